@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      // Needs Node alone.
+      { test: { name: 'core', include: ['{src,test}/**/*.test.ts'], exclude: ['test/outside/**'], ...timeouts } },
+      // Needs reference data, or Debian's tools: .ci/run installs those.
+      { test: { name: 'outside', include: ['test/outside/**/*.test.ts'], ...timeouts } },
+    ],
+  },
+});
