@@ -1,0 +1,177 @@
+/** Reading with clear errors, and writing that never leaves half a file in the place of a good one. */
+import * as fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { InputError } from '../formats/input-error.js';
+import { checkLimit } from '../formats/limits.js';
+import type { LimitName } from '../formats/limits.js';
+import { decodeText } from '../formats/text.js';
+
+const CHUNK_BYTES = 1 << 16;
+const STDOUT = 1;
+
+const SYSTEM_ERRORS: Readonly<Record<string, string>> = {
+  EACCES: 'permission denied',
+  EADDRINUSE: 'the port is in use',
+  EDQUOT: 'the disk quota is used up',
+  EEXIST: 'a file of that name is in the way',
+  EFBIG: 'the file would be too large',
+  EISDIR: 'it is a folder',
+  ENOENT: 'no such file or folder',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'part of the path is not a folder',
+  EPERM: 'permission denied',
+  EPIPE: 'the pipe was closed',
+  EROFS: 'the file system is read-only',
+};
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** An operating system's error as an InputError, such as `a.elf: cannot read it: permission denied`. */
+export function systemError(error: unknown, action: string, file: string): unknown {
+  const code = errorCode(error);
+  if (code === undefined) return error;
+  return new InputError(`cannot ${action}: ${SYSTEM_ERRORS[code] ?? (error as Error).message}`, { file });
+}
+
+function attempt<T>(action: string, file: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    throw systemError(error, action, file);
+  }
+}
+
+/** A file of any size, a piece at a time. `textLines(readChunks(path), path)` gives its lines. */
+export function* readChunks(path: string): Generator<Uint8Array> {
+  const descriptor = attempt('read it', path, () => fs.openSync(path, 'r'));
+  try {
+    for (;;) {
+      const chunk = new Uint8Array(CHUNK_BYTES);
+      const length = attempt('read it', path, () => fs.readSync(descriptor, chunk));
+      if (length === 0) return;
+      yield length === CHUNK_BYTES ? chunk : chunk.slice(0, length);
+    }
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+export function readBytes(path: string, limit: LimitName): Uint8Array {
+  const status = attempt('read it', path, () => fs.statSync(path));
+  checkLimit(limit, status.size, { file: path });
+  if (status.isFile()) return attempt('read it', path, () => fs.readFileSync(path));
+
+  // A pipe or a device does not know its size.
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for (const chunk of readChunks(path)) {
+    checkLimit(limit, (size += chunk.length), { file: path });
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export function readText(path: string, limit: LimitName = 'textBytes'): string {
+  return decodeText(readBytes(path, limit), path);
+}
+
+export function makeFolder(path: string): void {
+  attempt('make the folder', path, () => fs.mkdirSync(path, { recursive: true }));
+}
+
+/** Writes all of the bytes, waiting for a slow reader even if the descriptor does not block. */
+export function writeFully(descriptor: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += fs.writeSync(descriptor, bytes, done);
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+const unfinished = new Set<AtomicFile>();
+let temporaryCount = 0;
+
+/**
+ * A file written piece by piece, which takes its name only at `commit()`. Open it before the work starts, so that a
+ * bad path is refused at once. `-` is standard output; that, a pipe or a device is written directly.
+ */
+export class AtomicFile {
+  private readonly descriptor: number;
+  private readonly rename: { readonly from: string; readonly to: string } | undefined;
+  private readonly buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  private buffered = 0;
+
+  constructor(readonly path: string) {
+    const existing = path === '-' ? undefined : this.attempt(() => fs.statSync(path, { throwIfNoEntry: false }));
+    if (path === '-') {
+      this.descriptor = STDOUT;
+    } else if (existing && !existing.isFile()) {
+      this.descriptor = this.attempt(() => fs.openSync(path, 'w'));
+    } else {
+      if (existing) this.attempt(() => fs.accessSync(path, fs.constants.W_OK));
+      const to = existing ? fs.realpathSync(path) : path;
+      const from = join(dirname(to), `.${basename(to).slice(0, 64)}.${process.pid}-${temporaryCount}.tmp`);
+      this.descriptor = this.attempt(() => fs.openSync(from, 'w', existing?.mode));
+      this.rename = { from, to };
+      if (temporaryCount++ === 0) process.on('exit', () => unfinished.forEach((file) => file.discard()));
+    }
+    unfinished.add(this);
+  }
+
+  write(data: string | Uint8Array): void {
+    // A UTF-16 unit takes up to three bytes of UTF-8.
+    const mostBytes = typeof data === 'string' ? data.length * 3 : data.length;
+    if (this.buffered + mostBytes > CHUNK_BYTES) this.flush();
+    if (mostBytes > CHUNK_BYTES) {
+      this.attempt(() => writeFully(this.descriptor, typeof data === 'string' ? Buffer.from(data) : data));
+    } else if (typeof data === 'string') {
+      this.buffered += this.buffer.write(data, this.buffered);
+    } else {
+      this.buffer.set(data, this.buffered);
+      this.buffered += data.length;
+    }
+  }
+
+  flush(): void {
+    this.attempt(() => writeFully(this.descriptor, this.buffer.subarray(0, this.buffered)));
+    this.buffered = 0;
+  }
+
+  commit(): void {
+    this.flush();
+    this.attempt(() => {
+      this.close();
+      if (this.rename) fs.renameSync(this.rename.from, this.rename.to);
+    });
+  }
+
+  /** Leaves what was at the path before. It happens by itself on a failed write, and when the process exits. */
+  discard(): void {
+    this.close();
+    if (this.rename) fs.rmSync(this.rename.from, { force: true });
+  }
+
+  private close(): void {
+    if (unfinished.delete(this) && this.descriptor !== STDOUT) fs.closeSync(this.descriptor);
+  }
+
+  private attempt<T>(operation: () => T): T {
+    try {
+      return operation();
+    } catch (error) {
+      this.discard();
+      throw systemError(error, 'write it', this.path);
+    }
+  }
+}
+
+export function writeFileAtomically(path: string, data: string | Uint8Array): void {
+  const file = new AtomicFile(path);
+  file.write(data);
+  file.commit();
+}

@@ -1,0 +1,37 @@
+import { byteSize, grouped } from './hex.js';
+import { InputError } from './input-error.js';
+import type { InputErrorDetails } from './input-error.js';
+
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+export interface Limit {
+  readonly max: number;
+  /** Reads on from the figure: "more than 256 MiB" "in a program file". */
+  readonly of: string;
+  readonly unit?: 'bytes';
+}
+
+/** Every limit on what radsparc reads. docs/limits.md is made from this table by `npm run record`. */
+// prettier-ignore
+export const LIMITS = {
+  programBytes:     { max: 256 * MiB, unit: 'bytes', of: 'in a program file' },
+  loadedBytes:      { max: 256 * MiB, unit: 'bytes', of: 'of code and data in a program' },
+  segments:         { max: 65_535,                   of: 'separate segments in a program' },
+  symbols:          { max: 1_000_000,                of: 'symbols in a program' },
+  symbolNameBytes:  { max: 4 * KiB,   unit: 'bytes', of: 'in the name of a symbol (the rest is left off)' },
+  textBytes:        { max: 16 * MiB,  unit: 'bytes', of: 'in a text file that is read whole' },
+  lineLength:       { max: 1_000_000,                of: 'characters in a line of text' },
+} as const satisfies Record<string, Limit>;
+
+export type LimitName = keyof typeof LIMITS;
+
+/** `256 MiB in a program file`. */
+export function describeLimit(name: LimitName): string {
+  const { max, of, unit }: Limit = LIMITS[name];
+  return `${unit === 'bytes' ? byteSize(max) : grouped(max)} ${of}`;
+}
+
+export function checkLimit(name: LimitName, actual: number, details: InputErrorDetails = {}): void {
+  if (actual > LIMITS[name].max) throw new InputError(`over the limit of ${describeLimit(name)}`, details);
+}
