@@ -1,0 +1,105 @@
+import type { Alarm, Clock } from '../clock/clock.js';
+import type { Device } from './device.js';
+
+/** Bytes that the host offered to the guest at some cycle. */
+export interface InputChunk {
+  readonly cycle: number;
+  readonly bytes: Uint8Array;
+}
+
+/** `replayed` is true for a byte that was already sent once, before the machine was restored to an earlier time. */
+export type OutputListener = (byte: number, replayed: boolean) => void;
+
+interface SerialLineState {
+  /** How many input chunks have arrived, and the place of the next byte to take. */
+  arrived: number;
+  chunk: number;
+  offset: number;
+  sent: number;
+}
+
+/**
+ * The cable between a UART and the host. Input waits here until the UART takes it, so none is dropped, and it is
+ * kept with its time of arrival, so a machine that is restored to an earlier time receives it again just so.
+ */
+export class SerialLine implements Device<SerialLineState> {
+  state: SerialLineState = { arrived: 0, chunk: 0, offset: 0, sent: 0 };
+  /** The UART sets this, to hear that `hasInput` may have become true. */
+  onInput: () => void = () => {};
+  /** All input so far. */
+  readonly input: InputChunk[] = [];
+  private readonly arrival: Alarm;
+  private listeners: OutputListener[] = [];
+  private mostSent = 0;
+
+  constructor(
+    readonly name: string,
+    private readonly clock: Clock,
+  ) {
+    this.arrival = clock.alarm(`${name}.input`, () => {
+      this.state.arrived++;
+      this.awaitArrival();
+      this.onInput();
+    });
+  }
+
+  // The host's end.
+
+  /** Offers bytes to the guest, from now on. */
+  send(bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    const cycle = Math.max(this.clock.now, this.input.at(-1)?.cycle ?? 0);
+    this.input.push({ cycle, bytes: bytes.slice() });
+    this.awaitArrival();
+  }
+
+  /** Whether any byte that was offered has yet to be taken. */
+  get hasBacklog(): boolean {
+    return this.state.chunk < this.input.length;
+  }
+
+  /** Returns a function that removes the listener. */
+  onOutput(listener: OutputListener): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+  }
+
+  /** Output from here on counts as new: call it when a restored machine is steered off the path that it took. */
+  forgetFuture(): void {
+    this.mostSent = this.state.sent;
+  }
+
+  // The UART's end.
+
+  get hasInput(): boolean {
+    return this.state.chunk < this.state.arrived;
+  }
+
+  /** The next byte. Only if `hasInput`. */
+  take(): number {
+    const { state } = this;
+    const { bytes } = this.input[state.chunk];
+    const byte = bytes[state.offset++];
+    if (state.offset === bytes.length) {
+      state.chunk++;
+      state.offset = 0;
+    }
+    return byte;
+  }
+
+  transmit(byte: number): void {
+    const replayed = this.state.sent++ < this.mostSent;
+    if (!replayed) this.mostSent = this.state.sent;
+    for (const listener of this.listeners) listener(byte, replayed);
+  }
+
+  restored(): void {
+    this.awaitArrival();
+  }
+
+  private awaitArrival(): void {
+    const next = this.input.at(this.state.arrived);
+    if (next === undefined) this.arrival.cancel();
+    else this.arrival.setAt(next.cycle);
+  }
+}
