@@ -22,6 +22,12 @@ export const LIMITS = {
   symbolNameBytes:  { max: 4 * KiB,   unit: 'bytes', of: 'in the name of a symbol (the rest is left off)' },
   textBytes:        { max: 16 * MiB,  unit: 'bytes', of: 'in a text file that is read whole' },
   lineLength:       { max: 1_000_000,                of: 'characters in a line of text' },
+  assembledBytes:     { max: 64 * MiB, unit: 'bytes', of: 'of code and data from assembly source' },
+  assemblyStatements: { max: 1_000_000,               of: 'statements of assembly, with repeats and macros expanded' },
+  assemblyExpansion:  { max: 32 * MiB, unit: 'bytes', of: 'of assembly source, with repeats and macros expanded' },
+  assemblyNesting:    { max: 100,                     of: 'nested macros and repeats' },
+  assemblyTerms:      { max: 500,                     of: 'terms in an expression, with its names replaced' },
+  macroParameters:    { max: 100,                     of: 'parameters of a macro' },
 } as const satisfies Record<string, Limit>;
 
 export type LimitName = keyof typeof LIMITS;
