@@ -1,14 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
-const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+const settings = { testTimeout: 120_000, hookTimeout: 120_000, globalSetup: 'test/support/scratch.ts' };
 
 export default defineConfig({
   test: {
     projects: [
       // Needs Node alone.
-      { test: { name: 'core', include: ['{src,test}/**/*.test.ts'], exclude: ['test/outside/**'], ...timeouts } },
+      { test: { name: 'core', include: ['{src,test}/**/*.test.ts'], exclude: ['test/outside/**'], ...settings } },
       // Needs reference data, or Debian's tools: .ci/run installs those.
-      { test: { name: 'outside', include: ['test/outside/**/*.test.ts'], ...timeouts } },
+      { test: { name: 'outside', include: ['test/outside/**/*.test.ts'], ...settings } },
     ],
   },
 });

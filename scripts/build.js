@@ -1,0 +1,64 @@
+// usage: node scripts/build.js [FOLDER] [--no-types] [--no-web]
+// Builds the commands, the library and the workbench into FOLDER (dist). A failed build leaves the folder as it was.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** Output name and source. All of Node's files lie in one folder, so `new URL('./NAME.js', import.meta.url)` finds one. */
+const NODE_ENTRIES = {
+  radsparc: 'src/cli/main.ts',
+  index: 'src/index.ts',
+};
+
+function buildForNode(folder) {
+  return build({
+    absWorkingDir: root,
+    entryPoints: NODE_ENTRIES,
+    outdir: folder,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    packages: 'external',
+    // Inlines enums and constants. Names are kept, for readable profiles and stack traces.
+    minifySyntax: true,
+    logLevel: 'warning',
+  });
+}
+
+function buildTypes(folder) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const flags = ['--project', 'scripts/tsconfig.types.json', '--outDir', join(folder, 'types')];
+  execFileSync(process.execPath, [tsc, ...flags], { cwd: root, stdio: 'inherit' });
+}
+
+const { values, positionals } = parseArgs({
+  options: { 'no-types': { type: 'boolean' }, 'no-web': { type: 'boolean' } },
+  allowPositionals: true,
+});
+const target = positionals.length > 0 ? resolve(positionals[0]) : join(root, 'dist');
+if (existsSync(target) && positionals.length > 0 && !existsSync(join(target, 'radsparc.js'))) {
+  throw new Error(`${target} exists and is not an earlier build`);
+}
+
+const staging = join(root, 'build', `staging-${process.pid}`);
+const fresh = join(staging, 'new');
+try {
+  mkdirSync(fresh, { recursive: true });
+  await buildForNode(fresh);
+  if (!values['no-types']) buildTypes(fresh);
+  if (existsSync(target)) renameSync(target, join(staging, 'old'));
+  renameSync(fresh, target);
+} catch (error) {
+  console.error(error.errors ? 'The build failed.' : error.message);
+  process.exitCode = 1;
+} finally {
+  rmSync(staging, { recursive: true, force: true });
+}

@@ -1,0 +1,53 @@
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { ExitStatus } from './exit.js';
+import { addExamples } from './flags.js';
+import { print } from './terminal.js';
+
+interface CommandEntry {
+  readonly name: string;
+  readonly summary: string;
+  /** `define` adds arguments, flags, examples and the action, which sets `process.exitCode` or throws InputError. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+/** Only the command that is asked for is loaded. */
+export const COMMANDS: readonly CommandEntry[] = [
+  { name: 'run', summary: 'run a program and show its console', load: () => import('./run/command.js') },
+];
+
+/** The whole command, with the details of those subcommands that `wanted` picks. */
+export async function createCommand(wanted: (name: string) => boolean): Promise<Command> {
+  const root = new Command('radsparc')
+    .description('Simulate the ERC32 and UT699 SPARC computers.')
+    .option('-V, --version', 'show the version')
+    .helpOption('-h, --help', 'show this help')
+    .helpCommand('help [command]', "show a command's help")
+    .enablePositionalOptions()
+    .configureOutput({ outputError: (text, write) => write(oneLine(text)) })
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : ExitStatus.Refused))
+    .on('option:version', showVersion);
+  addExamples(root, 'radsparc run app.elf', 'radsparc run --help');
+
+  for (const { name, summary, load } of COMMANDS) {
+    const command = root.command(name).summary(summary);
+    if (wanted(name)) (await load()).define(command);
+  }
+  return root;
+}
+
+export async function runCommandLine(args: readonly string[]): Promise<void> {
+  const asked = args[0] === 'help' ? args[1] : args[0];
+  const root = await createCommand((name) => name === asked);
+  await root.parseAsync(args, { from: 'user' });
+}
+
+/** Commander's refusals, in the form of ours. */
+function oneLine(text: string): string {
+  return text.replace(/^error:/, 'radsparc:').replace(/\n\(Did (.*)\)/, '; did $1');
+}
+
+function showVersion(): never {
+  print((createRequire(import.meta.url)('radsparc/package.json') as { version: string }).version);
+  process.exit(0);
+}
