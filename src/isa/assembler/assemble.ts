@@ -7,7 +7,7 @@ import { Op } from '../instructions.js';
 import { findDirective, org } from './directives.js';
 import type { Bits } from './encode.js';
 import { Expander } from './expander.js';
-import { evaluate, tryConstant } from './expression.js';
+import { evaluate } from './expression.js';
 import { parseOperand } from './operands.js';
 import { AssemblyError, StatementError, fail } from './problems.js';
 import type { AssemblyProblem } from './problems.js';
@@ -150,11 +150,12 @@ class Assembler {
     return labels.map(([name, place]) => {
       const type = types.get(name) ?? '';
       const size = sizes.get(name);
+      this.unit.line = size?.line ?? this.unit.line;
       const isData = /object/i.test(type) || place.section.kind !== SectionKind.Code;
       return {
         name,
         address: Number(evaluate(place)),
-        size: Math.max(0, Number((size && tryConstant(size)) ?? 0)),
+        size: size ? Math.max(0, Number(evaluate(size.value))) : 0,
         kind: /func/i.test(type) ? 'function' : isData ? 'object' : 'label',
         global: globals.has(name),
       };

@@ -1,11 +1,9 @@
 import { quote } from '../../formats/input-error.js';
-import { checkLimit } from '../../formats/limits.js';
-import { NOP } from '../disassemble.js';
 import { tryEvaluate } from './expression.js';
 import { datum } from './fields.js';
 import { fail } from './problems.js';
 import type { Scanner } from './scanner.js';
-import { SectionKind, alignUp, bigEndian } from './sections.js';
+import { bigEndian } from './sections.js';
 import type { Section } from './sections.js';
 import type { Unit } from './unit.js';
 
@@ -44,22 +42,11 @@ function fillByte(unit: Unit, scanner: Scanner): Uint8Array | undefined {
   return bigEndian(unit.constant(scanner), 1);
 }
 
-function pad(section: Section, alignment: number, fill?: Uint8Array, most = Infinity): void {
-  checkLimit('assembledBytes', alignment);
-  if (alignment & (alignment - 1)) fail(`an alignment is a power of 2, and ${alignment} is not`);
-  section.alignment = Math.max(section.alignment, alignment);
-  const gap = alignUp(section.size, alignment || 1) - section.size;
-  if (gap > most) return;
-  if (fill || section.kind !== SectionKind.Code) return section.repeat(fill ?? new Uint8Array(1), gap);
-  section.reserve(gap % 4);
-  section.repeat(bigEndian(NOP, 4), gap >> 2);
-}
-
 function align(toBytes: (argument: number) => number): Directive {
   return (unit, scanner) => {
     const alignment = toBytes(unit.count(scanner));
     const fill = fillByte(unit, scanner);
-    pad(unit.section, alignment, fill, scanner.accept(',') ? unit.count(scanner) : Infinity);
+    unit.section.align(alignment, fill, scanner.accept(',') ? unit.count(scanner) : Infinity);
   };
 }
 
@@ -106,9 +93,9 @@ const common: Directive = (unit, scanner) => {
     else alignment = unit.count(scanner);
   }
   const section = unit.sections.named('.bss');
-  pad(section, alignment);
+  section.align(alignment);
   unit.scope.defineLabel(name, { section, number: BigInt(section.reserve(size)) });
-  unit.sizes.set(name, { number: BigInt(size) });
+  unit.sizes.set(name, { value: { number: BigInt(size) }, line: unit.line });
 };
 
 const type: Directive = (unit, scanner) => {
@@ -120,7 +107,7 @@ const type: Directive = (unit, scanner) => {
 const size: Directive = (unit, scanner) => {
   const name = scanner.name();
   scanner.expect(',');
-  unit.sizes.set(name, unit.expression(scanner));
+  unit.sizes.set(name, { value: unit.expression(scanner), line: unit.line });
 };
 
 const enter =

@@ -1,4 +1,5 @@
 import { checkLimit } from '../../formats/limits.js';
+import { NOP } from '../disassemble.js';
 import { fail } from './problems.js';
 
 /** In the order in which they are laid out. */
@@ -13,13 +14,13 @@ export enum SectionKind {
 /** Enough for a double word, whatever the section asks for. */
 const MINIMUM_ALIGNMENT = 8;
 
-export function alignUp(value: number, alignment: number): number {
+function alignUp(value: number, alignment: number): number {
   return Math.ceil(value / alignment) * alignment;
 }
 
 export class Section {
   size = 0;
-  alignment = MINIMUM_ALIGNMENT;
+  alignment = 1;
   /** Known once every statement has been read. */
   address: number | undefined;
   private buffer = new Uint8Array(0);
@@ -48,20 +49,38 @@ export class Section {
   }
 
   append(bytes: Uint8Array): void {
-    const offset = this.reserve(bytes.length);
-    this.buffer.set(bytes, offset);
+    this.patch(this.reserve(bytes.length), bytes);
   }
 
   /** Adds `count` copies of a pattern. */
   repeat(pattern: Uint8Array, count: number): void {
     const start = this.reserve(pattern.length * count);
-    if (pattern.every((byte) => byte === 0)) return;
+    if (this.isZero(pattern)) return;
     for (let at = start; at < this.size; at++) this.buffer[at] = pattern[(at - start) % pattern.length];
+  }
+
+  /** Pads to a multiple of `alignment`, unless that takes more than `most` bytes. Code is padded with NOPs. */
+  align(alignment: number, fill?: Uint8Array, most = Infinity): void {
+    checkLimit('assembledBytes', alignment);
+    if (alignment & (alignment - 1)) fail(`an alignment is a power of 2, and ${alignment} is not`);
+    this.alignment = Math.max(this.alignment, alignment);
+    const gap = alignUp(this.size, alignment || 1) - this.size;
+    if (gap > most) return;
+    if (fill || this.kind !== SectionKind.Code) return this.repeat(fill ?? new Uint8Array(1), gap);
+    this.reserve(gap % 4);
+    this.repeat(bigEndian(NOP, 4), gap >> 2);
   }
 
   /** ORs bytes into those that are there. */
   patch(offset: number, bytes: Uint8Array): void {
-    bytes.forEach((byte, index) => (this.buffer[offset + index] |= byte));
+    if (!this.isZero(bytes)) bytes.forEach((byte, index) => (this.buffer[offset + index] |= byte));
+  }
+
+  /** Refuses anything else in a section that is not stored. */
+  private isZero(bytes: Uint8Array): boolean {
+    const isZero = bytes.every((byte) => byte === 0);
+    if (!isZero && this.kind === SectionKind.Zero) fail(`${this.name} holds only zeros: use .data`);
+    return isZero;
   }
 }
 
@@ -121,7 +140,9 @@ export class Sections {
     const sections = [...new Set([...this.filled, ...this.byName.values()])].sort((a, b) => a.kind - b.kind);
     let next = origin;
     for (const section of sections) {
-      section.address = section === sections[0] ? origin : alignUp(next, section.alignment);
+      if (section.kind === SectionKind.Code) section.align(section.alignment);
+      section.address =
+        section === sections[0] ? origin : alignUp(next, Math.max(section.alignment, MINIMUM_ALIGNMENT));
       next = section.address + section.size;
     }
     if (next > 2 ** 32) fail('the program runs past the end of the address space');

@@ -29,7 +29,7 @@ export class Unit {
   /** From `.global`, `.type` and `.size`. */
   readonly globals = new Set<string>();
   readonly types = new Map<string, string>();
-  readonly sizes = new Map<string, Expression>();
+  readonly sizes = new Map<string, { value: Expression; line: number }>();
   /** Of the statement in hand. */
   line = 1;
 
