@@ -6,15 +6,19 @@ import type { Instruction } from '../isa/decode.js';
  * it as it stands:
  *
  *     admit:   tick = max(tick, ready[each of waitsFor])           the difference counts as FPU stall
+ *              held = tick == ready[0] ? 0 : max(0, ready[each of holdsFor] - tick)
+ *              tick += held                                        this too
  *              ... the instruction's memory access, with its stalls ...
- *     retire:  ready[claim.resource] = tick + claim.delay + claim.perWait * (wait states of a fetch)
- *              tick += freeze                                      this too counts as FPU stall
+ *     retire:  ready[claim.resource] = tick - held + claim.delay + claim.perWait * (wait states of a fetch)
+ *              tick += freeze                                      and this
  *
  * The integer unit adds the instruction's own cycles, and its fetch's wait states, after that. Every wait and every
  * claim costs host time in compiled code, so short plans are fast plans.
  */
 export interface FpPlan {
   readonly waitsFor: readonly number[];
+  /** Like `waitsFor`, but only the integer unit is held: the claims count from before the hold. */
+  readonly holdsFor: readonly number[];
   readonly claims: readonly FpClaim[];
   /** Cycles for which the instruction itself holds the pipeline. With `--timing fast` a plan has only this. */
   readonly freeze: number;
