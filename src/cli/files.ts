@@ -7,6 +7,7 @@ import type { LimitName } from '../formats/limits.js';
 import { decodeText } from '../formats/text.js';
 
 const CHUNK_BYTES = 1 << 16;
+const STDIN = 0;
 const STDOUT = 1;
 
 const SYSTEM_ERRORS: Readonly<Record<string, string>> = {
@@ -43,9 +44,9 @@ function attempt<T>(action: string, file: string, operation: () => T): T {
   }
 }
 
-/** A file of any size, a piece at a time. `textLines(readChunks(path), path)` gives its lines. */
+/** A file of any size, a piece at a time; `-` is standard input. `textLines(readChunks(path), path)` gives its lines. */
 export function* readChunks(path: string): Generator<Uint8Array> {
-  const descriptor = attempt('read it', path, () => fs.openSync(path, 'r'));
+  const descriptor = path === '-' ? STDIN : attempt('read it', path, () => fs.openSync(path, 'r'));
   try {
     for (;;) {
       const chunk = new Uint8Array(CHUNK_BYTES);
@@ -54,14 +55,14 @@ export function* readChunks(path: string): Generator<Uint8Array> {
       yield length === CHUNK_BYTES ? chunk : chunk.slice(0, length);
     }
   } finally {
-    fs.closeSync(descriptor);
+    if (descriptor !== STDIN) fs.closeSync(descriptor);
   }
 }
 
 export function readBytes(path: string, limit: LimitName): Uint8Array {
-  const status = attempt('read it', path, () => fs.statSync(path));
-  checkLimit(limit, status.size, { file: path });
-  if (status.isFile()) return attempt('read it', path, () => fs.readFileSync(path));
+  const status = path === '-' ? undefined : attempt('read it', path, () => fs.statSync(path));
+  checkLimit(limit, status?.size ?? 0, { file: path });
+  if (status?.isFile()) return attempt('read it', path, () => fs.readFileSync(path));
 
   // A pipe or a device does not know its size.
   const chunks: Uint8Array[] = [];
