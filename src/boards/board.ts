@@ -56,6 +56,8 @@ export interface Board {
   errorMode(tt: number): void;
   /** Sets up devices and CPU as a loader leaves them for an image in RAM, which is loaded already. Not the PC. */
   actAsLoader(program: Program): void;
+  /** A debugger or the loader has written this range of memory, whose check bits are now the right ones. */
+  rewritten?(address: number, length: number): void;
   /** The run is over: hands the bytes that are still in the UARTs to their lines. */
   drainUarts(): void;
 }

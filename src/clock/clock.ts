@@ -75,7 +75,10 @@ export class Clock {
 
   /** Lets the engine run until `cycle` or the next alarm. */
   allowUntil(cycle: number): void {
-    this.slots[Slot.Limit] = Math.min(Math.min(cycle, this.nextDue) - this.counters[Counter.Epoch], EPOCH_CYCLES);
+    this.slots[Slot.Limit] = Math.min(
+      Math.ceil(Math.min(cycle, this.nextDue)) - this.counters[Counter.Epoch],
+      EPOCH_CYCLES,
+    );
   }
 
   /** Makes the engine return to the run loop no later than the first instruction boundary from `cycle` on. */

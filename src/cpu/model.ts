@@ -14,6 +14,8 @@ export interface CpuModel {
   readonly illegalOutranksPrivileged: boolean;
   /** What LDD and STD do with an odd rd, besides ignoring its bit 0. */
   readonly oddPairIsIllegal: boolean;
+  /** The TSC691E with its IFT pin low. */
+  readonly flushIsIllegal: boolean;
   /** A pending interrupt ends power-down even if the PSR keeps it from being taken. */
   readonly anyInterruptWakes: boolean;
   /** Cycles of the instructions that take more than one, with no wait states and all cache hits. */
@@ -45,6 +47,7 @@ export const TSC691E: CpuModel = {
   asr17: undefined,
   illegalOutranksPrivileged: true,
   oddPairIsIllegal: false,
+  flushIsIllegal: false,
   anyInterruptWakes: true,
   // prettier-ignore
   cycles: {
@@ -68,6 +71,7 @@ export const LEON3FT: CpuModel = {
   asr17: 0x1587,
   illegalOutranksPrivileged: false,
   oddPairIsIllegal: true,
+  flushIsIllegal: false,
   anyInterruptWakes: false,
   // prettier-ignore
   cycles: {

@@ -27,6 +27,11 @@ export interface Observer {
 
   /** A trap or interrupt is about to be taken, or to end in error mode. Its cycles are not yet counted. */
   trap?(tt: number, pc: number, npc: number): void;
+  /**
+   * Like `trap`, but silent on what healthy programs do all the time, so it costs nothing: window traps, interrupts
+   * and software traps other than `ta 0` are left out unless they end in error mode.
+   */
+  fault?(tt: number, pc: number, npc: number): void;
   /** Control has arrived at `to` by the instruction at `from`, whose delay slot is done. `call .+8` is no transfer. */
   transfer?(kind: TransferKind, from: number, to: number): void;
   /** Which taken branches `transfer` hears of as well, such as those that leave a function. Must be pure. */

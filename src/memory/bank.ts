@@ -119,6 +119,15 @@ export class Bank {
     }
   }
 
+  /** Zeroes a range without touching the pages that were never written. */
+  clear(address: number, length: number): void {
+    for (let at = address, next: number; at < address + length; at = next) {
+      const page = Math.floor((at - this.start) / PAGE_BYTES);
+      next = Math.min(this.start + (page + 1) * PAGE_BYTES, address + length);
+      if (this.dirtyPages.has(page) || this.image.has(page)) this.writeBytes(at, new Uint8Array(next - at));
+    }
+  }
+
   hasMark(address: number, mark: Mark): boolean {
     return (this.marks[this.indexOf(address)] & mark) !== 0;
   }

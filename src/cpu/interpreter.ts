@@ -1,0 +1,204 @@
+import type { FloatingPointUnit } from '../fpu/contract.js';
+import { Op, Trait } from '../isa/instructions.js';
+import { Trap } from '../isa/traps.js';
+import type { DataPort, MemoryPort, PortStatus } from '../memory/port.js';
+import { Counter, Slot } from '../state/state.js';
+import { WatchedAccess } from './ancillary.js';
+import type { Cpu } from './cpu.js';
+import { Executor, Flow } from './execute.js';
+import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from './interlocks.js';
+import { LoadStoreUnit } from './load-store.js';
+import type { InterlockModel } from './model.js';
+import type { AccessListener } from './observer.js';
+import { prepare } from './prepare.js';
+import type { Prepared } from './prepare.js';
+import { Psr } from './psr.js';
+import { fRegistersWritten } from './register-marks.js';
+import { transferKind } from './transfers.js';
+
+enum Recent {
+  /** Prepared instructions are kept by address and checked against the fetched word, so none goes stale. */
+  Count = 1 << 16,
+}
+
+/** The reference engine: fetches, issues and times one instruction after another. */
+export class Interpreter {
+  /** Unsigned addresses. Arriving at one ends the engine's run. */
+  readonly breakpoints = new Set<number>();
+  /** Hears of every load and store, if a tool watches any. */
+  watcher: AccessListener | undefined = undefined;
+  /** The address of the last JMPL, from which the JIT learns where such jumps go. */
+  lastJmpl = 0;
+
+  private readonly slots: Int32Array;
+  private readonly counters: Float64Array;
+  private readonly status: PortStatus;
+  private readonly loadStore: LoadStoreUnit;
+  private readonly executor: Executor;
+  private readonly interlocks: InterlockModel | undefined;
+  private readonly recent: Prepared[];
+  /** Whether anything must be checked or told around each instruction. */
+  private careful = false;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly fpu: FloatingPointUnit,
+    private readonly memory: MemoryPort,
+    alternateSpaces: DataPort,
+    countsInterlocks: boolean,
+  ) {
+    this.slots = cpu.slots;
+    this.counters = cpu.counters;
+    this.status = cpu.status;
+    this.loadStore = new LoadStoreUnit(cpu, fpu, memory, alternateSpaces);
+    this.executor = new Executor(cpu, fpu, memory, this.loadStore);
+    this.interlocks = countsInterlocks ? cpu.model.interlocks : undefined;
+    this.recent = new Array<Prepared>(Recent.Count).fill(prepare(cpu.model, fpu, 0));
+  }
+
+  /** Takes note of observers, breakpoints and marks. Whatever changes those makes the engine yield first. */
+  getReady(): void {
+    const { cpu, loadStore, watcher } = this;
+    const { access, executed, transfer, needInterpreter } = cpu.hooks;
+    loadStore.checksWatchpoints = cpu.ancillary.hasArmedWatchpoint;
+    loadStore.listener = access ?? watcher;
+    if (access && watcher) {
+      loadStore.listener = (...parameters) => {
+        access(...parameters);
+        watcher(...parameters);
+      };
+    }
+    const isObserved = needInterpreter || executed !== undefined || transfer !== undefined;
+    this.careful = isObserved || loadStore.checksWatchpoints || cpu.marks.any || this.breakpoints.size > 0;
+  }
+
+  /** Runs up to `Slot.Limit`. */
+  run(): void {
+    while (this.slots[Slot.Tick] < this.slots[Slot.Limit]) this.runBlock();
+  }
+
+  /** Runs at least one instruction, and on until control arrives somewhere by a jump, or up to `Slot.Limit`. */
+  runBlock(): void {
+    const { slots } = this;
+    for (let pc = slots[Slot.Pc]; ; pc = (pc + 4) | 0) {
+      this.step();
+      if (slots[Slot.Pc] !== ((pc + 4) | 0) || slots[Slot.Tick] >= slots[Slot.Limit]) return;
+    }
+  }
+
+  /** The instruction with this word. The address only picks where it is kept. */
+  prepared(address: number, word: number): Prepared {
+    const index = (address >> 2) & (Recent.Count - 1);
+    const instruction = this.recent[index];
+    return instruction.word === word ? instruction : (this.recent[index] = prepare(this.cpu.model, this.fpu, word));
+  }
+
+  /** Runs one instruction, with its annulled delay slot if it has one, or takes its trap. */
+  step(): void {
+    const { slots, status, interlocks } = this;
+    const pc = slots[Slot.Pc];
+    const npc = slots[Slot.Npc];
+    const word = this.memory.fetch(pc, npc === ((pc + 4) | 0));
+    if (status.failed) {
+      status.failed = false;
+      return this.trap(Trap.InstructionAccess);
+    }
+    const instruction = this.prepared(pc, word);
+    if (this.careful) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
+
+    if (interlocks !== undefined) {
+      const hazards = slots[Slot.Hazards];
+      if (hazards === 0) slots[Slot.Hazards] = instruction.hazard;
+      else this.interlock(interlocks, hazards, instruction);
+    }
+
+    let trap = instruction.isRestricted || this.careful ? this.refusal(instruction) : Trap.None;
+    if (trap === Trap.None) trap = this.executor.execute(instruction);
+    if (trap !== Trap.None) return this.trapOn(instruction, trap);
+
+    slots[Slot.Tick] += instruction.cycles;
+    if (status.fetchWaits !== 0) this.cpu.stall(Counter.WaitStateCycles, instruction.fetches * status.fetchWaits);
+    this.counters[Counter.Instructions]++;
+    const { flow } = this.executor;
+    slots[Slot.Pc] = npc;
+    slots[Slot.Npc] = npc + 4;
+    if (flow !== Flow.Next) this.follow(flow, instruction, pc);
+    if (this.careful) this.afterwards(instruction, flow, pc, npc);
+  }
+
+  private interlock(model: InterlockModel, hazards: number, instruction: Prepared): void {
+    const stall = stallFor(model, hazards, instruction);
+    if (stall !== 0) this.cpu.stall(Counter.InterlockCycles, stall);
+    this.slots[Slot.Hazards] = hazardsAfter(model, hazards, instruction, stall);
+  }
+
+  /** The trap, if any, that keeps the instruction from even starting. */
+  private refusal(instruction: Prepared): Trap {
+    const { cpu, slots } = this;
+    const psr = slots[Slot.Psr];
+    const trap = psr & Psr.S ? instruction.supervisorTrap : instruction.userTrap;
+    if (trap !== Trap.None) return trap;
+    if (instruction.traits & Trait.Fp && (psr & Psr.EF) === 0) return Trap.FpDisabled;
+    if (!this.careful) return Trap.None;
+    if (this.loadStore.checksWatchpoints && cpu.ancillary.hitsWatchpoint(slots[Slot.Pc], WatchedAccess.Fetch)) {
+      return Trap.Watchpoint;
+    }
+    return cpu.marks.any ? cpu.marks.beforeExecute(instruction) : Trap.None;
+  }
+
+  /** The PC is at the delay slot. */
+  private follow(flow: Flow, instruction: Prepared, pc: number): void {
+    const { slots, status, executor, interlocks } = this;
+    executor.flow = Flow.Next;
+    if (instruction.op === Op.Jmpl) this.lastJmpl = pc;
+    if (flow !== Flow.Annulled) slots[Slot.Npc] = executor.target;
+    if (flow === Flow.Taken) return;
+
+    this.memory.fetch(slots[Slot.Pc], slots[Slot.Npc] === ((slots[Slot.Pc] + 4) | 0));
+    status.failed = false;
+    slots[Slot.Tick]++;
+    this.cpu.stall(Counter.WaitStateCycles, status.fetchWaits);
+    if (interlocks !== undefined) slots[Slot.Hazards] = hazardsAfterAnnulledSlot(interlocks, slots[Slot.Hazards]);
+    this.cpu.jumpTo(slots[Slot.Npc]);
+  }
+
+  private trapOn(instruction: Prepared, trap: Trap): void {
+    if (trap >= Trap.Software) {
+      // A Ticc that traps has done its work.
+      const { pc, hooks } = this.cpu;
+      this.counters[Counter.Instructions]++;
+      hooks.executed?.(pc, 1, 0);
+      hooks.afterInstruction?.(pc, instruction);
+    }
+    this.trap(trap);
+  }
+
+  private trap(trap: Trap): void {
+    this.cpu.trap(trap);
+    if (this.careful) this.checkBreakpoint();
+  }
+
+  private afterwards(instruction: Prepared, flow: Flow, pc: number, npc: number): void {
+    const { hooks, marks } = this.cpu;
+    if (marks.any) marks.afterWrite(instruction.writes, fRegistersWritten(instruction));
+    const isBranch = instruction.op === Op.Bicc || instruction.op === Op.FBfcc;
+    hooks.executed?.(pc >>> 0, 1, isBranch && (flow === Flow.Taken || flow === Flow.TakenAnnulled) ? 1 : 0);
+    hooks.afterInstruction?.(pc >>> 0, instruction);
+    if (hooks.transfer !== undefined) {
+      if (flow === Flow.TakenAnnulled) this.reportTransfer(pc, undefined);
+      else if (npc !== ((pc + 4) | 0)) this.reportTransfer((pc - 4) | 0, instruction);
+    }
+    this.checkBreakpoint();
+  }
+
+  private reportTransfer(from: number, slot: Prepared | undefined): void {
+    const { hooks, bus, pc } = this.cpu;
+    const word = bus.bankAt(from)?.read(from) ?? 0;
+    const kind = transferKind(hooks, this.prepared(from, word), slot, from, pc);
+    if (kind !== undefined) hooks.transfer?.(kind, from >>> 0, pc);
+  }
+
+  private checkBreakpoint(): void {
+    if (this.breakpoints.size > 0 && this.breakpoints.has(this.cpu.pc)) this.cpu.clock.yieldNow();
+  }
+}

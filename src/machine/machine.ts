@@ -1,0 +1,334 @@
+import type { Board, Chip, Processor } from '../boards/board.js';
+import { CHIPS } from '../boards/chips.js';
+import type { Caches } from '../cache/control.js';
+import type { Clock } from '../clock/clock.js';
+import type { Cpu } from '../cpu/cpu.js';
+import type { Engine } from '../cpu/engine.js';
+import type { Interpreter } from '../cpu/interpreter.js';
+import type { AccessListener, Observer } from '../cpu/observer.js';
+import type { Device } from '../devices/device.js';
+import type { SerialLine } from '../devices/serial-line.js';
+import type { Program } from '../formats/program.js';
+import type { Fpu } from '../fpu/fpu.js';
+import { Trap } from '../isa/traps.js';
+import type { Bus } from '../memory/bus.js';
+import { Counter, RunState, Slot } from '../state/state.js';
+import { capture, restore } from './checkpoint.js';
+import type { Checkpoint, StatefulParts } from './checkpoint.js';
+import { DebugAccess } from './debug-access.js';
+import { checkChoices } from './options.js';
+import type { MachineOptions } from './options.js';
+import { buildProcessor } from './processor.js';
+import { statisticsOf } from './statistics.js';
+import type { Statistics } from './statistics.js';
+import { Watches } from './watches.js';
+
+/** Totals since the machine was made. A run stops at the first instruction boundary that reaches one. */
+export interface RunLimits {
+  readonly untilCycle?: number;
+  readonly untilInstruction?: number;
+}
+
+/** The machine will run no more. Its registers are as they were at the last instruction. */
+export type Halt =
+  /** A trap with traps off. `previousTt` is the trap whose handler was running. */
+  | { readonly reason: 'error-mode'; readonly tt: number; readonly previousTt: number }
+  /** The board stopped it. `cause` is a clause: "the watchdog expired". */
+  | { readonly reason: 'halted'; readonly cause: string };
+
+/** Why `run` returned. It can go on after all but a `Halt`. */
+export type Stop =
+  | Halt
+  | {
+      /** `asleep`: powered down with nothing due and no cycle limit, so only input can wake it. */
+      readonly reason: 'limit' | 'breakpoint' | 'requested' | 'asleep';
+    };
+
+/** A trap that healthy programs do not take, with the CPU as it was just before. */
+export interface Fault {
+  readonly tt: number;
+  readonly cycle: number;
+  /** The integer unit's part of `State.slots`. */
+  readonly slots: Int32Array;
+}
+
+interface MachineState {
+  halt: Halt | null;
+  resetPending: boolean;
+}
+
+/** A whole computer. Runs are deterministic: the same calls give the same state, on either engine. */
+export class Machine {
+  readonly chip: Chip;
+  readonly clock: Clock;
+  readonly bus: Bus;
+  readonly cpu: Cpu;
+  readonly fpu: Fpu;
+  readonly caches: Caches | undefined;
+  readonly board: Board;
+  readonly memory: DebugAccess;
+  /** The image that was loaded last. */
+  program: Program | undefined = undefined;
+  /** The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
+  lastFault: Fault | undefined = undefined;
+  /** Hears each warning once. */
+  onWarning: (message: string) => void = () => {};
+
+  private readonly interpreter: Interpreter;
+  private readonly engine: Engine;
+  private readonly watches: Watches;
+  private readonly own: Device<MachineState> = { name: 'machine', state: { halt: null, resetPending: false } };
+  private readonly attached: Device[] = [];
+  private readonly warnings = new Set<string>();
+  private observers: readonly Observer[] = [];
+  private isStopRequested = false;
+
+  /** Throws InputError for options that the chip cannot have. */
+  constructor(readonly options: MachineOptions) {
+    checkChoices(options);
+    this.chip = CHIPS[options.chip];
+    const complaints = { warn: (message: string) => this.warn(message), halt: (cause: string) => this.haltFor(cause) };
+    const parts = buildProcessor(this.chip, options, {
+      ...complaints,
+      acknowledge: (level) => this.acknowledge(level),
+      errorMode: (tt, previousTt) => this.enterErrorMode(tt, previousTt),
+    });
+    ({ clock: this.clock, bus: this.bus, cpu: this.cpu, fpu: this.fpu, caches: this.caches } = parts);
+    ({ interpreter: this.interpreter, engine: this.engine } = parts);
+    this.watches = new Watches(this.bus);
+    this.memory = new DebugAccess(this.bus, this.caches, (address, length) => this.board.rewritten?.(address, length));
+    this.observe({ fault: (tt) => this.recordFault(tt) });
+    this.resetProcessor();
+    this.board = this.chip.wire(
+      {
+        ...complaints,
+        clock: this.clock,
+        bus: this.bus,
+        processor: this.pins(),
+        resetProcessor: () => this.requestReset(),
+      },
+      options,
+    );
+  }
+
+  get cycles(): number {
+    return this.clock.now;
+  }
+
+  get instructions(): number {
+    this.engine.settle();
+    return this.cpu.counters[Counter.Instructions];
+  }
+
+  /** The console UART's cable. `board.serialLines` has the others too. */
+  get console(): SerialLine {
+    return this.board.serialLines[0];
+  }
+
+  get halt(): Halt | undefined {
+    return this.own.state.halt ?? undefined;
+  }
+
+  get devices(): readonly Device[] {
+    return [this.own, ...this.board.devices, ...this.board.serialLines, ...this.attached];
+  }
+
+  statistics(): Statistics {
+    this.engine.settle();
+    return statisticsOf(this.cpu.counters, this.cycles, this.caches?.holdsContents ?? false);
+  }
+
+  /** What the JIT compiled, and why it left compiled code how often. Not machine state. */
+  engineCounters(): Record<string, number> {
+    return this.engine.counters();
+  }
+
+  /**
+   * Loads an image. One whose entry is in PROM starts from reset; any other starts at its entry, as a loader leaves
+   * the board. Throws InputError if it does not fit.
+   */
+  load(program: Program): void {
+    this.memory.load(program);
+    this.program = program;
+    if (!this.bus.prom.contains(program.entry)) {
+      this.board.actAsLoader(program);
+      this.caches?.finishFlushes();
+    }
+    this.cpu.jumpTo(program.entry);
+  }
+
+  run({ untilCycle = Infinity, untilInstruction = Infinity }: RunLimits = {}): Stop {
+    this.isStopRequested = false;
+    try {
+      for (;;) {
+        if (this.own.state.halt !== null) return this.own.state.halt;
+        if (this.isStopRequested) return { reason: 'requested' };
+        const instructionsLeft = untilInstruction === Infinity ? Infinity : untilInstruction - this.instructions;
+        if (this.cycles >= untilCycle || instructionsLeft <= 0) return { reason: 'limit' };
+        const stop = this.turn(Math.ceil(untilCycle), instructionsLeft);
+        if (stop !== undefined) return stop;
+      }
+    } finally {
+      if (this.cpu.hooks.executed !== undefined) this.engine.settle();
+    }
+  }
+
+  /** Runs one instruction, or enters one trap or interrupt handler. Asleep, it lets one cycle pass. */
+  step(): Stop {
+    return this.run({ untilCycle: this.cycles + 1 });
+  }
+
+  /** For hooks and devices: makes `run` return once the current instruction is done. */
+  requestStop(): void {
+    this.isStopRequested = true;
+    this.clock.yieldNow();
+  }
+
+  /** A run stops when it arrives at the address, before the instruction there; not when it starts there. */
+  addBreakpoint(address: number): void {
+    this.interpreter.breakpoints.add(address >>> 0);
+    this.engine.breakpointAdded(address);
+    this.clock.yieldNow();
+  }
+
+  removeBreakpoint(address: number): void {
+    this.interpreter.breakpoints.delete(address >>> 0);
+  }
+
+  /** Tells `listener` of each load and store by the CPU that touches the range. Returns a function that ends this. */
+  watch(address: number, length: number, listener: AccessListener): () => void {
+    this.clock.yieldNow();
+    return this.watches.add(address >>> 0, length, listener);
+  }
+
+  /** Returns a function that detaches the observer. */
+  observe(observer: Observer): () => void {
+    this.setObservers([...this.observers, observer]);
+    return () => this.setObservers(this.observers.filter((other) => other !== observer));
+  }
+
+  /** Has checkpoints carry the state of a tool or part that is not on the board. */
+  carry(device: Device): void {
+    this.attached.push(device);
+  }
+
+  /** Quick: it copies the CPU, the caches, and the memory pages written since the last capture or restore. */
+  capture(): Checkpoint {
+    this.engine.settle();
+    return capture(this.statefulParts());
+  }
+
+  /** Compiled code, breakpoints, watches and observers stay. */
+  restore(checkpoint: Checkpoint): void {
+    this.engine.settle();
+    restore(this.statefulParts(), checkpoint);
+    if (this.lastFault !== undefined && this.lastFault.cycle >= checkpoint.cycles) this.lastFault = undefined;
+    this.engine.restored();
+  }
+
+  /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
+  private turn(untilCycle: number, instructionsLeft: number): Stop | undefined {
+    const { clock, cpu, interpreter } = this;
+    const { slots } = cpu;
+    clock.ringAlarms();
+    if (this.own.state.resetPending) this.resetProcessor();
+    if (this.own.state.halt !== null || this.isStopRequested) return undefined;
+
+    if (!cpu.takePendingTrap()) {
+      if (cpu.runState === RunState.PoweredDown) return this.sleep(untilCycle);
+      // An instruction takes a cycle at least, so this many cycles cannot hold too many of them.
+      clock.allowUntil(Math.min(untilCycle, clock.now + instructionsLeft));
+      if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
+      interpreter.watcher = this.watches.any ? this.watches.notify : undefined;
+      interpreter.getReady();
+      this.engine.run();
+    }
+    clock.advanceTo(clock.now);
+    const isAtBreakpoint = interpreter.breakpoints.has(cpu.pc) && this.own.state.halt === null;
+    return isAtBreakpoint && !this.isStopRequested ? { reason: 'breakpoint' } : undefined;
+  }
+
+  private sleep(untilCycle: number): Stop | undefined {
+    const { clock, cpu } = this;
+    const wakeUp = Math.ceil(Math.min(untilCycle, clock.nextDue));
+    if (wakeUp === Infinity) return { reason: 'asleep' };
+    cpu.counters[Counter.IdleCycles] += wakeUp - clock.now;
+    clock.advanceTo(wakeUp);
+    return undefined;
+  }
+
+  private pins(): Processor {
+    const { cpu, caches } = this;
+    return {
+      setInterruptLevel: (level) => cpu.setInterruptLevel(level),
+      powerDown: () => cpu.powerDown(),
+      get psr() {
+        return cpu.psr;
+      },
+      set psr(value) {
+        cpu.psr = value;
+      },
+      get wim() {
+        return cpu.wim;
+      },
+      set wim(value) {
+        cpu.wim = value;
+      },
+      setRegister: (register, value) => cpu.setRegister(register, value),
+      setCacheControl: (value) => void (caches && (caches.control = value)),
+      snoop: (address) => caches?.snoop(address),
+    };
+  }
+
+  private acknowledge(level: number): void {
+    this.caches?.freezeOnInterrupt();
+    this.board.acknowledge(level);
+  }
+
+  private enterErrorMode(tt: number, previousTt: number): void {
+    const { state } = this.own;
+    this.board.errorMode(tt);
+    state.halt = state.resetPending ? null : { reason: 'error-mode', tt, previousTt };
+  }
+
+  private haltFor(cause: string): void {
+    this.own.state.halt ??= { reason: 'halted', cause };
+    this.clock.yieldNow();
+  }
+
+  private requestReset(): void {
+    this.own.state.resetPending = true;
+    this.clock.yieldNow();
+  }
+
+  private resetProcessor(): void {
+    this.own.state.resetPending = false;
+    this.fpu.reset();
+    this.caches?.reset();
+    this.cpu.reset();
+  }
+
+  private recordFault(tt: number): void {
+    const { slots } = this.cpu;
+    if (tt >= Trap.Software || !this.cpu.trapsAreOn) return;
+    this.lastFault = { tt, cycle: this.cycles, slots: slots.slice(0, Slot.Asr16) };
+  }
+
+  private warn(message: string): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.onWarning(message);
+  }
+
+  private setObservers(observers: readonly Observer[]): void {
+    this.engine.settle();
+    this.observers = observers;
+    this.cpu.hooks.gather(observers);
+    this.engine.observersChanged();
+    this.clock.yieldNow();
+  }
+
+  private statefulParts(): StatefulParts {
+    return { slots: this.cpu.slots, bus: this.bus, clock: this.clock, devices: this.devices };
+  }
+}

@@ -1,0 +1,42 @@
+import type { BoardOptions, ChipName } from '../boards/board.js';
+import type { WriteMissPolicy } from '../cache/model.js';
+import { InputError, quote } from '../formats/input-error.js';
+import type { FpuCycles } from '../fpu/fpu.js';
+
+export type Timing = 'accurate' | 'fast';
+export type EngineName = 'jit' | 'interpreter';
+
+/** Plain data: a snapshot carries it. */
+export interface MachineOptions extends BoardOptions {
+  readonly chip: ChipName;
+  /** `fast` has no cache contents and a fixed cost for each kind of instruction. Default: `accurate`. */
+  readonly timing?: Timing;
+  /** Both give the same state and cycles. Default: `jit`. */
+  readonly engine?: EngineName;
+  /** Default: `allocate` on `ut699`, `no-allocate` on `leon3`. */
+  readonly writeMiss?: WriteMissPolicy;
+  /** Keeps both caches off whatever the program writes to their control register, for comparisons. */
+  readonly cachesOff?: boolean;
+  /** Which column of the TSC692E's cycle table applies. Default: `typical`. */
+  readonly fpuCycles?: FpuCycles;
+  /** How often the interpreter runs a piece of code before the JIT compiles it. 1 compiles everything at once. */
+  readonly compileThreshold?: number;
+}
+
+/** The valid values of each option that is a choice. */
+export const CHOICES = {
+  chip: ['erc32', 'ut699', 'leon3'],
+  timing: ['accurate', 'fast'],
+  engine: ['jit', 'interpreter'],
+  writeMiss: ['allocate', 'no-allocate'],
+  fpuCycles: ['typical', 'minimum', 'maximum', 'by-operand'],
+} as const satisfies Partial<Record<keyof MachineOptions, readonly string[]>>;
+
+export function checkChoices(options: MachineOptions): void {
+  for (const [name, choices] of Object.entries<readonly string[]>(CHOICES)) {
+    const value = options[name as keyof typeof CHOICES];
+    if (value === undefined ? name === 'chip' : !choices.includes(value)) {
+      throw new InputError(`${quote(String(value))} is no ${name}`, { hint: `choose from ${choices.join(', ')}` });
+    }
+  }
+}

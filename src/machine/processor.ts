@@ -1,0 +1,54 @@
+import type { Chip } from '../boards/board.js';
+import { AlternateSpaces } from '../cache/alternate-spaces.js';
+import type { Complaints } from '../cache/alternate-spaces.js';
+import { CachedPort } from '../cache/cached-port.js';
+import { Caches } from '../cache/control.js';
+import { Clock } from '../clock/clock.js';
+import { Cpu } from '../cpu/cpu.js';
+import type { CpuSignals } from '../cpu/cpu.js';
+import { DirectPort } from '../cpu/direct-port.js';
+import { interpreterEngine } from '../cpu/engine.js';
+import type { Engine } from '../cpu/engine.js';
+import { Interpreter } from '../cpu/interpreter.js';
+import { Fpu } from '../fpu/fpu.js';
+import { Access, Bank } from '../memory/bank.js';
+import { Bus } from '../memory/bus.js';
+import { State } from '../state/state.js';
+import type { MachineOptions } from './options.js';
+
+/** Everything of a machine but its board. */
+export interface ProcessorParts {
+  readonly clock: Clock;
+  readonly bus: Bus;
+  readonly cpu: Cpu;
+  readonly fpu: Fpu;
+  readonly caches: Caches | undefined;
+  readonly interpreter: Interpreter;
+  readonly engine: Engine;
+}
+
+export type ProcessorOutputs = Omit<CpuSignals, 'fetchWaitsAt'> & Complaints;
+
+/** Wires up memory, CPU, FPU, caches and the engine. */
+export function buildProcessor(chip: Chip, options: MachineOptions, outputs: ProcessorOutputs): ProcessorParts {
+  const { timing = 'accurate', fpuCycles = 'typical', cachesOff = false } = options;
+  const isAccurate = timing === 'accurate';
+  const plans = chip.banks(options);
+  const state = new State(plans.flatMap(Bank.areasFor));
+  const [ram, prom, ...others] = plans.map((plan) => new Bank(state, plan));
+  const bus = new Bus(ram, prom, others);
+  const clock = new Clock(state, options.clockHz ?? chip.defaultClockHz);
+
+  const paysWaits = isAccurate && chip.caches === undefined;
+  const fetchWaitsAt = (address: number): number => (paysWaits ? (bus.bankAt(address)?.waits[Access.Fetch] ?? 0) : 0);
+  const cpu = new Cpu(chip.cpu, state, clock, bus, { ...outputs, fetchWaitsAt });
+  const fpu = new Fpu(state, { chip: chip.name, timing, cycles: fpuCycles });
+
+  const cacheModel = chip.caches && { ...chip.caches, writeMiss: options.writeMiss ?? chip.caches.writeMiss };
+  const caches = cacheModel && new Caches(cacheModel, cpu, isAccurate, cachesOff);
+  const memory = caches?.holdsContents ? new CachedPort(cpu, caches) : new DirectPort(cpu, bus, paysWaits);
+  const alternateSpaces = caches ? new AlternateSpaces(cpu, caches, memory, outputs) : memory;
+  const interpreter = new Interpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
+  const engine = interpreterEngine(interpreter);
+  return { clock, bus, cpu, fpu, caches, interpreter, engine };
+}
