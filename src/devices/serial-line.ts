@@ -10,6 +10,15 @@ export interface InputChunk {
 /** `replayed` is true for a byte that was already sent once, before the machine was restored to an earlier time. */
 export type OutputListener = (byte: number, replayed: boolean) => void;
 
+/**
+ * How a UART treats the host. `lossless` keeps the baud rate, but the host waits for room before it sends, and a byte
+ * written to a full transmitter still arrives. `exact` loses bytes as the chip does. `instant` takes no time.
+ */
+export type UartMode = 'lossless' | 'exact' | 'instant';
+
+export const FULL_TRANSMITTER_WARNING =
+  'the program wrote to a UART whose transmitter was full, where the chip would lose a byte; poll its status first';
+
 interface SerialLineState {
   /** How many input chunks have arrived, and the place of the next byte to take. */
   arrived: number;
@@ -73,6 +82,20 @@ export class SerialLine implements Device<SerialLineState> {
 
   get hasInput(): boolean {
     return this.state.chunk < this.state.arrived;
+  }
+
+  /** Whether more than `count` bytes have arrived and are yet to be taken. */
+  hasMoreThan(count: number): boolean {
+    let waiting = -this.state.offset;
+    for (let chunk = this.state.chunk; chunk < this.state.arrived && waiting <= count; chunk++) {
+      waiting += this.input[chunk].bytes.length;
+    }
+    return waiting > count;
+  }
+
+  /** The byte that `take` would give. Only if `hasInput`. */
+  get next(): number {
+    return this.input[this.state.chunk].bytes[this.state.offset];
   }
 
   /** The next byte. Only if `hasInput`. */

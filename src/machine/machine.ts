@@ -96,7 +96,7 @@ export class Machine {
     ({ clock: this.clock, bus: this.bus, cpu: this.cpu, fpu: this.fpu, caches: this.caches } = parts);
     ({ interpreter: this.interpreter, engine: this.engine } = parts);
     this.watches = new Watches(this.bus);
-    this.memory = new DebugAccess(this.bus, this.caches, (address, length) => this.board.rewritten?.(address, length));
+    this.memory = new DebugAccess(this.bus, this.caches, (address, length) => this.board.edac.rewritten(address, length));
     this.observe({ fault: (tt) => this.recordFault(tt) });
     this.resetProcessor();
     this.board = this.chip.wire(

@@ -1,0 +1,115 @@
+import type { UartMode } from '../devices/serial-line.js';
+import { byteSize, grouped, hex } from '../formats/hex.js';
+import { InputError, quote } from '../formats/input-error.js';
+import { parseAddress, parseFrequency, parseInteger, parseSize } from '../formats/quantity.js';
+
+/** What users may set about a board: see docs/chips.md. Plain data: a snapshot carries it. */
+export interface BoardOptions {
+  readonly clockHz?: number;
+  /** In bytes. */
+  readonly ramSize?: number;
+  readonly promSize?: number;
+  readonly ramStart?: number;
+  /** The wait states that the loader sets. An image in PROM sets its own. */
+  readonly ramReadWaits?: number;
+  readonly ramWriteWaits?: number;
+  readonly promReadWaits?: number;
+  readonly promWriteWaits?: number;
+  /** In bits. */
+  readonly promWidth?: number;
+  /** ERC32: the ROMWRT pin. */
+  readonly promWritable?: boolean;
+  /** Whether the loader turns on EDAC. */
+  readonly edac?: boolean;
+  /** ERC32: the rate of WDCLK. */
+  readonly watchdogHz?: number;
+  /** UT699: whether the WDOG pin resets the chip. */
+  readonly watchdogResets?: boolean;
+  readonly uartMode?: UartMode;
+}
+
+export type BoardOptionKey = keyof BoardOptions;
+type Value = NonNullable<BoardOptions[BoardOptionKey]>;
+
+/** One option, as flags and board files write it. */
+export interface BoardSetting {
+  readonly key: BoardOptionKey;
+  /** The flag without its dashes, and the key in a board file. */
+  readonly name: string;
+  /** Stands for the value in help. */
+  readonly value: string;
+  readonly help: string;
+  parse(text: string, where?: string): Value;
+  show(value: Value): string;
+}
+
+function parseSwitch(text: string, where?: string): boolean {
+  if (/^(on|true|yes)$/i.test(text)) return true;
+  if (/^(off|false|no)$/i.test(text)) return false;
+  throw new InputError(`${quote(text)} is neither on nor off`, { file: where });
+}
+
+export const UART_MODES: readonly UartMode[] = ['lossless', 'exact', 'instant'];
+
+function parseUartMode(text: string, where?: string): UartMode {
+  const mode = UART_MODES.find((name) => name === text.toLowerCase());
+  if (mode !== undefined) return mode;
+  throw new InputError(`${quote(text)} is not a UART mode`, { file: where, hint: `use ${UART_MODES.join(', ')}` });
+}
+
+const RATE = { value: 'rate', parse: parseFrequency, show: (hertz: Value) => `${grouped(Number(hertz))} Hz` };
+const SIZE = { value: 'size', parse: parseSize, show: (bytes: Value) => byteSize(Number(bytes)) };
+const ADDRESS = { value: 'address', parse: parseAddress, show: (address: Value) => hex(Number(address)) };
+const COUNT = { value: 'n', parse: (text: string, where?: string) => parseInteger(text, where), show: String };
+const SWITCH = { value: 'on|off', parse: parseSwitch, show: (on: Value) => (on ? 'on' : 'off') };
+const MODE = { value: 'mode', parse: parseUartMode, show: String };
+
+// prettier-ignore
+export const BOARD_SETTINGS: readonly BoardSetting[] = [
+  { key: 'clockHz',        name: 'clock',            ...RATE,    help: 'clock rate (default: 14MHz on erc32, 66MHz on ut699, 50MHz on leon3)' },
+  { key: 'ramSize',        name: 'ram-size',         ...SIZE,    help: 'RAM that is fitted (default: 16M on erc32, else 64M)' },
+  { key: 'promSize',       name: 'prom-size',        ...SIZE,    help: 'PROM that is fitted (default: 16M)' },
+  { key: 'ramStart',       name: 'ram-start',        ...ADDRESS, help: 'ut699, leon3: 0x60000000 for a board with SDRAM there' },
+  { key: 'ramReadWaits',   name: 'ram-read-waits',   ...COUNT,   help: 'RAM read wait states that the loader sets (default: 0)' },
+  { key: 'ramWriteWaits',  name: 'ram-write-waits',  ...COUNT,   help: 'the same for RAM writes' },
+  { key: 'promReadWaits',  name: 'prom-read-waits',  ...COUNT,   help: 'the same for PROM reads' },
+  { key: 'promWriteWaits', name: 'prom-write-waits', ...COUNT,   help: 'the same for PROM writes' },
+  { key: 'promWidth',      name: 'prom-width',       ...COUNT,   help: 'bits of PROM: 8 (default) or 40 on erc32, else 8, 16 or 32 (default)' },
+  { key: 'promWritable',   name: 'prom-writable',    ...SWITCH,  help: 'erc32: assert the ROMWRT pin (default: off)' },
+  { key: 'edac',           name: 'edac',             ...SWITCH,  help: 'whether the loader turns on EDAC (default: on, but off on leon3)' },
+  { key: 'watchdogHz',     name: 'watchdog-clock',   ...RATE,    help: 'erc32: rate of WDCLK (default: a quarter of the clock)' },
+  { key: 'watchdogResets', name: 'watchdog-resets',  ...SWITCH,  help: 'ut699: whether the WDOG pin resets the chip (default: on)' },
+  { key: 'uartMode',       name: 'uart-mode',        ...MODE,    help: 'lossless (default), exact (can lose bytes) or instant (no baud rate)' },
+];
+
+/** The values that one chip allows for an option: a list, or whole numbers in a range. */
+export type Allowed = readonly Value[] | { readonly min: number; readonly max: number; readonly step?: number };
+
+/** An option that is left out does not apply to the chip. */
+export type OptionRules = Readonly<Partial<Record<BoardOptionKey, Allowed>>>;
+
+export const ON_OR_OFF: Allowed = [true, false];
+
+/** Throws InputError for an option that is unknown, or that the chip cannot have. */
+export function checkOptions(chip: string, options: BoardOptions, rules: OptionRules): void {
+  for (const [key, value] of Object.entries(options) as [string, Value | undefined][]) {
+    const setting = BOARD_SETTINGS.find((other) => other.key === key);
+    if (setting === undefined || value === undefined) continue;
+    const { name, show } = setting;
+    const allowed = rules[setting.key];
+    if (allowed === undefined) throw new InputError(`${name} does not apply to the ${chip}`, { hint: 'leave it out' });
+    if (isAllowed(value, allowed)) continue;
+    const choices =
+      'min' in allowed
+        ? `${show(allowed.min)} to ${show(allowed.max)}${allowed.step ? ` in steps of ${show(allowed.step)}` : ''}`
+        : allowed.map(show).join(', ');
+    const sample = 'min' in allowed ? allowed.min : allowed[0];
+    const given = typeof value === typeof sample ? show(value) : quote(String(value));
+    throw new InputError(`the ${chip} cannot have a ${name} of ${given}`, { hint: `use ${choices}` });
+  }
+}
+
+function isAllowed(value: Value, allowed: Allowed): boolean {
+  if (!('min' in allowed)) return allowed.includes(value);
+  return typeof value === 'number' && value >= allowed.min && value <= allowed.max && value % (allowed.step ?? 1) === 0;
+}

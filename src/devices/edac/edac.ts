@@ -1,0 +1,130 @@
+import { hex } from '../../formats/hex.js';
+import { InputError } from '../../formats/input-error.js';
+import { laneMask, Mark } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
+import type { Bus, Transfer } from '../../memory/bus.js';
+import type { Device } from '../device.js';
+import { MEC_PARITY_BIT } from './codes.js';
+import type { EdacCode } from './codes.js';
+
+/** What the memory controller checks as it reads. */
+export type Protection = 'none' | 'parity' | 'edac';
+
+/** What became of a word with wrong check bits when it was used. `unnoticed`: it was passed on as it is. */
+export type MemoryErrorOutcome = 'corrected' | 'uncorrectable' | 'parity-error' | 'unnoticed' | 'overwritten';
+
+export type MemoryErrorListener = (address: number, outcome: MemoryErrorOutcome) => void;
+
+/** The stored check bits of each word whose check bits are not the right ones, by address. */
+type WrongCheckBits = Record<number, number>;
+
+/** The check bits of all memory. Only those that do not fit their word are stored, and that word is `Suspect`. */
+export class Edac implements Device<WrongCheckBits> {
+  readonly name = 'edac';
+  state: WrongCheckBits = {};
+  private listeners: MemoryErrorListener[] = [];
+
+  constructor(
+    private readonly bus: Bus,
+    readonly code: EdacCode,
+  ) {}
+
+  // For tools.
+
+  /** An upset: inverts the given data bits and check bits of the word that holds `address`. */
+  flip(address: number, dataBits: number, checkBits = 0): void {
+    const bank = this.bus.bankAt(address);
+    if (bank === undefined) throw new InputError(`there is no memory at ${hex(address)}`);
+    const stored = this.checkBitsAt(bank, address) ^ (checkBits & ((1 << this.code.width) - 1));
+    bank.write(wordAddress(address), 4, bank.read(address) ^ dataBits);
+    this.setCheckBits(bank, address, stored);
+  }
+
+  /** A debugger or loader has written these bytes to a bank directly, which gives their words the right check bits. */
+  rewritten(start: number, length: number): void {
+    for (const address of this.damagedAddresses) {
+      const bank = this.bus.bankAt(address);
+      if (bank && address + 4 > start && address < start + length) this.setCheckBits(bank, address, undefined);
+    }
+  }
+
+  /** The words whose check bits are wrong now. */
+  get damagedAddresses(): number[] {
+    return Object.keys(this.state).map(Number);
+  }
+
+  /** Hears of each use of such a word, while the access is under way. Returns a function that removes the listener. */
+  onError(listener: MemoryErrorListener): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+  }
+
+  // For memory controllers.
+
+  checkBitsAt(bank: Bank, address: number): number {
+    return this.state[wordAddress(address)] ?? this.code.checkBits(bank.read(address));
+  }
+
+  /** Sets `transfer.word`, corrected if need be; memory stays as it is. Undefined for a sound word. */
+  read(bank: Bank, transfer: Transfer, protection: Protection): MemoryErrorOutcome | undefined {
+    const { address } = transfer;
+    transfer.word = bank.read(address);
+    if (!bank.hasMark(address, Mark.Suspect)) return undefined;
+    const stored = this.checkBitsAt(bank, address);
+    if (protection !== 'edac') {
+      const parityIsBad = (stored ^ this.code.checkBits(transfer.word)) & MEC_PARITY_BIT;
+      return this.report(address, protection === 'parity' && parityIsBad ? 'parity-error' : 'unnoticed');
+    }
+    const corrected = this.code.correct(transfer.word, stored);
+    transfer.word = corrected ?? transfer.word;
+    return this.report(address, corrected === undefined ? 'uncorrectable' : 'corrected');
+  }
+
+  /**
+   * Stores a transfer. A narrow one reads the word first, and is abandoned if that fails; the result is the read's.
+   * In a test mode, `alter` turns the right check bits into those that are stored.
+   */
+  write(
+    bank: Bank,
+    transfer: Transfer,
+    protection: Protection,
+    alter?: (checkBits: number) => number,
+  ): MemoryErrorOutcome | undefined {
+    const { address, size, word } = transfer;
+    const outcome = size < 4 ? this.read(bank, transfer, protection) : undefined;
+    if (isFatal(outcome)) return outcome;
+    if (size === 4 && bank.hasMark(address, Mark.Suspect)) this.report(address, 'overwritten');
+    const lanes = laneMask(address, size);
+    const merged = (transfer.word & ~lanes) | (word & lanes);
+    transfer.word = word;
+    bank.write(wordAddress(address), 4, merged);
+    this.setCheckBits(bank, address, alter?.(this.code.checkBits(merged)));
+    return outcome;
+  }
+
+  restored(): void {
+    for (const address of this.damagedAddresses) this.bus.bankAt(address)?.setMark(address, Mark.Suspect, true);
+  }
+
+  /** Undefined stands for the right ones. */
+  private setCheckBits(bank: Bank, address: number, stored: number | undefined): void {
+    const wrong = stored !== undefined && stored !== this.code.checkBits(bank.read(address));
+    if (wrong) this.state[wordAddress(address)] = stored;
+    else delete this.state[wordAddress(address)];
+    bank.setMark(address, Mark.Suspect, wrong);
+  }
+
+  private report(address: number, outcome: MemoryErrorOutcome): MemoryErrorOutcome {
+    for (const listener of this.listeners) listener(wordAddress(address), outcome);
+    return outcome;
+  }
+}
+
+/** Whether the access ends in a bus error. */
+export function isFatal(outcome: MemoryErrorOutcome | undefined): boolean {
+  return outcome === 'uncorrectable' || outcome === 'parity-error';
+}
+
+function wordAddress(address: number): number {
+  return (address & ~3) >>> 0;
+}

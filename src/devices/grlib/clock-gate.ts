@@ -1,0 +1,31 @@
+import type { ApbSlave } from './apb-slave.js';
+
+/** Four SpaceWire links, CAN, Ethernet and PCI. */
+const CORES = 0x7f;
+
+/** A word apart, from offset 0. */
+const REGISTERS = ['unlock', 'enable', 'reset'] as const;
+
+type ClockGateState = Record<(typeof REGISTERS)[number], number>;
+
+/** The clock gate's registers. None of the cores behind it is simulated, so they have no further effect. */
+export class ClockGate implements ApbSlave<ClockGateState> {
+  readonly name = 'clock-gate';
+  state: ClockGateState = { unlock: 0, enable: CORES, reset: 0 };
+
+  reset(): void {
+    this.state = { unlock: 0, enable: CORES, reset: 0 };
+  }
+
+  peek(offset: number): number {
+    const register = REGISTERS.at(offset / 4);
+    return register ? this.state[register] : 0;
+  }
+
+  write(offset: number, value: number): void {
+    const register = REGISTERS.at(offset / 4);
+    if (register === undefined) return;
+    const writable = register === 'unlock' ? CORES : this.state.unlock;
+    this.state[register] = (this.state[register] & ~writable) | (value & writable);
+  }
+}

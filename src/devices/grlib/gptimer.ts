@@ -1,0 +1,216 @@
+import type { Alarm, Clock } from '../../clock/clock.js';
+import type { ApbSlave, InterruptLines } from './apb-slave.js';
+
+export enum GptimerRegister {
+  Scaler = 0x00,
+  ScalerReload = 0x04,
+  Configuration = 0x08,
+}
+
+/** Offsets from `timerOffset`. */
+export enum TimerRegister {
+  Counter = 0,
+  Reload = 4,
+  Control = 8,
+}
+
+export enum TimerControl {
+  EN = 1 << 0,
+  RS = 1 << 1,
+  LD = 1 << 2,
+  IE = 1 << 3,
+  IP = 1 << 4,
+  CH = 1 << 5,
+}
+
+/** In the configuration register. */
+const SEPARATE_INTERRUPTS = 1 << 8;
+const DISABLE_FREEZE = 1 << 9;
+
+const TIMER_BYTES = 0x10;
+const ALL_ONES = 0xffffffff;
+
+/** Timers are counted from 1. */
+export function timerOffset(timer: number): number {
+  return timer * TIMER_BYTES;
+}
+
+/** How the unit was built. */
+export interface GptimerModel {
+  readonly timers: number;
+  readonly scalerBits: number;
+  /** The line of timer 1; the others follow. */
+  readonly firstInterrupt: number;
+  /** The last timer is a watchdog, which leaves reset running from this value. */
+  readonly watchdogCount?: number;
+  /** Later units clear IP when 1 is written to it; earlier ones store what is written. */
+  readonly oneClearsPending: boolean;
+}
+
+interface TimerState {
+  counter: number;
+  reload: number;
+  control: number;
+}
+
+interface GptimerState {
+  /** The scaler and the counters have their values of this cycle. */
+  since: number;
+  scaler: number;
+  scalerReload: number;
+  disableFreeze: boolean;
+  timers: TimerState[];
+}
+
+/** GRLIB's timer unit. Counters are worked out from the cycle count, and only an interrupt sets an alarm. */
+export class Gptimer implements ApbSlave<GptimerState> {
+  readonly name = 'gptimer';
+  state: GptimerState;
+  private readonly underflow: Alarm;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly interrupts: InterruptLines,
+    private readonly model: GptimerModel,
+    /** The WDOG pin is asserted. */
+    private readonly onWatchdog: () => void,
+  ) {
+    this.underflow = clock.alarm(this.name, (due) => this.catchUp(due));
+    this.state = this.resetState();
+    this.schedule();
+  }
+
+  reset(): void {
+    this.state = this.resetState();
+    this.schedule();
+  }
+
+  peek(offset: number): number {
+    const state = { ...this.state, timers: this.state.timers.map((timer) => ({ ...timer })) };
+    advance(state, this.clock.now);
+    return this.valueIn(state, offset);
+  }
+
+  read(offset: number): number {
+    // An underflow within this very instruction must be pending by the time that the counter shows it.
+    if (this.underflow.due <= this.clock.now) this.catchUp(this.clock.now);
+    return this.peek(offset);
+  }
+
+  isSteady(): boolean {
+    return false;
+  }
+
+  write(offset: number, value: number): void {
+    this.catchUp(this.clock.now);
+    const { state } = this;
+    const timer = timerAt(state, offset);
+    if (timer !== undefined) this.writeTimer(timer, offset % TIMER_BYTES, value >>> 0);
+    if (offset === GptimerRegister.ScalerReload) state.scalerReload = value & this.scalerMask;
+    if (offset <= GptimerRegister.ScalerReload) state.scaler = value & this.scalerMask;
+    if (offset === GptimerRegister.Configuration) state.disableFreeze = (value & DISABLE_FREEZE) !== 0;
+    this.schedule();
+  }
+
+  private get scalerMask(): number {
+    return (1 << this.model.scalerBits) - 1;
+  }
+
+  private resetState(): GptimerState {
+    const { timers: count, watchdogCount } = this.model;
+    const timers = Array.from({ length: count }, () => ({ counter: 0, reload: 0, control: 0 }));
+    if (watchdogCount !== undefined) {
+      timers[count - 1] = { counter: watchdogCount, reload: watchdogCount, control: TimerControl.EN | TimerControl.IE };
+    }
+    const scaler = this.scalerMask;
+    return { since: this.clock.now, scaler, scalerReload: scaler, disableFreeze: false, timers };
+  }
+
+  private valueIn(state: GptimerState, offset: number): number {
+    const timer = timerAt(state, offset);
+    if (timer !== undefined) return [timer.counter, timer.reload, timer.control, 0][(offset % TIMER_BYTES) / 4];
+    if (offset === GptimerRegister.Scaler) return state.scaler;
+    if (offset === GptimerRegister.ScalerReload) return state.scalerReload;
+    if (offset !== GptimerRegister.Configuration) return 0;
+    const { timers, firstInterrupt } = this.model;
+    return timers | (firstInterrupt << 3) | SEPARATE_INTERRUPTS | (state.disableFreeze ? DISABLE_FREEZE : 0);
+  }
+
+  private writeTimer(timer: TimerState, register: TimerRegister, value: number): void {
+    if (register === TimerRegister.Counter) timer.counter = value;
+    if (register === TimerRegister.Reload) timer.reload = value;
+    if (register !== TimerRegister.Control) return;
+    const pending = (this.model.oneClearsPending ? timer.control & ~value : value) & TimerControl.IP;
+    timer.control = (value & (TimerControl.EN | TimerControl.RS | TimerControl.IE | TimerControl.CH)) | pending;
+    if (value & TimerControl.LD) timer.counter = timer.reload;
+  }
+
+  private catchUp(cycle: number): void {
+    const { timers, firstInterrupt, watchdogCount } = this.model;
+    const fired = advance(this.state, cycle);
+    this.schedule();
+    for (let timer = 0; timer < timers; timer++)
+      if (fired & (1 << timer)) this.interrupts.pulse(firstInterrupt + timer);
+    if (watchdogCount !== undefined && fired & (1 << (timers - 1))) this.onWatchdog();
+  }
+
+  private schedule(): void {
+    const { since, scaler, scalerReload, timers } = this.state;
+    let ticks = Infinity;
+    timers.forEach(({ control }, index) => {
+      if (control & TimerControl.IE) ticks = Math.min(ticks, ticksUntilUnderflow(timers, index, 1));
+    });
+    const due = since + scaler + 1 + (ticks - 1) * (scalerReload + 1);
+    this.underflow.setAt(due <= Number.MAX_SAFE_INTEGER ? due : Infinity);
+  }
+}
+
+function timerAt(state: GptimerState, offset: number): TimerState | undefined {
+  return offset < TIMER_BYTES ? undefined : state.timers.at(Math.floor(offset / TIMER_BYTES) - 1);
+}
+
+/** Moves `state` on to `cycle`. Returns a bit for each timer that interrupted on the way. */
+function advance(state: GptimerState, cycle: number): number {
+  const sinceFirstTick = cycle - state.since - state.scaler - 1;
+  if (cycle <= state.since) return 0;
+  const period = state.scalerReload + 1;
+  const ticks = sinceFirstTick < 0 ? 0 : 1 + Math.floor(sinceFirstTick / period);
+  state.scaler = sinceFirstTick < 0 ? -1 - sinceFirstTick : state.scalerReload - (sinceFirstTick % period);
+  state.since = cycle;
+
+  let fired = 0;
+  let underflows = 0;
+  state.timers.forEach((timer, index) => {
+    underflows = countDown(timer, timer.control & TimerControl.CH ? underflows : ticks);
+    if (underflows === 0 || !(timer.control & TimerControl.IE)) return;
+    timer.control |= TimerControl.IP;
+    fired |= 1 << index;
+  });
+  return fired;
+}
+
+/** Returns how often the timer passes from 0 to -1. */
+function countDown(timer: TimerState, steps: number): number {
+  if (!(timer.control & TimerControl.EN)) return 0;
+  const sinceUnderflow = steps - timer.counter - 1;
+  if (sinceUnderflow < 0) {
+    timer.counter -= steps;
+    return 0;
+  }
+  if (!(timer.control & TimerControl.RS)) {
+    timer.counter = ALL_ONES;
+    timer.control &= ~TimerControl.EN;
+    return 1;
+  }
+  timer.counter = timer.reload - (sinceUnderflow % (timer.reload + 1));
+  return 1 + Math.floor(sinceUnderflow / (timer.reload + 1));
+}
+
+/** How many ticks of the scaler bring the `nth` underflow of a timer. */
+function ticksUntilUnderflow(timers: readonly TimerState[], index: number, nth: number): number {
+  if (index < 0) return Infinity;
+  const { counter, reload, control } = timers[index];
+  if (!(control & TimerControl.EN) || (nth > 1 && !(control & TimerControl.RS))) return Infinity;
+  const steps = counter + 1 + (nth - 1) * (reload + 1);
+  return control & TimerControl.CH ? ticksUntilUnderflow(timers, index - 1, steps) : steps;
+}

@@ -1,0 +1,88 @@
+import type { ApbSlave, InterruptLines } from './apb-slave.js';
+
+const LINES = 0xffff;
+const INTERRUPT_LINES = 0xfffe;
+const INPUT_OFFSET = 0;
+
+/** The writable registers, by offset. */
+const REGISTERS: Readonly<Partial<Record<number, keyof GpioState>>> = {
+  0x04: 'output',
+  0x08: 'direction',
+  0x0c: 'mask',
+  0x10: 'polarity',
+  0x14: 'edge',
+};
+
+interface GpioState {
+  /** What the world outside puts on the pins. */
+  outside: number;
+  output: number;
+  direction: number;
+  mask: number;
+  polarity: number;
+  edge: number;
+}
+
+/** The sixteen pins of the I/O port, as the rest of the board sees them. Bit n is pin n. */
+export interface GpioPins {
+  readonly pins: number;
+  /** Sets the level on a pin. It has no effect while the chip drives that pin. */
+  drive(pin: number, high: boolean): void;
+  /** Returns a function that removes the listener. */
+  onChange(listener: (pins: number) => void): () => void;
+}
+
+/** GRLIB's I/O port. Pin n, from 1 up, can raise interrupt n. */
+export class Grgpio implements ApbSlave<GpioState>, GpioPins {
+  readonly name = 'grgpio';
+  state: GpioState;
+  private listeners: ((pins: number) => void)[] = [];
+
+  constructor(
+    private readonly interrupts: InterruptLines,
+    straps: number,
+  ) {
+    this.state = { outside: straps, output: 0, direction: 0, mask: 0, polarity: 0, edge: 0 };
+  }
+
+  reset(): void {
+    this.change({ output: 0, direction: 0, mask: 0 });
+  }
+
+  peek(offset: number): number {
+    const register = REGISTERS[offset];
+    return register ? this.state[register] : offset === INPUT_OFFSET ? this.pins : 0;
+  }
+
+  write(offset: number, value: number): void {
+    const register = REGISTERS[offset];
+    if (register === undefined) return;
+    this.change({ [register]: value & (register === 'output' || register === 'direction' ? LINES : INTERRUPT_LINES) });
+  }
+
+  get pins(): number {
+    const { outside, output, direction } = this.state;
+    return (output & direction) | (outside & ~direction);
+  }
+
+  drive(pin: number, high: boolean): void {
+    const { outside } = this.state;
+    this.change({ outside: (high ? outside | (1 << pin) : outside & ~(1 << pin)) & LINES });
+  }
+
+  onChange(listener: (pins: number) => void): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+  }
+
+  private change(registers: Partial<GpioState>): void {
+    const before = this.pins;
+    const { mask, polarity, edge } = Object.assign(this.state, registers);
+    const { pins } = this;
+    const active = ~(pins ^ polarity) & mask;
+    this.interrupts.hold(this.name, active & ~edge);
+    const edges = active & edge & (pins ^ before);
+    for (let pin = 1; edges >> pin !== 0; pin++) if (edges & (1 << pin)) this.interrupts.pulse(pin);
+    if (pins !== before) for (const listener of this.listeners) listener(pins);
+  }
+}
