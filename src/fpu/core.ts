@@ -24,7 +24,8 @@ export const MODE_NAMES: readonly string[] = ['execution', 'pending exception', 
 
 /** The core's own slots. */
 export enum Own {
-  Mode = Slot.FpuPrivate,
+  /** `Slot.FpuPrivate`. The bundler inlines these only if the number is written out; a test keeps the two equal. */
+  Mode = 203,
   QueueLength,
   /** Up to three pairs of address and instruction. */
   Queue,
@@ -240,6 +241,18 @@ export class Core {
     this.datapath.rounding = this.fsr >>> FsrShift.Rd;
     this.datapath.compute(fp);
     return tsc692eCycles(fp, this.datapath.column(fp));
+  }
+
+  /** Returns a way to put the f registers and the FSR back as they are now, but for a trap raised in between. */
+  checkpoint(): () => void {
+    const { slots } = this;
+    const before = slots.slice(0, Own.End);
+    return () => {
+      const kept = this.mode === Mode.Execution ? FsrMask.Qne : FsrMask.Qne | FsrMask.Ftt;
+      slots.set(before.subarray(Slot.F, Slot.Fsr), Slot.F);
+      slots[Slot.Fsr] = (before[Slot.Fsr] & ~kept) | (this.fsr & kept);
+      for (const slot of [Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong]) slots[slot] = before[slot];
+    };
   }
 
   /** The data path's latches are loaded anew. */

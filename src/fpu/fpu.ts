@@ -18,7 +18,16 @@ import { coreLatches, datapathLatches } from './latches.js';
 import type { Latch } from './latches.js';
 import { isCompare, isFpLoad, isFpStore } from './operands.js';
 import { PERSONALITIES } from './personalities.js';
-import { PIPELINE_CYCLES, Resource, fastPlan, grfpuPlan, loadCycles, tsc692ePlan } from './plans.js';
+import {
+  LDFSR_HOLD_CYCLES,
+  PIPELINE_CYCLES,
+  Resource,
+  SEQUENCE_ERROR_CYCLES,
+  fastPlan,
+  grfpuPlan,
+  loadCycles,
+  tsc692ePlan,
+} from './plans.js';
 
 export type { FpuCycles };
 
@@ -28,9 +37,6 @@ export interface FpuOptions {
   /** Which of the TSC692E's counts apply. The GRFPU has one set. */
   readonly cycles?: FpuCycles;
 }
-
-/** FHOLD lasts this long for a sequence error (3.2.2.2), and for the instruction right behind an LDFSR. */
-const LONG_HOLD = 2;
 
 export class Fpu implements FloatingPointUnit {
   readonly traits: FpuTraits;
@@ -188,7 +194,7 @@ export class Fpu implements FloatingPointUnit {
     if (core.mode === Mode.Pending) return this.admitWhilePending(instruction, plan);
     if (core.mode === Mode.Exception) {
       if (instruction.op !== Op.FPop && !isFpLoad(instruction)) return Admission.Proceed;
-      if (!this.fast) this.stall(LONG_HOLD);
+      if (!this.fast) this.stall(SEQUENCE_ERROR_CYCLES);
       this.raise(Ftt.Sequence, 0);
       return Admission.Drop;
     }
@@ -246,7 +252,7 @@ export class Fpu implements FloatingPointUnit {
     const isNext = arrival === this.ready(Resource.AfterLdfsr);
     const usesFsr = op === Op.Ldfsr || op === Op.Stfsr || (op === Op.FPop && !isCompare(instruction));
     if (usesFsr && (isNext || arrival === this.ready(Resource.SecondAfterLdfsr))) {
-      this.held = isNext ? LONG_HOLD : 1;
+      this.held = isNext ? LDFSR_HOLD_CYCLES : 1;
       this.stall(this.held);
     }
     if (isNext && op === Op.FBfcc) return;

@@ -24,6 +24,9 @@ export enum Resource {
 
 /** An FPop passes E and W before its count of Table 7 starts to show. */
 export const PIPELINE_CYCLES = 2;
+/** How long FHOLD lasts for a sequence error (3.2.2.2), and for the instruction right behind an LDFSR. */
+export const SEQUENCE_ERROR_CYCLES = 2;
+export const LDFSR_HOLD_CYCLES = 2;
 
 /** From an FP load to the next instruction, by Table 6. Both chips make that one wait a cycle to use the value. */
 export function loadCycles({ op }: Instruction): number {
