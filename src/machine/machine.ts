@@ -8,6 +8,7 @@ import type { Interpreter } from '../cpu/interpreter.js';
 import type { AccessListener, Observer } from '../cpu/observer.js';
 import type { Device } from '../devices/device.js';
 import type { SerialLine } from '../devices/serial-line.js';
+import type { DeviceDefinition, DeviceHandle } from '../devices/user-device.js';
 import type { Program } from '../formats/program.js';
 import type { Fpu } from '../fpu/fpu.js';
 import { Trap } from '../isa/traps.js';
@@ -96,7 +97,9 @@ export class Machine {
     ({ clock: this.clock, bus: this.bus, cpu: this.cpu, fpu: this.fpu, caches: this.caches } = parts);
     ({ interpreter: this.interpreter, engine: this.engine } = parts);
     this.watches = new Watches(this.bus);
-    this.memory = new DebugAccess(this.bus, this.caches, (address, length) => this.board.edac.rewritten(address, length));
+    this.memory = new DebugAccess(this.bus, this.caches, (address, length) =>
+      this.board.edac.rewritten(address, length),
+    );
     this.observe({ fault: (tt) => this.recordFault(tt) });
     this.resetProcessor();
     this.board = this.chip.wire(
@@ -205,6 +208,11 @@ export class Machine {
   observe(observer: Observer): () => void {
     this.setObservers([...this.observers, observer]);
     return () => this.setObservers(this.observers.filter((other) => other !== observer));
+  }
+
+  /** Puts a device of the user's own on the board. Throws InputError if there is no place for it. */
+  addDevice<S extends object>(definition: DeviceDefinition<S>): DeviceHandle<S> {
+    return this.board.addDevice(definition);
   }
 
   /** Has checkpoints carry the state of a tool or part that is not on the board. */
