@@ -28,6 +28,8 @@ import { Watches } from './watches.js';
 export interface RunLimits {
   readonly untilCycle?: number;
   readonly untilInstruction?: number;
+  /** Stops with `asleep` rather than sleeping on to `untilCycle`, for a caller that runs in slices. */
+  readonly untilAsleep?: boolean;
 }
 
 /** The machine will run no more. Its registers are as they were at the last instruction. */
@@ -49,8 +51,9 @@ export type Stop =
 export interface Fault {
   readonly tt: number;
   readonly cycle: number;
-  /** The integer unit's part of `State.slots`. */
+  /** The integer unit's and the FPU's part of `State.slots`. */
   readonly slots: Int32Array;
+  readonly fpQueue: Fpu['queue'];
 }
 
 interface MachineState {
@@ -160,7 +163,7 @@ export class Machine {
     this.cpu.jumpTo(program.entry);
   }
 
-  run({ untilCycle = Infinity, untilInstruction = Infinity }: RunLimits = {}): Stop {
+  run({ untilCycle = Infinity, untilInstruction = Infinity, untilAsleep = false }: RunLimits = {}): Stop {
     this.isStopRequested = false;
     try {
       for (;;) {
@@ -168,7 +171,7 @@ export class Machine {
         if (this.isStopRequested) return { reason: 'requested' };
         const instructionsLeft = untilInstruction === Infinity ? Infinity : untilInstruction - this.instructions;
         if (this.cycles >= untilCycle || instructionsLeft <= 0) return { reason: 'limit' };
-        const stop = this.turn(Math.ceil(untilCycle), instructionsLeft);
+        const stop = this.turn(Math.ceil(untilCycle), instructionsLeft, untilAsleep);
         if (stop !== undefined) return stop;
       }
     } finally {
@@ -235,7 +238,7 @@ export class Machine {
   }
 
   /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
-  private turn(untilCycle: number, instructionsLeft: number): Stop | undefined {
+  private turn(untilCycle: number, instructionsLeft: number, untilAsleep: boolean): Stop | undefined {
     const { clock, cpu, interpreter } = this;
     const { slots } = cpu;
     clock.ringAlarms();
@@ -243,7 +246,8 @@ export class Machine {
     if (this.own.state.halt !== null || this.isStopRequested) return undefined;
 
     if (!cpu.takePendingTrap()) {
-      if (cpu.runState === RunState.PoweredDown) return this.sleep(untilCycle);
+      if (cpu.runState === RunState.PoweredDown)
+        return this.sleep(untilAsleep && clock.nextDue === Infinity ? Infinity : untilCycle);
       // An instruction takes a cycle at least, so this many cycles cannot hold too many of them.
       clock.allowUntil(Math.min(untilCycle, clock.now + instructionsLeft));
       if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
@@ -319,7 +323,7 @@ export class Machine {
   private recordFault(tt: number): void {
     const { slots } = this.cpu;
     if (tt >= Trap.Software || !this.cpu.trapsAreOn) return;
-    this.lastFault = { tt, cycle: this.cycles, slots: slots.slice(0, Slot.Asr16) };
+    this.lastFault = { tt, cycle: this.cycles, slots: slots.slice(0, Slot.Tick), fpQueue: this.fpu.queue };
   }
 
   private warn(message: string): void {

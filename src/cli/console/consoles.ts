@@ -18,12 +18,12 @@ export interface ConsoleOptions {
 
 const LINE_FEED = 0x0a;
 
-/** A UART goes by its name or by its letter: `a` is the first. */
+/** A UART goes by its letter, `a` for the first, or by its whole name. */
 function lineNamed(lines: readonly SerialLine[], name: string): SerialLine {
   const letter = (index: number): string => String.fromCharCode('a'.charCodeAt(0) + index);
   const line = lines.find((line, index) => [letter(index), line.name.toLowerCase()].includes(name.toLowerCase()));
   if (line) return line;
-  const hint = `this chip has ${lines.map((line, index) => `${letter(index)} (${line.name})`).join(', ')}`;
+  const hint = `this chip has ${lines.map((_, index) => letter(index)).join(', ')}`;
   throw new InputError(`there is no UART ${quote(name)}`, { file: '--uart', hint });
 }
 
@@ -74,9 +74,9 @@ export class Consoles {
     for (const link of this.links) link.service();
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.service();
-    for (const link of this.links.splice(0)) link.close();
+    await Promise.all(this.links.splice(0).map((link) => link.close()));
   }
 
   private show(stream: Stream, bytes: Uint8Array): void {

@@ -8,7 +8,7 @@ export interface Link {
   readonly awaitsInput: boolean;
   /** True while the run must wait for a slow reader. */
   readonly congested?: boolean;
-  close(): void;
+  close(): void | Promise<void>;
 }
 
 /** What a link can ask of the run. */

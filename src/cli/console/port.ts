@@ -31,9 +31,10 @@ export async function portLink(line: SerialLine, port: number, events: LinkEvent
       flush();
       client?.input.service();
     },
-    close() {
+    async close() {
       server.close();
-      client?.socket.destroySoon();
+      const socket = client?.socket;
+      if (socket?.writable) await new Promise<void>((resolve) => socket.once('close', resolve).end(resolve));
     },
   };
 }

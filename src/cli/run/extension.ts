@@ -17,6 +17,8 @@ export interface RunExtension<Flags = never> {
 export interface RunExtensionModule<Flags> {
   /** Supplies the machine, from a snapshot for instance. `program` is undefined if no file was named. */
   createMachine?(flags: Flags, program: Program | undefined): Machine | undefined | Promise<Machine | undefined>;
+  /** True if the tool talks over standard input and output. The console then prints to standard error. */
+  takesStdio?(flags: Flags): boolean;
   /** Called before the first instruction. Open output files here, so that a bad path is refused before the run. */
   attach(session: RunSession, flags: Flags): RunTool | void | Promise<RunTool | void>;
 }
@@ -28,7 +30,7 @@ export interface RunSession {
   readonly paths: readonly string[];
   /**
    * Runs as `radsparc run` does (consoles, limits, pacing, Ctrl-C, the tools' pauses) until the machine stops for any
-   * reason, or `signal` is aborted. Node's event loop turns meanwhile.
+   * reason, or `signal` is aborted. Node's event loop turns meanwhile. An abort or Ctrl-C gives `requested`.
    */
   run(signal?: AbortSignal): Promise<Stop>;
   /** Delivers the console output of steps that a tool made by itself. */

@@ -1,0 +1,41 @@
+import type { ChipName } from '../boards/board.js';
+import { InputError } from '../formats/input-error.js';
+import type { Program } from '../formats/program.js';
+import { parseAddress } from '../formats/quantity.js';
+import { combinePrograms, formatOf, readProgram } from '../formats/read-program.js';
+import { decodeText } from '../formats/text.js';
+import { chipFor, chipNamedIn, ramStartOf } from '../machine/choose-chip.js';
+import { readBytes } from './files.js';
+
+export const PROGRAM_ARGUMENT = 'ELF, a.out, S-record, Intel HEX or assembly (.s) files; a raw binary as FILE@ADDRESS';
+
+/**
+ * Reads the files of a command line as one program. The chip is the one given, or the one that assembly source names,
+ * or the one that the addresses point to.
+ */
+export async function loadPrograms(
+  paths: readonly string[],
+  chip?: ChipName,
+): Promise<{ program: Program; chip: ChipName }> {
+  const programs: Program[] = [];
+  for (const argument of paths) {
+    const [, name = argument, place] = /^(.+)@(0x[\da-f_]+|\d+)$/is.exec(argument) ?? [];
+    const address = place === undefined ? undefined : parseAddress(place, argument);
+    const bytes = readBytes(name, 'programBytes');
+    if (!/\.(s|asm)$/i.test(name) || formatOf(bytes, name) !== 'text') {
+      programs.push(readProgram(bytes, { name, address }));
+      continue;
+    }
+    const source = decodeText(bytes, name);
+    chip ??= chipNamedIn(source);
+    const origin = address ?? (chip && ramStartOf(chip));
+    if (origin === undefined) {
+      const hint = "give --chip erc32, ut699 or leon3, or add a line such as '! chip: erc32'";
+      throw new InputError('the source does not say which chip it is for', { file: name, hint });
+    }
+    const { assemble } = await import('../isa/assembler/assemble.js');
+    programs.push(assemble(source, { origin, name }));
+  }
+  const program = combinePrograms(programs);
+  return { program, chip: chip ?? chipFor(program) };
+}

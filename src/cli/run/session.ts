@@ -1,0 +1,118 @@
+/** `radsparc run` from start to end: the machine, its tools, the run, and what is said and written afterwards. */
+import { grouped } from '../../formats/hex.js';
+import { InputError } from '../../formats/input-error.js';
+import { formatTable } from '../../formats/table.js';
+import { explain } from '../../machine/explain.js';
+import type { Explanation } from '../../machine/explain.js';
+import { Machine } from '../../machine/machine.js';
+import type { Stop } from '../../machine/machine.js';
+import { formatStatistics, reportOf } from '../../machine/report.js';
+import type { UartRoute } from '../console/route.js';
+import { AtomicFile } from '../files.js';
+import { programAndOptions } from '../machine-flags.js';
+import { Stream, note, printAside, warn } from '../terminal.js';
+import type { RunExtensionModule, RunSession } from './extension.js';
+import { EXTENSIONS } from './extensions.js';
+import { Runner, SIGNALS } from './runner.js';
+import type { RunnerOptions } from './runner.js';
+
+export interface RunFlags extends RunnerOptions {
+  readonly input?: string;
+  readonly uart?: readonly UartRoute[];
+  readonly stats?: boolean;
+  readonly jitStats?: boolean;
+  readonly report?: string;
+  readonly quiet?: boolean;
+}
+
+/** Each tool takes its own flags from the whole. */
+type Tool = RunExtensionModule<RunFlags>;
+
+/** As a shell reports a process that a signal ended. */
+const SIGNAL_STATUS_BASE = 128;
+
+function loadTools(flags: RunFlags): Promise<Tool[]> {
+  const wanted = EXTENSIONS.filter((extension) => extension.flags.some((option) => option.attributeName() in flags));
+  return Promise.all(wanted.map((extension) => extension.load() as Promise<Tool>));
+}
+
+async function createMachine(paths: readonly string[], flags: RunFlags, tools: readonly Tool[]): Promise<Machine> {
+  const loaded = paths.length > 0 ? await programAndOptions(paths, flags) : undefined;
+  for (const tool of tools) {
+    const machine = await tool.createMachine?.(flags, loaded?.program);
+    if (machine) return Object.assign(machine, { onWarning: warn });
+  }
+  if (!loaded)
+    throw new InputError('no program was named', { hint: 'try radsparc run app.elf, or radsparc run --help' });
+  const machine = new Machine(loaded.options);
+  machine.onWarning = warn;
+  machine.load(loaded.program);
+  return machine;
+}
+
+async function runToEnd(runner: Runner): Promise<Stop> {
+  for (const tool of runner.tools) {
+    const stop = tool.drive && (await Promise.race([tool.drive(), runner.interrupted]));
+    if (stop) return stop;
+  }
+  return runner.run();
+}
+
+function hostFigures(machine: Machine, seconds: number, instructions: number): string {
+  const speed = (machine.instructions - instructions) / seconds / 1e6;
+  return `The host took ${seconds.toFixed(3)} s: ${speed.toFixed(1)} million instructions a second`;
+}
+
+function formatEngineCounters(machine: Machine): string {
+  const rows = Object.entries(machine.engineCounters()).map(([name, count]) => [name, grouped(count)]);
+  return rows.length === 0 ? 'The JIT did not run' : `JIT\n${formatTable(rows, 'lr', '  ')}`;
+}
+
+function explainRun(machine: Machine, stop: Stop, { signal }: Runner): Explanation {
+  const explanation = explain(machine, stop);
+  if (signal === undefined || explanation.reason !== 'interrupted') return explanation;
+  return { ...explanation, exitCode: SIGNAL_STATUS_BASE + SIGNALS[signal] };
+}
+
+/** Returns the exit status. */
+export async function runProgram(paths: readonly string[], flags: RunFlags): Promise<number> {
+  const tools = await loadTools(flags);
+  const machine = await createMachine(paths, flags, tools);
+  const reportFile = flags.report === undefined ? undefined : new AtomicFile(flags.report);
+  const runner = new Runner(machine, flags);
+  const { consoles } = runner;
+  const session: RunSession = {
+    machine,
+    program: machine.program,
+    paths,
+    run: (signal) => runner.run(signal),
+    flush: () => consoles.service(),
+  };
+
+  runner.catchSignals();
+  const isStdioTaken = tools.some((tool) => tool.takesStdio?.(flags));
+  await consoles.open(machine.board.serialLines, {
+    routes: flags.uart,
+    input: flags.input ?? (isStdioTaken ? false : undefined),
+    output: isStdioTaken ? Stream.Error : Stream.Output,
+  });
+  for (const tool of tools) runner.tools.push((await tool.attach(session, flags)) ?? {});
+
+  const start = { seconds: process.uptime(), instructions: machine.instructions };
+  const stop = await runToEnd(runner);
+  const hostSeconds = process.uptime() - start.seconds;
+  await consoles.close();
+
+  const explanation = explainRun(machine, stop, runner);
+  const isSilent = runner.signal === 'SIGPIPE' || (flags.quiet && explanation.backtrace.length === 0);
+  if (!isSilent && consoles.endsMidLine) printAside('');
+  if (!isSilent) note(explanation.text);
+
+  const report = reportOf(machine, explanation);
+  if (flags.stats) printAside(`${formatStatistics(report)}\n${hostFigures(machine, hostSeconds, start.instructions)}`);
+  if (flags.jitStats) printAside(formatEngineCounters(machine));
+  for (const tool of runner.tools) Object.assign(report, await tool.finish?.(stop));
+  reportFile?.write(`${JSON.stringify(report, undefined, 2)}\n`);
+  reportFile?.commit();
+  return explanation.exitCode;
+}

@@ -1,0 +1,50 @@
+import { Reg, decode } from '../../isa/decode.js';
+import type { Instruction } from '../../isa/decode.js';
+import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
+import type { Machine } from '../machine.js';
+
+/** The registers as they were at some moment of a run, with the memory of now. */
+export class Context {
+  constructor(
+    readonly machine: Machine,
+    readonly slots: Int32Array = machine.cpu.slots,
+  ) {}
+
+  get pc(): number {
+    return this.slots[Slot.Pc] >>> 0;
+  }
+
+  get cwp(): number {
+    return this.slots[Slot.Cwp];
+  }
+
+  /** `window` may lie outside 0 to 7: it wraps around. */
+  register(register: number, window = this.cwp): number {
+    return this.slots[physicalRegister(register, window & (WINDOW_COUNT - 1))] >>> 0;
+  }
+
+  /** Whether the WIM marks the window, whose registers are then on the stack. */
+  isInvalid(window: number): boolean {
+    return ((this.slots[Slot.Wim] >> (window & (WINDOW_COUNT - 1))) & 1) !== 0;
+  }
+
+  /** From RAM or PROM only. */
+  wordAt(address: number): number | undefined {
+    const { memory } = this.machine;
+    return address % 4 === 0 && memory.holds(address, 4) ? memory.readWord(address) : undefined;
+  }
+
+  instructionAt(address: number): Instruction | undefined {
+    const word = this.wordAt(address);
+    return word === undefined ? undefined : decode(word);
+  }
+
+  /** The context that the trap into `window` interrupted. */
+  beforeTrapInto(window: number): Context {
+    const slots = this.slots.slice(0, Slot.Tick);
+    slots[Slot.Pc] = this.register(Reg.L1, window);
+    slots[Slot.Npc] = this.register(Reg.L2, window);
+    slots[Slot.Cwp] = (window + 1) & (WINDOW_COUNT - 1);
+    return new Context(this.machine, slots);
+  }
+}

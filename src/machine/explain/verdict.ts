@@ -1,0 +1,163 @@
+/**
+ * Whether a run ended well, and with what status. Every runtime ends in error mode by `ta 0`, whether it exits, gives
+ * up or meets a trap that it has no handler for; the registers and the code before the `ta` tell which.
+ */
+import { Tbr } from '../../cpu/psr.js';
+import { Reg, isTransfer } from '../../isa/decode.js';
+import { Op } from '../../isa/instructions.js';
+import { Trap, isInterrupt } from '../../isa/traps.js';
+import { Slot } from '../../state/state.js';
+import type { Fault, Halt, Machine, Stop } from '../machine.js';
+import { Context } from './context.js';
+
+export enum RunStatus {
+  /** The runtime gave up, or a non-zero status would read as 0 in eight bits. */
+  Failure = 1,
+  Crash = 70,
+  Limit = 124,
+  Interrupted = 130,
+}
+
+export interface Verdict {
+  /** `interrupted`: the user or a debugger ended a run that could have gone on. */
+  readonly reason: 'exit' | 'crash' | 'limit' | 'interrupted';
+  /** The command's exit status, 0 to 255. */
+  readonly exitCode: number;
+}
+
+/** A trap, with the registers of the code that took it. */
+export interface TakenTrap {
+  readonly tt: number;
+  readonly context: Context;
+  readonly fpQueue: Fault['fpQueue'];
+}
+
+export type Ending =
+  | { readonly kind: 'exit'; readonly status: number; readonly context: Context }
+  | { readonly kind: 'fatal'; readonly source: number; readonly code: number; readonly context: Context }
+  /** `then` is a trap that the handler of the first one took. */
+  | { readonly kind: 'trap'; readonly first: TakenTrap; readonly handled: boolean; readonly then?: TakenTrap };
+
+/** In %g1, for `ta 0`. */
+const SYS_EXIT = 1;
+/** In %g2, with the status in %g3. */
+const RTEMS_FATAL_SOURCE_EXIT = 5;
+/** BCC 2 leaves by `ta 1` when the status is not 0, just before the `mov 1, %g1; ta 0` that it would use otherwise. */
+const BCC_FAILURE_TRAP = Trap.Software + 1;
+const EXIT_SEQUENCE = [0x82102001, 0x91d02000];
+/** RTEMS up to 4.10 reports an unexpected trap in this function, and exits from it. */
+const RTEMS_UNEXPECTED_TRAP_HANDLER = 'bsp_spurious_handler';
+
+const VECTOR_BYTES = 16;
+const SET_UP_INSTRUCTIONS = 8;
+
+/** The instruction that raises each trap that is no fault, and the windows by which its handler may have moved. */
+const RAISERS: Readonly<Record<number, readonly [Op, number[]]>> = {
+  [Trap.WindowOverflow]: [Op.Save, [0, 1]],
+  [Trap.WindowUnderflow]: [Op.Restore, [0, -1, -2]],
+  [Trap.Software]: [Op.Ticc, [0]],
+};
+
+export function lastFault(machine: Machine): TakenTrap | undefined {
+  const { lastFault: fault } = machine;
+  return fault && { tt: fault.tt, context: new Context(machine, fault.slots), fpQueue: fault.fpQueue };
+}
+
+function isInVector(now: Context, tt: number): boolean {
+  return (now.pc - (now.slots[Slot.Tbr] & Tbr.TBA) - tt * VECTOR_BYTES) >>> 0 < VECTOR_BYTES;
+}
+
+/** The latest trap, if its handler is still running. The TBR also remembers traps that are long over. */
+function runningHandler(now: Context, tt: number): TakenTrap | undefined {
+  const { machine, cwp } = now;
+  const from = (window: number): TakenTrap => ({ tt, context: now.beforeTrapInto(window), fpQueue: machine.fpu.queue });
+  const fault = lastFault(machine);
+  if (tt === Trap.None) return undefined;
+  if (fault?.tt === tt) {
+    const { context } = from(cwp);
+    return context.pc === fault.context.pc && context.cwp === fault.context.cwp ? fault : undefined;
+  }
+  if (isInVector(now, tt) || (isInterrupt(tt) && now.register(Reg.L2) === now.register(Reg.L1) + 4)) return from(cwp);
+
+  const [op, moves] = RAISERS[Math.min(tt, Trap.Software)] ?? [undefined, []];
+  const move = moves.find((move) => now.instructionAt(now.register(Reg.L1, cwp + move))?.op === op);
+  return move === undefined ? undefined : from(cwp + move);
+}
+
+/** The registers that the straight run of instructions before the PC wrote, as a mask. */
+function registersSetUp(context: Context): number {
+  let written = 0;
+  for (let back = 1; back <= SET_UP_INSTRUCTIONS; back++) {
+    const instruction = context.instructionAt(context.pc - 4 * back);
+    const before = context.instructionAt(context.pc - 4 * back - 4);
+    if (!instruction || isTransfer(instruction) || (before && isTransfer(before))) break;
+    written |= instruction.writes;
+  }
+  return written;
+}
+
+/** RTEMS since 4.11 passes a source and a code in %g2 and %g3. BCC, GNAT and older RTEMS leave the status in %o0. */
+function exitFrom(context: Context): Ending {
+  if (context.register(Reg.G1) !== SYS_EXIT) return { kind: 'exit', status: 0, context };
+  const [source, code] = [context.register(Reg.G2), context.register(Reg.G3)];
+  const setUp = registersSetUp(context);
+  const setsSource = (setUp & (1 << Reg.G2)) !== 0;
+  const setsCode = (setUp & (1 << Reg.G3)) !== 0;
+  if (source === RTEMS_FATAL_SOURCE_EXIT && (setsSource || setsCode || !endsWithPlainCall(context))) {
+    return { kind: 'exit', status: code | 0, context };
+  }
+  if (setsSource && setsCode) return { kind: 'fatal', source, code, context };
+  return { kind: 'exit', status: context.register(Reg.O0) | 0, context };
+}
+
+function isExitSequence(context: Context, address: number): boolean {
+  return EXIT_SEQUENCE.every((word, index) => context.wordAt(address + 4 * index) === word);
+}
+
+function endsWithPlainCall(context: Context): boolean {
+  return isExitSequence(context, context.pc - 4);
+}
+
+export function endingOf(machine: Machine, { tt, previousTt }: Extract<Halt, { reason: 'error-mode' }>): Ending {
+  const now = new Context(machine);
+  const last: TakenTrap = { tt, context: now, fpQueue: machine.fpu.queue };
+  const first = runningHandler(now, previousTt);
+  // The table's entry is `ta 0`, or there is no table.
+  const hasNoHandler = first !== undefined && isInVector(now, first.tt);
+
+  if (first?.tt === BCC_FAILURE_TRAP && isExitSequence(now, first.context.pc + 4)) {
+    return { kind: 'exit', status: first.context.register(Reg.O0) | 0, context: first.context };
+  }
+  if (tt !== Trap.Software && !(hasNoHandler && first.tt === Trap.Software)) {
+    return { kind: 'trap', first: first ?? last, handled: !hasNoHandler, then: first && last };
+  }
+
+  const asksToExit = !hasNoHandler && now.register(Reg.G1) === SYS_EXIT && (registersSetUp(now) & (1 << Reg.G1)) !== 0;
+  if (first && !asksToExit && first.tt !== Trap.Software) return { kind: 'trap', first, handled: false, then: last };
+
+  const context = first && !asksToExit ? first.context : now;
+  const fault = lastFault(machine);
+  if (fault && machine.program?.symbols.at(context.pc)?.name === RTEMS_UNEXPECTED_TRAP_HANDLER) {
+    return { kind: 'trap', first: fault, handled: false, then: last };
+  }
+  return exitFrom(context);
+}
+
+export function verdictOf(machine: Machine, stop: Stop): Verdict {
+  switch (stop.reason) {
+    case 'limit':
+      return { reason: 'limit', exitCode: RunStatus.Limit };
+    case 'breakpoint':
+    case 'requested':
+      return { reason: 'interrupted', exitCode: RunStatus.Interrupted };
+    case 'halted':
+    case 'asleep':
+      return { reason: 'crash', exitCode: RunStatus.Crash };
+    case 'error-mode': {
+      const ending = endingOf(machine, stop);
+      if (ending.kind === 'trap') return { reason: 'crash', exitCode: RunStatus.Crash };
+      if (ending.kind === 'fatal') return { reason: 'exit', exitCode: RunStatus.Failure };
+      return { reason: 'exit', exitCode: ending.status === 0 ? 0 : ending.status & 0xff || RunStatus.Failure };
+    }
+  }
+}
