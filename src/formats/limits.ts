@@ -28,6 +28,10 @@ export const LIMITS = {
   assemblyNesting:    { max: 100,                     of: 'nested macros and repeats' },
   assemblyTerms:      { max: 500,                     of: 'terms in an expression, with its names replaced' },
   macroParameters:    { max: 100,                     of: 'parameters of a macro' },
+  debugSectionBytes:  { max: 256 * MiB, unit: 'bytes', of: 'in a compressed debug section, once it is inflated' },
+  lineRanges:         { max: 2_000_000,               of: 'pieces of code with a source line, in debug information' },
+  sourceFiles:        { max: 50_000,                  of: 'source files, in debug information or in coverage' },
+  coverageRecords:    { max: 4_000_000,               of: 'different lines, branches and functions in merged coverage' },
 } as const satisfies Record<string, Limit>;
 
 export type LimitName = keyof typeof LIMITS;
