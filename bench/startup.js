@@ -7,7 +7,7 @@ import { join } from 'node:path';
 const ROUNDS = 41;
 const root = fileURLToPath(new URL('..', import.meta.url));
 const run = [
-  join(process.argv[2] ?? join(root, 'dist'), 'radsparc.js'),
+  join(process.argv[2] ?? join(root, 'dist'), 'radsparc.cjs'),
   'run',
   join(root, 'test/samples/programs/tiny.elf'),
 ];

@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { buildCommand } from './build-commands.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -16,21 +17,31 @@ const NODE_ENTRIES = {
   index: 'src/index.ts',
 };
 
-function buildForNode(folder) {
-  return build({
-    absWorkingDir: root,
+/** The package's `bin`: entries that start from a launcher, NAME.cjs. */
+const COMMANDS = [{ name: 'radsparc', subcommand: 'run' }, { name: 'radsparc-sis' }];
+
+const NODE_SETTINGS = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // Inlines enums and constants. Names are kept, for readable profiles and stack traces.
+  minifySyntax: true,
+  logLevel: 'warning',
+};
+
+async function buildForNode(folder) {
+  await build({
+    ...NODE_SETTINGS,
     entryPoints: NODE_ENTRIES,
     outdir: folder,
-    bundle: true,
     splitting: true,
     format: 'esm',
-    platform: 'node',
-    target: 'node20',
     packages: 'external',
-    // Inlines enums and constants. Names are kept, for readable profiles and stack traces.
-    minifySyntax: true,
-    logLevel: 'warning',
   });
+  for (const command of COMMANDS.filter(({ name }) => name in NODE_ENTRIES)) {
+    await buildCommand(NODE_SETTINGS, folder, { ...command, source: NODE_ENTRIES[command.name] });
+  }
 }
 
 function buildTypes(folder) {

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { runCommandLine } from './commands.js';
 import { guarded } from './exit.js';
 

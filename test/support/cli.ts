@@ -15,8 +15,8 @@ export function scratchFolder(files: Record<string, string | Uint8Array> = {}) {
   return folder;
 }
 
-/** The path of a file of the build, such as `radsparc-sis.js`. The first test to ask builds today's source. */
-export function built(file = 'radsparc.js') {
+/** The path of a file of the build, such as `radsparc-sis.cjs`. The first test to ask builds today's source. */
+export function built(file = 'radsparc.cjs') {
   const shared = join(inject('scratch'), 'dist');
   if (!existsSync(shared)) {
     const own = join(scratchFolder(), 'dist');

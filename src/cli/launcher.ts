@@ -1,0 +1,61 @@
+/**
+ * What `radsparc` and `radsparc-sis` start. A test suite runs hundreds of short programs, and loading and parsing our
+ * ES modules would take longer than most of them. So a run comes from a single CommonJS bundle, whose bytecode is kept
+ * beside it after the first use, if that folder can be written. scripts/build-commands.js makes both files.
+ */
+import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Script } from 'node:vm';
+import { ExitStatus } from './exit.js';
+
+declare const LAUNCH: {
+  /** The ES module that does all that the bundle does not. */
+  readonly module: string;
+  readonly bundle: string;
+  /** Of the bundle's text, since V8 checks only its length. */
+  readonly hash: string;
+  /** The one subcommand that the bundle has, if it is not the whole command. */
+  readonly subcommand?: string;
+};
+
+function readIfPresent(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The cache is a bonus: a read-only or full disk is no error. */
+function keepIfPossible(path: string, script: Script): void {
+  const temporary = `${path}.${process.pid}`;
+  try {
+    writeFileSync(temporary, '');
+  } catch {
+    return;
+  }
+  try {
+    writeFileSync(temporary, script.createCachedData());
+    renameSync(temporary, path);
+  } catch {
+    rmSync(temporary, { force: true });
+  }
+}
+
+function runBundle(): void {
+  const filename = join(__dirname, LAUNCH.bundle);
+  const cachePath = join(__dirname, `${LAUNCH.hash}-${process.version}-${process.arch}.cache`);
+  const cachedData = readIfPresent(cachePath);
+  const script = new Script(`(function (require, __filename) {${readFileSync(filename, 'utf8')}\n})`, {
+    filename,
+    cachedData,
+  });
+  // V8 keeps the functions that have run, so only a real run makes a good cache.
+  if ((!cachedData || script.cachedDataRejected) && !process.argv.includes('--help')) {
+    process.on('exit', (status) => status === ExitStatus.Refused || keepIfPossible(cachePath, script));
+  }
+  script.runInThisContext()(require, filename);
+}
+
+if (LAUNCH.subcommand === undefined || process.argv[2] === LAUNCH.subcommand) runBundle();
+else void import(LAUNCH.module);
