@@ -68,8 +68,21 @@ function formatEngineCounters(machine: Machine): string {
   return rows.length === 0 ? 'The JIT did not run' : `JIT\n${formatTable(rows, 'lr', '  ')}`;
 }
 
-function explainRun(machine: Machine, stop: Stop, { signal }: Runner): Explanation {
-  const explanation = explain(machine, stop);
+/** Debug information is read only if there is a backtrace to put lines to. */
+async function explainWithSource(machine: Machine, stop: Stop): Promise<Explanation> {
+  const plain = explain(machine, stop);
+  if (plain.backtrace.length === 0) return plain;
+  const { ProgramMap, lineText } = await import('../../analysis/program-map.js');
+  const map = new ProgramMap(machine.program);
+  const sourceOf = (address: number): string | undefined => {
+    const line = map.lineAt(address);
+    return line && lineText(line);
+  };
+  return explain(machine, stop, { sourceOf });
+}
+
+async function explainRun(machine: Machine, stop: Stop, { signal }: Runner): Promise<Explanation> {
+  const explanation = await explainWithSource(machine, stop);
   if (signal === undefined || explanation.reason !== 'interrupted') return explanation;
   return { ...explanation, exitCode: SIGNAL_STATUS_BASE + SIGNALS[signal] };
 }
@@ -103,7 +116,7 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   const hostSeconds = process.uptime() - start.seconds;
   await consoles.close();
 
-  const explanation = explainRun(machine, stop, runner);
+  const explanation = await explainRun(machine, stop, runner);
   const isSilent = runner.signal === 'SIGPIPE' || (flags.quiet && explanation.backtrace.length === 0);
   if (!isSilent && consoles.endsMidLine) printAside('');
   if (!isSilent) note(explanation.text);

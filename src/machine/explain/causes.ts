@@ -53,7 +53,10 @@ function wildJump(context: Context): string | undefined {
   return `there is no code at ${hex(pc)}: a bad function pointer or return address, or the program ran off its end`;
 }
 
-function illegalInstruction(context: Context, { op, traits, rd, row, hasImmediate }: Instruction): string | undefined {
+function illegalInstruction(
+  context: Context,
+  { op, traits, rd, row, word, hasImmediate }: Instruction,
+): string | undefined {
   const { name, cpu } = context.machine.chip;
   if (op === Op.Casa && !cpu.hasCasa) {
     return `the ${name} has no casa; the program was built for another LEON3: try --chip leon3, or build it with -mcpu=leon`;
@@ -67,10 +70,11 @@ function illegalInstruction(context: Context, { op, traits, rd, row, hasImmediat
   if (op === Op.Flush) return "this board's IFT pin makes flush illegal";
   if (traits & Trait.Alternate && hasImmediate) return 'an alternate-space access cannot have an immediate offset';
   if (traits & Trait.Pair && rd & 1) return `${row.mnemonic} needs an even register`;
-  if (op === Op.Unimp && context.instructionAt(context.pc - 8)?.op === Op.Call) {
-    return 'the function just called returned no structure, where its caller expects one, or should never have returned';
+  if (op === Op.Unimp && word !== 0 && context.instructionAt(context.pc - 8)?.op === Op.Call) {
+    return 'the function just called returned no structure, where its caller expects one';
   }
-  return wildJump(context) ?? 'the word is no SPARC V8 instruction: the code was overwritten, or built for SPARC V9';
+  const what = op === Op.Unimp ? 'the program put it there to trap' : 'the program was built for SPARC V9';
+  return wildJump(context) ?? `${what}, or its code was overwritten`;
 }
 
 function misaligned(context: Context, instruction: Instruction): string {
