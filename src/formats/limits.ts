@@ -12,7 +12,7 @@ export interface Limit {
   readonly unit?: 'bytes';
 }
 
-/** Every limit on what radsparc reads. docs/limits.md is made from this table by `npm run record`. */
+/** Every limit on what radsparc reads. docs/limits.md lists them; `npm run record` updates it. */
 // prettier-ignore
 export const LIMITS = {
   programBytes:     { max: 256 * MiB, unit: 'bytes', of: 'in a program file' },
@@ -32,6 +32,9 @@ export const LIMITS = {
   lineRanges:         { max: 2_000_000,               of: 'pieces of code with a source line, in debug information' },
   sourceFiles:        { max: 50_000,                  of: 'source files, in debug information or in coverage' },
   coverageRecords:    { max: 4_000_000,               of: 'different lines, branches and functions in merged coverage' },
+  gdbPacketBytes:     { max: 16 * KiB, unit: 'bytes', of: 'in a packet from GDB' },
+  gdbPoints:          { max: 1000,                    of: 'breakpoints and watchpoints from GDB' },
+  gdbWatchBytes:      { max: 1 * MiB,  unit: 'bytes', of: 'under one watchpoint from GDB' },
 } as const satisfies Record<string, Limit>;
 
 export type LimitName = keyof typeof LIMITS;

@@ -1,0 +1,113 @@
+/** `--gdb`: the server on a loopback port, or on standard input and output. */
+import { createServer } from 'node:net';
+import type { Socket } from 'node:net';
+import { GdbServer } from '../../debug/gdb/server.js';
+import { History } from '../../debug/history/history.js';
+import { InputError } from '../../formats/input-error.js';
+import type { Program } from '../../formats/program.js';
+import { Machine } from '../../machine/machine.js';
+import { RunState } from '../../state/state.js';
+import { listenOnLoopback } from '../loopback.js';
+import { machineOptions } from '../machine-flags.js';
+import type { RunSession, RunTool } from '../run/extension.js';
+import { Stream, note, writeTo } from '../terminal.js';
+import type { GdbFlags } from './flags.js';
+
+/** How often the history hears of a run's progress. */
+const PAUSE_CYCLES = 2 ** 22;
+/** A new connection waits this long, so that a GDB that reconnects at once is seen to have gone first. */
+const RECONNECT_MS = 20;
+/** A web page can make a browser post anything to a loopback port, packets included. */
+const HTTP_REQUEST = /^[A-Z]{3,7} \//;
+
+export function takesStdio({ gdb }: GdbFlags): boolean {
+  return gdb === '-';
+}
+
+/** With no program, an empty board waits for GDB's `load`. */
+export function createMachine(flags: GdbFlags, program: Program | undefined): Machine | undefined {
+  if (flags.gdb === undefined) throw new InputError('it needs --gdb', { file: '--history' });
+  if (flags.gdb === '-' && flags.input === '-') {
+    throw new InputError('GDB has standard input', { file: '--input', hint: 'name a file, or give --gdb a port' });
+  }
+  if (program) return undefined;
+  const { chip, ...options } = machineOptions(flags);
+  if (!chip) throw new InputError('no program was named', { hint: "name one, or give --chip and use GDB's load" });
+  return new Machine({ ...options, chip });
+}
+
+function serveStdio(server: GdbServer): Promise<{ reason: 'requested' }> {
+  const link = server.connect((bytes) => writeTo(Stream.Output, bytes));
+  process.stdin.on('data', (bytes: Buffer) => link.receive(bytes));
+  // No other GDB can come by this way.
+  return new Promise((resolve) => {
+    const close = (): void => void link.close().then(() => resolve({ reason: 'requested' }));
+    process.stdin.on('end', close).on('error', close);
+  });
+}
+
+/** Serves one GDB at a time; another that comes meanwhile is turned away. Returns a function that stops listening. */
+async function servePort(server: GdbServer, port: number): Promise<() => void> {
+  let client: Socket | undefined;
+  let isOver = false;
+  let free: Promise<void> = Promise.resolve();
+
+  const serve = (socket: Socket): void => {
+    const link = server.connect((bytes) => socket.write(bytes) || socket.pause());
+    socket.on('drain', () => socket.resume());
+    socket.on('data', (bytes: Buffer) => {
+      if (socket.bytesRead === bytes.length && HTTP_REQUEST.test(bytes.toString('latin1'))) socket.destroy();
+      else link.receive(bytes);
+    });
+    socket.on('close', () => {
+      client = undefined;
+      free = link.close();
+      void free.then(() => setImmediate(() => isOver || client || note(`GDB has gone; waiting for it on ${address}`)));
+    });
+  };
+  const listener = createServer({ noDelay: true, pauseOnConnect: true }, (socket) => {
+    // A broken connection is one that has closed.
+    socket.on('error', () => {});
+    setTimeout(() => {
+      if (client) return void socket.destroy();
+      client = socket;
+      void free.then(() => (serve(socket), socket.resume()));
+    }, RECONNECT_MS);
+  });
+  const address = await listenOnLoopback(listener, port, '--gdb');
+  note(`waiting for GDB on ${address}`);
+  return () => {
+    isOver = true;
+    listener.close();
+    client?.end();
+  };
+}
+
+export function attach(session: RunSession, { gdb = '-', history: memoryBytes }: GdbFlags): RunTool {
+  const { machine } = session;
+  let history: History | undefined;
+  let nextPause = 0;
+  return {
+    nextPause() {
+      const sleepsForGood = machine.cpu.runState === RunState.PoweredDown && machine.clock.nextDue === Infinity;
+      return history === undefined || sleepsForGood ? Infinity : nextPause;
+    },
+    pause() {
+      history?.catchUp();
+      nextPause = machine.cycles + PAUSE_CYCLES;
+    },
+    async drive() {
+      // By now the other tools have added their state to the machine.
+      history = new History(machine, { memoryBytes });
+      const server = new GdbServer(history, {
+        run: (signal) => ((nextPause = machine.cycles + PAUSE_CYCLES), session.run(signal)),
+        flush: () => session.flush(),
+      });
+      const stopListening = gdb === '-' ? undefined : await servePort(server, gdb);
+      const stop = await Promise.race([server.ended, ...(gdb === '-' ? [serveStdio(server)] : [])]);
+      stopListening?.();
+      history = undefined;
+      return stop;
+    },
+  };
+}

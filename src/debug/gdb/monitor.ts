@@ -1,0 +1,108 @@
+/** The commands of GDB's `monitor`. */
+import { byteSize, counted, grouped, hex } from '../../formats/hex.js';
+import { InputError, quote } from '../../formats/input-error.js';
+import { parseInteger } from '../../formats/quantity.js';
+import { formatTable } from '../../formats/table.js';
+import { trapName } from '../../isa/traps.js';
+import { explain } from '../../machine/explain.js';
+import type { Machine } from '../../machine/machine.js';
+import { formatStatistics, reportOf } from '../../machine/report.js';
+import type { History } from '../history/history.js';
+import { showCache } from './cache-view.js';
+import { showDevices, showFpu, showWindows } from './views.js';
+
+export interface MonitorContext {
+  readonly machine: Machine;
+  readonly history: History;
+  /** Call this after changing the machine. */
+  changed(): void;
+  restart(): void;
+}
+
+export interface MonitorCommand {
+  readonly name: string;
+  /** What may follow the name. */
+  readonly usage?: string;
+  readonly summary: string;
+  /** Gives the text to show. Throws InputError for arguments that make no sense. */
+  run(context: MonitorContext, args: readonly string[]): string;
+}
+
+/** No packet can tell GDB that the registers have changed behind its back. */
+export const REFRESH_HINT = 'To see it in GDB: maintenance flush register-cache';
+
+function showPlace({ program, cpu, cycles }: Machine): string {
+  return `At ${program?.symbols.describe(cpu.pc) ?? hex(cpu.pc)}, cycle ${grouped(cycles)}. ${REFRESH_HINT}`;
+}
+
+function showHistory({ history: { span, usage }, machine }: MonitorContext): string {
+  const size = `${counted(usage.checkpoints, 'checkpoint')} in ${byteSize(usage.bytes)}`;
+  return `Cycles ${grouped(span.start)} to ${grouped(span.end)}, now ${grouped(machine.cycles)}; ${size}`;
+}
+
+function goTo({ history, machine }: MonitorContext, [place = '']: readonly string[]): string {
+  if (place !== 'fault') {
+    history.goTo(parseInteger(place.replaceAll(',', ''), 'goto', history.span.start, history.span.end));
+    return showPlace(machine);
+  }
+  const fault = machine.lastFault;
+  if (!fault || fault.cycle < history.span.start) throw new InputError('the program has taken no such trap so far');
+  history.goTo(fault.cycle + 1);
+  history.stepBack();
+  return `The next step takes the trap: ${trapName(fault.tt)}.\n${showPlace(machine)}`;
+}
+
+export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
+  {
+    name: 'cycles',
+    summary: 'cycles, instructions and time so far, and where the cycles went',
+    run: ({ machine }) => formatStatistics(reportOf(machine, explain(machine, { reason: 'requested' }))),
+  },
+  {
+    name: 'icache',
+    usage: '[LINE|ADDRESS]',
+    summary: 'tags and data of the instruction cache: all that is valid, or one line',
+    run: ({ machine }, [place]) => showCache(machine, 'icache', place),
+  },
+  {
+    name: 'dcache',
+    usage: '[LINE|ADDRESS]',
+    summary: 'the same for the data cache',
+    run: ({ machine }, [place]) => showCache(machine, 'dcache', place),
+  },
+  { name: 'fpu', summary: "the FPU's mode, FSR and queue", run: ({ machine }) => showFpu(machine) },
+  { name: 'windows', summary: 'the locals and ins of all eight windows', run: ({ machine }) => showWindows(machine) },
+  {
+    name: 'devices',
+    usage: '[NAME]',
+    summary: 'the state of the devices, and what is due when',
+    run: ({ machine }, [name]) => showDevices(machine, name),
+  },
+  { name: 'history', summary: 'how far back the machine can go', run: showHistory },
+  {
+    name: 'goto',
+    usage: 'CYCLE|fault',
+    summary: 'go to a cycle of the history, or to the last instruction that faulted',
+    run: goTo,
+  },
+  {
+    name: 'reset',
+    summary: 'start the program again, and forget the history',
+    run: (context) => (context.restart(), showPlace(context.machine)),
+  },
+];
+
+export function runMonitorCommand(commands: readonly MonitorCommand[], context: MonitorContext, line: string): string {
+  const [name, ...args] = line.trim().split(/\s+/);
+  if (name === '' || name === 'help') {
+    return formatTable(commands.map(({ name, usage = '', summary }) => [`monitor ${name} ${usage}`, summary]));
+  }
+  try {
+    const command = commands.find((command) => command.name === name);
+    if (!command) throw new InputError(`there is no command ${quote(name)}`, { hint: 'try monitor help' });
+    return command.run(context, args);
+  } catch (error) {
+    if (error instanceof InputError) return `radsparc: ${error.message}`;
+    throw error;
+  }
+}

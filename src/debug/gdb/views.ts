@@ -1,0 +1,82 @@
+/** What `monitor` shows of the FPU, the register file and the devices. */
+import { grouped, hex, hexDigits } from '../../formats/hex.js';
+import { InputError, quote } from '../../formats/input-error.js';
+import { formatTable } from '../../formats/table.js';
+import { FSR_FIELDS } from '../../fpu/fsr.js';
+import type { FsrField } from '../../fpu/fsr.js';
+import { Reg } from '../../isa/decode.js';
+import { disassemble } from '../../isa/disassemble.js';
+import type { Machine } from '../../machine/machine.js';
+import { WINDOW_COUNT } from '../../state/state.js';
+import { callerWindows } from './windows.js';
+
+function fieldRow(fsr: number, { name, low, width, values, bits }: FsrField): string[] {
+  const value = (fsr >>> low) & ((1 << width) - 1);
+  const flags = bits?.filter((_, bit) => value & (1 << bit)).reverse();
+  return [name, String(value), values?.[value] ?? flags?.join(' ') ?? ''];
+}
+
+export function showFpu({ fpu, program }: Machine): string {
+  const { fsr } = fpu.core;
+  const symbols = program?.symbols;
+  const queue = fpu.queue.map(({ address, word }) => [
+    symbols?.describe(address) ?? hex(address),
+    hexDigits(word),
+    disassemble(word, address, symbols),
+  ]);
+  return [
+    `Mode: ${fpu.mode}${fpu.busy ? ', busy' : ''}`,
+    `FSR: ${hex(fsr)}`,
+    formatTable(
+      FSR_FIELDS.map((field) => fieldRow(fsr, field)),
+      'lr',
+      '  ',
+    ),
+    queue.length === 0 ? 'Queue: empty' : `Queue:\n${formatTable(queue, '', '  ')}`,
+  ].join('\n');
+}
+
+export function showWindows(machine: Machine): string {
+  const { cpu } = machine;
+  const callers = callerWindows(machine);
+  const eight = (first: number, window: number): string[] =>
+    Array.from({ length: 8 }, (_, n) => hexDigits(cpu.register(first + n, window)));
+  const rows = Array.from({ length: WINDOW_COUNT }, (_, window) => {
+    const roles = [
+      window === cpu.cwp ? 'current' : '',
+      callers.includes(window) ? 'caller' : '',
+      cpu.wim & (1 << window) ? 'invalid' : '',
+    ];
+    return [
+      [String(window), roles.filter((role) => role !== '').join(', '), 'locals', ...eight(Reg.L0, window)],
+      ['', '', 'ins', ...eight(Reg.I0, window)],
+    ];
+  });
+  return formatTable(rows.flat());
+}
+
+/** `timers.0.reload` and its value, for each value in a device's state. */
+function fieldsOf(state: unknown, path: string): string[][] {
+  if (typeof state === 'object' && state !== null) {
+    return Object.entries(state).flatMap(([key, value]) => fieldsOf(value, path === '' ? key : `${path}.${key}`));
+  }
+  const isWord = typeof state === 'number' && (state === (state | 0) || state === state >>> 0);
+  return [[path, String(state), isWord && (state < 0 || state > 9) ? hex(state) : '']];
+}
+
+export function showDevices(machine: Machine, wanted = ''): string {
+  const all = [...machine.board.devices, ...machine.board.serialLines];
+  const devices = all.filter(({ name }) => name.includes(wanted));
+  if (devices.length === 0) {
+    const hint = `there are ${all.map(({ name }) => name).join(', ')}`;
+    throw new InputError(`there is no device ${quote(wanted)}`, { hint });
+  }
+  const states = devices.flatMap(({ name, state }) =>
+    fieldsOf(state, '').map((field, index) => [index === 0 ? name : '', ...field]),
+  );
+  const alarms = Object.entries(machine.clock.capture())
+    .filter(([name]) => name.includes(wanted))
+    .sort(([, a], [, b]) => a - b)
+    .map(([name, due]) => [name, `at cycle ${grouped(due)}`, `in ${grouped(due - machine.cycles)}`]);
+  return `${formatTable(states, 'llr')}\n${alarms.length === 0 ? 'Nothing is due' : `Due:\n${formatTable(alarms, '', '  ')}`}`;
+}

@@ -1,0 +1,47 @@
+/**
+ * GDB looks for a caller's locals and ins on the stack, at the caller's %sp (SPARC V8 manual, appendix D). A stub on
+ * a board flushes the windows there at each stop. That would change the run, so here they only seem to be there.
+ */
+import { Reg } from '../../isa/decode.js';
+import type { Machine } from '../../machine/machine.js';
+import { WINDOW_COUNT } from '../../state/state.js';
+
+const SAVED_REGISTERS = 16;
+const SAVE_AREA_BYTES = 4 * SAVED_REGISTERS;
+
+export interface WindowRegister {
+  readonly window: number;
+  readonly register: number;
+}
+
+/** The windows of callers that are still in the register file, innermost first. */
+export function callerWindows({ cpu, memory }: Machine): number[] {
+  const windows: number[] = [];
+  for (let depth = 1; depth < WINDOW_COUNT; depth++) {
+    const window = (cpu.cwp + depth) % WINDOW_COUNT;
+    const sp = cpu.register(Reg.SP, window);
+    if (cpu.wim & (1 << window) || sp === 0 || sp % 8 !== 0 || !memory.holds(sp, SAVE_AREA_BYTES)) break;
+    windows.push(window);
+  }
+  return windows;
+}
+
+/** The register that belongs at each word of the stack that has yet to be written. */
+export function unsavedRegisters(machine: Machine): Map<number, WindowRegister> {
+  const places = new Map<number, WindowRegister>();
+  for (const window of callerWindows(machine).reverse()) {
+    const sp = machine.cpu.register(Reg.SP, window);
+    for (let n = 0; n < SAVED_REGISTERS; n++) places.set(sp + 4 * n, { window, register: Reg.L0 + n });
+  }
+  return places;
+}
+
+/** Really saves the callers' windows, so that the next RESTORE loads its window from the stack. */
+export function flushWindows(machine: Machine): void {
+  const { cpu, memory } = machine;
+  const places = unsavedRegisters(machine);
+  // With no invalid window, the program has no handler that would load them again.
+  if (places.size === 0 || cpu.wim === 0) return;
+  for (const [address, { window, register }] of places) memory.writeWord(address, cpu.register(register, window));
+  cpu.wim = 1 << ((cpu.cwp + 1) % WINDOW_COUNT);
+}
