@@ -21,6 +21,7 @@ const FLAGS = {
   writeMiss: flag('--write-miss <policy>', "the data cache's policy; by default the chip's").choices(CHOICES.writeMiss),
   cachesOff: flag('--caches-off', 'keep both caches off, whatever the program asks'),
   fpuCycles: flag('--fpu-cycles <column>', "the TSC692E's cycle counts").choices(CHOICES.fpuCycles),
+  fpuChecker: flag('--fpu-checker', 'erc32: run the FPU as master, with a second one as its checker'),
 } satisfies Partial<Record<keyof MachineOptions, Option>>;
 
 const BOARD_FLAGS = Object.fromEntries(

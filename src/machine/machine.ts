@@ -20,6 +20,7 @@ import { DebugAccess } from './debug-access.js';
 import { checkChoices } from './options.js';
 import type { MachineOptions } from './options.js';
 import { buildProcessor } from './processor.js';
+import { Protection } from './protection.js';
 import { statisticsOf } from './statistics.js';
 import type { Statistics } from './statistics.js';
 import { Watches } from './watches.js';
@@ -71,6 +72,7 @@ export class Machine {
   readonly caches: Caches | undefined;
   readonly board: Board;
   readonly memory: DebugAccess;
+  readonly protection: Protection;
   /** The image that was loaded last. */
   program: Program | undefined = undefined;
   /** The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
@@ -115,6 +117,7 @@ export class Machine {
       },
       options,
     );
+    this.protection = new Protection(this);
   }
 
   get cycles(): number {
@@ -240,7 +243,6 @@ export class Machine {
   /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
   private turn(untilCycle: number, instructionsLeft: number, untilAsleep: boolean): Stop | undefined {
     const { clock, cpu, interpreter } = this;
-    const { slots } = cpu;
     clock.ringAlarms();
     if (this.own.state.resetPending) this.resetProcessor();
     if (this.own.state.halt !== null || this.isStopRequested) return undefined;
@@ -248,16 +250,24 @@ export class Machine {
     if (!cpu.takePendingTrap()) {
       if (cpu.runState === RunState.PoweredDown)
         return this.sleep(untilAsleep && clock.nextDue === Infinity ? Infinity : untilCycle);
-      // An instruction takes a cycle at least, so this many cycles cannot hold too many of them.
-      clock.allowUntil(Math.min(untilCycle, clock.now + instructionsLeft));
-      if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
-      interpreter.watcher = this.watches.any ? this.watches.notify : undefined;
-      interpreter.getReady();
-      this.engine.run();
+      const { control } = this.protection;
+      if (!control?.isWatchful) this.runEngine(untilCycle, instructionsLeft);
+      else if (!control.trapsNextInstruction()) this.runEngine(untilCycle, 1);
     }
     clock.advanceTo(clock.now);
     const isAtBreakpoint = interpreter.breakpoints.has(cpu.pc) && this.own.state.halt === null;
     return isAtBreakpoint && !this.isStopRequested ? { reason: 'breakpoint' } : undefined;
+  }
+
+  private runEngine(untilCycle: number, mostInstructions: number): void {
+    const { clock, cpu, interpreter } = this;
+    const { slots } = cpu;
+    // An instruction takes a cycle at least, so this many cycles cannot hold too many of them.
+    clock.allowUntil(Math.min(untilCycle, clock.now + mostInstructions));
+    if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
+    interpreter.watcher = this.watches.any ? this.watches.notify : undefined;
+    interpreter.getReady();
+    this.engine.run();
   }
 
   private sleep(untilCycle: number): Stop | undefined {
@@ -289,6 +299,7 @@ export class Machine {
       setRegister: (register, value) => cpu.setRegister(register, value),
       setCacheControl: (value) => void (caches && (caches.control = value)),
       snoop: (address) => caches?.snoop(address),
+      badDataParity: () => this.protection.badDataParity(),
     };
   }
 

@@ -19,6 +19,8 @@ export interface MachineOptions extends BoardOptions {
   readonly cachesOff?: boolean;
   /** Which column of the TSC692E's cycle table applies. Default: `typical`. */
   readonly fpuCycles?: FpuCycles;
+  /** ERC32: a second TSC692E checks the first, and tells the MEC if their outputs differ. */
+  readonly fpuChecker?: boolean;
   /** How often the interpreter runs a piece of code before the JIT compiles it. 1 compiles everything at once. */
   readonly compileThreshold?: number;
 }

@@ -1,0 +1,123 @@
+/**
+ * A second TSC692E that runs beside the first and compares their outputs: stored data, FCC and FEXC (its manual, 4.3).
+ * Upsets strike the master. The checker is kept as its differences from the master, so it costs nothing until one does.
+ * After a mismatch, or once the damage is overwritten, it is in step with the master again.
+ */
+import type { Observer } from '../cpu/observer.js';
+import type { Device } from '../devices/device.js';
+import { Core, Mode, Own } from '../fpu/core.js';
+import { FsrMask, Ftt, fttOf } from '../fpu/fsr.js';
+import { isFpLoad, registersRead, registersWritten } from '../fpu/operands.js';
+import type { Instruction } from '../isa/decode.js';
+import { Op } from '../isa/instructions.js';
+import { Trap } from '../isa/traps.js';
+import { Slot } from '../state/state.js';
+
+/** The f registers, the FSR and the queue's entry. */
+const REGISTER_SLOTS = Array.from({ length: 32 }, (_, register) => Slot.F + (register ^ 1));
+const COMPARED_SLOTS = [...REGISTER_SLOTS, Slot.Fsr, Own.Queue, Own.Queue + 1];
+
+export interface CheckerWiring {
+  /** MCERR. `output` names what differed. */
+  mismatch(output: string): void;
+  observe(observer: Observer): () => void;
+}
+
+/** The bits in which the checker differs from the master, by slot. */
+type Differences = Record<number, number>;
+
+export class FpuChecker implements Device<Differences>, Observer {
+  readonly name = 'fpu.checker';
+  state: Differences = {};
+  private readonly own: Core;
+  /** What the checker made of the FPop under way, if it ran it. */
+  private outcome: Ftt | undefined = undefined;
+  private detach: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly master: Core,
+    private readonly wiring: CheckerWiring,
+  ) {
+    this.own = new Core(new Int32Array(Own.End), master.personality);
+  }
+
+  /** `strike` changes the master alone. */
+  spare(strike: () => void): void {
+    this.materialise();
+    strike();
+    this.noteDifferences();
+    this.restored();
+  }
+
+  beforeInstruction(_pc: number, instruction: Instruction): void {
+    const { op } = instruction;
+    const { state } = this;
+    this.outcome = undefined;
+    if (state[Slot.Fsr] & FsrMask.Fcc) return this.mismatch('FCC');
+    if (op === Op.FPop && this.master.mode === Mode.Execution) {
+      this.materialise();
+      this.outcome = this.own.execute(instruction);
+    }
+  }
+
+  afterInstruction(_pc: number, instruction: Instruction): void {
+    const { master, outcome } = this;
+    if (outcome !== undefined) {
+      if ((outcome === Ftt.None) !== (master.mode === Mode.Execution)) return this.mismatch('FEXC');
+      if (outcome === Ftt.None) this.noteDifferences();
+    } else if (isFpLoad(instruction) && master.mode === Mode.Execution) {
+      const loaded = instruction.op === Op.Ldfsr ? [Slot.Fsr] : slotsOf(registersWritten(instruction));
+      for (const slot of loaded) delete this.state[slot];
+    } else if (storedSlots(instruction).some((slot) => slot in this.state)) {
+      return this.mismatch('stored data');
+    }
+    this.restored();
+  }
+
+  /** A store that meets bad parity traps in the master alone. */
+  fault(tt: number): void {
+    if (tt === Trap.FpException && fttOf(this.master.fsr) >= Ftt.Restartable) this.mismatch('FEXC');
+  }
+
+  /** It follows the instructions only while the two may differ. */
+  restored(): void {
+    const { slots } = this.master;
+    const isDamaged = (slots[Slot.FpuSuspects] | slots[Own.Wrong] | slots[Own.Upset]) !== 0;
+    if (isDamaged || Object.keys(this.state).length > 0) {
+      this.detach ??= this.wiring.observe(this);
+    } else {
+      this.detach?.();
+      this.detach = undefined;
+    }
+  }
+
+  private mismatch(output: string): void {
+    this.state = {};
+    this.restored();
+    this.wiring.mismatch(output);
+  }
+
+  private materialise(): void {
+    const { slots } = this.own;
+    for (const slot of COMPARED_SLOTS) slots[slot] = this.master.slots[slot] ^ (this.state[slot] ?? 0);
+  }
+
+  private noteDifferences(): void {
+    this.state = {};
+    for (const slot of COMPARED_SLOTS) {
+      const bits = this.own.slots[slot] ^ this.master.slots[slot];
+      if (bits !== 0) this.state[slot] = bits;
+    }
+  }
+}
+
+function slotsOf(registers: number): number[] {
+  return REGISTER_SLOTS.filter((_, register) => registers & (1 << register));
+}
+
+function storedSlots(instruction: Instruction): number[] {
+  const { op } = instruction;
+  if (op === Op.Stfsr) return [Slot.Fsr];
+  if (op === Op.Stdfq) return [Own.Queue, Own.Queue + 1];
+  return op === Op.Stf || op === Op.Stdf ? slotsOf(registersRead(instruction)) : [];
+}

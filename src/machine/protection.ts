@@ -1,0 +1,101 @@
+/** Wires each chip's guards against upsets to the board, and tells tools of every error that any of them finds. */
+import type { ChipName } from '../boards/board.js';
+import type { CacheName, CachePart } from '../cache/control.js';
+import { ControlParity } from '../cpu/control-parity.js';
+import type { ControlRegister } from '../cpu/control-registers.js';
+import { REGISTER_BCH, REGISTER_PARITY, RegisterProtection } from '../cpu/register-protection.js';
+import type { RegisterScheme } from '../cpu/register-protection.js';
+import type { MemoryErrorOutcome } from '../devices/edac/edac.js';
+import type { ErrorResponse } from '../devices/mec/error-handler.js';
+import { InputError } from '../formats/input-error.js';
+import { Ftt, fttOf } from '../fpu/fsr.js';
+import { isFpLoad } from '../fpu/operands.js';
+import { decode } from '../isa/decode.js';
+import { Trap } from '../isa/traps.js';
+import { FpuChecker } from './fpu-checker.js';
+import type { Machine } from './machine.js';
+
+interface Guards {
+  readonly registers?: RegisterScheme;
+  readonly hasControlParity?: boolean;
+  readonly takesFpuChecker?: boolean;
+}
+
+const GUARDS: Readonly<Record<ChipName, Guards>> = {
+  erc32: { registers: REGISTER_PARITY, hasControlParity: true, takesFpuChecker: true },
+  ut699: { registers: REGISTER_BCH },
+  leon3: {},
+};
+
+/** An error that the hardware has found. `response` is the MEC's. */
+export type FoundError = { readonly response?: ErrorResponse } & (
+  | { readonly unit: 'register'; readonly register: number; readonly trap: Trap }
+  | { readonly unit: 'control'; readonly register: ControlRegister | undefined; readonly trap: Trap }
+  | { readonly unit: 'fpu'; readonly ftt: Ftt }
+  | { readonly unit: 'checker'; readonly output: string }
+  | { readonly unit: 'cache'; readonly cache: CacheName; readonly part: CachePart; readonly cacheAddress: number }
+  | { readonly unit: 'memory'; readonly address: number; readonly outcome: MemoryErrorOutcome }
+);
+
+export class Protection {
+  readonly registers: RegisterProtection | undefined;
+  readonly control: ControlParity | undefined;
+  readonly checker: FpuChecker | undefined;
+  private listeners: readonly ((error: FoundError) => void)[] = [];
+
+  /** Throws InputError if the options ask for a guard that the chip cannot have. */
+  constructor(private readonly machine: Machine) {
+    const { chip, cpu, board, fpu, caches, options } = machine;
+    const { registers, hasControlParity, takesFpuChecker } = GUARDS[chip.name];
+    if (options.fpuChecker && !takesFpuChecker) {
+      throw new InputError(`fpu-checker does not apply to the ${chip.name}`, { hint: 'leave it out' });
+    }
+    if (registers) {
+      this.registers = new RegisterProtection(cpu, registers, {
+        found: (register, trap) =>
+          this.tell({ unit: 'register', register, trap, response: board.hardwareError?.('iu') }),
+        instructions: () => machine.instructions,
+      });
+    }
+    if (hasControlParity) {
+      this.control = new ControlParity(cpu, (register, trap) =>
+        this.tell({ unit: 'control', register, trap, response: board.hardwareError?.('iu') }),
+      );
+    }
+    if (options.fpuChecker) {
+      this.checker = new FpuChecker(fpu.core, {
+        mismatch: (output) => this.tell({ unit: 'checker', output, response: board.hardwareError?.('fpu-compare') }),
+        observe: (observer) => machine.observe(observer),
+      });
+    }
+    for (const device of [this.registers, this.control, this.checker]) if (device) machine.carry(device);
+
+    machine.observe({ fault: (tt) => this.noticeFpuError(tt), reset: () => this.registers?.reset() });
+    board.edac.onError((address, outcome) => this.tell({ unit: 'memory', address, outcome }));
+    if (caches)
+      caches.onParityError = (cache, part, cacheAddress) => this.tell({ unit: 'cache', cache, part, cacheAddress });
+  }
+
+  /** Returns a function that removes the listener. */
+  onError(listener: (error: FoundError) => void): () => void {
+    this.listeners = [...this.listeners, listener];
+    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+  }
+
+  /** The load under way gets its data with bad parity, and the unit that it loads into finds that. */
+  badDataParity(): void {
+    const { cpu, bus, fpu } = this.machine;
+    if (isFpLoad(decode(bus.peek(cpu.pc) ?? 0))) fpu.dataBusError();
+    else this.control?.loadHadBadParity();
+  }
+
+  private noticeFpuError(tt: number): void {
+    const ftt = fttOf(this.machine.fpu.core.fsr);
+    if (tt !== Trap.FpException || ftt < Ftt.DataBus) return;
+    this.tell({ unit: 'fpu', ftt, response: this.machine.board.hardwareError?.('fpu') });
+  }
+
+  private tell(error: FoundError): void {
+    for (const listener of this.listeners) listener(error);
+  }
+}
