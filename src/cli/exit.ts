@@ -1,20 +1,35 @@
 import { InputError } from '../formats/input-error.js';
 
-/** Exit statuses of our own. The statuses of a run are in machine/explain. */
+/** Exit statuses of our own. The statuses of a run are in machine/explain/verdict.ts. */
 export enum ExitStatus {
   Refused = 2,
   /** A fault in radsparc itself. */
   InternalError = 125,
 }
 
+/** V8 reserves gigabytes of addresses around a WebAssembly memory, unless it is told to check each access instead. */
+const ADDRESS_SPACE_HINT = 'if ulimit -v is set, add --disable-wasm-trap-handler to NODE_OPTIONS';
+
+/** One line, for an error that is no fault of ours. */
+function refusalOf(error: unknown): string | undefined {
+  if (error instanceof InputError) return error.message;
+  if (!(error instanceof RangeError) || !/allocat/i.test(error.message)) return undefined;
+  return `the host is out of memory${error.message.includes('WebAssembly') ? `; ${ADDRESS_SPACE_HINT}` : ''}`;
+}
+
 /** Runs a command's `main`, which sets `process.exitCode`. Bad input ends the process with one line and status 2. */
 export async function guarded(command: string, main: () => void | Promise<void>): Promise<void> {
+  const fail = (error: unknown): never => {
+    const refusal = refusalOf(error);
+    const detail = error instanceof Error ? error.stack : String(error);
+    process.stderr.write(`${command}: ${refusal ?? `internal error, please report it: ${detail}`}\n`);
+    process.exit(refusal === undefined ? ExitStatus.InternalError : ExitStatus.Refused);
+  };
+  // A server's callbacks run outside `main`.
+  process.on('uncaughtException', fail);
   try {
     await main();
   } catch (error) {
-    const refused = error instanceof InputError;
-    const detail = error instanceof Error ? error.stack : String(error);
-    process.stderr.write(`${command}: ${refused ? error.message : `internal error, please report it: ${detail}`}\n`);
-    process.exit(refused ? ExitStatus.Refused : ExitStatus.InternalError);
+    fail(error);
   }
 }
