@@ -32,9 +32,15 @@ export const LIMITS = {
   lineRanges:         { max: 2_000_000,               of: 'pieces of code with a source line, in debug information' },
   sourceFiles:        { max: 50_000,                  of: 'source files, in debug information or in coverage' },
   coverageRecords:    { max: 4_000_000,               of: 'different lines, branches and functions in merged coverage' },
+  snapshotBytes:      { max: 1024 * MiB, unit: 'bytes', of: 'in a snapshot' },
+  snapshotDescriptionBytes: { max: 16 * MiB, unit: 'bytes', of: 'in the part of a snapshot that is not memory or input' },
+  snapshotNesting:    { max: 100,                     of: "levels of nesting in a snapshot, devices' state included" },
   gdbPacketBytes:     { max: 16 * KiB, unit: 'bytes', of: 'in a packet from GDB' },
   gdbPoints:          { max: 1000,                    of: 'breakpoints and watchpoints from GDB' },
   gdbWatchBytes:      { max: 1 * MiB,  unit: 'bytes', of: 'under one watchpoint from GDB' },
+  captureTitleLines:  { max: 1000,                    of: 'lines above the header of a CSV capture' },
+  captureColumns:     { max: 1000,                    of: 'columns in a CSV capture' },
+  vcdHeaderBytes:     { max: 16 * MiB, unit: 'bytes', of: 'of declarations, or in one comment, in a value change dump' },
 } as const satisfies Record<string, Limit>;
 
 export type LimitName = keyof typeof LIMITS;
