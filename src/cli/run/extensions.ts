@@ -1,8 +1,12 @@
+import { INJECT } from '../campaign/inject-flags.js';
 import { GDB } from '../debug/flags.js';
+import { VCD_EXTENSION } from '../fpu/vcd-flags.js';
 import type { RunExtension } from './extension.js';
 
 /** In the order of `--help`, which is also the order in which they attach and finish. */
 export const EXTENSIONS: readonly RunExtension[] = [
   // One to a line.
+  INJECT,
   GDB,
+  VCD_EXTENSION,
 ];

@@ -1,0 +1,29 @@
+import { flag, repeatedFlag } from '../flags.js';
+import type { RunExtension } from '../run/extension.js';
+
+export interface InjectFlags {
+  readonly inject?: readonly string[];
+  readonly unprotected?: boolean;
+  readonly result?: readonly string[];
+  readonly timeLimit?: number;
+}
+
+export function parseList(text: string): string[] {
+  return text.split(',').map((item) => item.trim());
+}
+
+export const RESULT_FLAG = flag(
+  '--result <list>',
+  'what counts as the result: output, exit-status, variables (default: output,exit-status)',
+  parseList,
+);
+
+export const INJECT: RunExtension<InjectFlags> = {
+  heading: 'Upsets',
+  flags: [
+    repeatedFlag('--inject <site:bits@when>', 'flip bits, as in f4:2,3@50000, l0:31@2ms or counter:7@1000'),
+    flag('--unprotected', 'flip them as if the chip had no parity, EDAC or checker'),
+    RESULT_FLAG,
+  ],
+  load: () => import('./inject.js'),
+};

@@ -1,0 +1,37 @@
+/** `radsparc run --inject`: makes the upsets on time, and tells their story at the end. */
+import { Experiment } from '../../faults/experiment.js';
+import type { Story } from '../../faults/experiment.js';
+import { locate } from '../../faults/locate.js';
+import { OUTCOMES } from '../../faults/outcome.js';
+import { formatEvent } from '../../faults/strike.js';
+import { InputError } from '../../formats/input-error.js';
+import type { RunSession, RunTool } from '../run/extension.js';
+import { printAside, warn } from '../terminal.js';
+import type { InjectFlags } from './inject-flags.js';
+
+function tell({ events, missed, outcome }: Story): void {
+  for (const upset of missed) warn(`the run ended before the time of --inject ${upset}`);
+  if (events.length === 0) return;
+  const lines = events.map(formatEvent);
+  const has = (...kinds: string[]): boolean => events.some(({ kind }) => kinds.includes(kind));
+  if (!has('read', 'overwritten')) lines.push('nothing read it');
+  else if (has('read') && !has('corrected', 'detected')) lines.push('nothing caught it');
+  if (outcome && has('read') && !has('diverged')) lines.push('the program kept to its clean path');
+  const wasIgnored = outcome === 'wrong-result' && has('detected');
+  if (wasIgnored) lines.push('outcome: wrong result, as the program carried on after the error (see --result)');
+  else if (outcome) lines.push(`outcome: ${OUTCOMES[outcome]}`);
+  printAside(['Upset', ...lines].join('\n  '));
+}
+
+export function attach({ machine }: RunSession, flags: InjectFlags): RunTool {
+  const { inject, timeLimit = Infinity } = flags;
+  if (!inject) throw new InputError('--unprotected and --result describe an upset', { hint: 'add --inject' });
+  const experiment = locate({ file: '--inject' }, () => new Experiment(machine, inject, flags));
+  return {
+    finish(stop) {
+      const story = experiment.story(stop, Math.round(timeLimit * machine.clock.hertz));
+      tell(story);
+      return { upsets: story };
+    },
+  };
+}
