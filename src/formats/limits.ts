@@ -41,6 +41,10 @@ export const LIMITS = {
   captureTitleLines:  { max: 1000,                    of: 'lines above the header of a CSV capture' },
   captureColumns:     { max: 1000,                    of: 'columns in a CSV capture' },
   vcdHeaderBytes:     { max: 16 * MiB, unit: 'bytes', of: 'of declarations, or in one comment, in a value change dump' },
+  planBytes:    { max: 256 * KiB, unit: 'bytes', of: "in a campaign's plan" },
+  planNesting:  { max: 32,                       of: "levels of nesting in a campaign's plan" },
+  campaignRuns: { max: 1_000_000_000,            of: 'runs in a campaign' },
+  jobBytes:     { max: 384 * MiB, unit: 'bytes', of: 'of program and plan sent to a worker' },
 } as const satisfies Record<string, Limit>;
 
 export type LimitName = keyof typeof LIMITS;
