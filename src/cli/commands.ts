@@ -14,6 +14,7 @@ interface CommandEntry {
 /** Only the command that is asked for is loaded. */
 export const COMMANDS: readonly CommandEntry[] = [
   { name: 'run', summary: 'run a program and show its console', load: () => import('./run/command.js') },
+  { name: 'fpu', summary: "replay, probe and describe the TSC692E's pins", load: () => import('./fpu/command.js') },
 ];
 
 /** The whole command, with the details of those subcommands that `wanted` picks. */

@@ -7,7 +7,7 @@ import { Slot } from '../../state/state.js';
 import { Check, Core, MODE_NAMES, Own } from '../core.js';
 import type { QueueEntry } from '../core.js';
 import type { FpuCycles } from '../cycle-counts.js';
-import { Ftt } from '../fsr.js';
+import { FsrMask, Ftt } from '../fsr.js';
 import type { Latch } from '../latches.js';
 import { oddParityBit } from '../parity.js';
 import { TSC692E } from '../personalities.js';
@@ -26,13 +26,25 @@ export const RESET_CYCLES = 9;
 /** TESTPAR's register has a bit for each `Check`. */
 export const PARITY_PATH_LENGTH = Math.log2(Check.Fipar) + 1;
 
+/** What a program can see of the chip. */
+export interface ChipState {
+  /** f0 to f31. */
+  readonly registers: readonly number[];
+  readonly fsr: number;
+  readonly queue: readonly QueueEntry[];
+  /** `execution`, `pending exception` or `exception`. */
+  readonly mode: string;
+}
+
 export interface Tsc692eOptions {
+  /** Starts the chip in mid-program, with nothing in its pipeline, rather than from power-on. */
+  readonly state?: ChipState;
   /** Which counts of Table 7 apply. The default is `typical`. */
   readonly cycles?: FpuCycles;
 }
 
 /** A new chip is as RESET leaves it, with CLK high. Set `inputs`, then call the two edges in turn. */
-export class Tsc692e {
+export class Tsc692e implements ChipState {
   readonly inputs: Inputs = idleInputs();
   /** The levels that the board has on the output pins, for the comparators. Pins left out count as agreeing. */
   sensed: Partial<Outputs> = {};
@@ -53,10 +65,11 @@ export class Tsc692e {
   /** CMODE as it was latched. Until the first edge it follows the pin. */
   private checker: boolean | undefined;
 
-  constructor({ cycles = 'typical' }: Tsc692eOptions = {}) {
+  constructor({ cycles = 'typical', state }: Tsc692eOptions = {}) {
     const { slots } = this.core;
     this.pipeline = new Pipeline(this.core, cycles);
     this.core.reset();
+    if (state) this.preset(state);
     this.pipeline.reset();
     this.tap = new Tap(
       { capture: () => this.captureBoundary(), update: (bits) => this.updateBoundary(bits) },
@@ -80,7 +93,6 @@ export class Tsc692e {
     return this.core.fsr >>> 0;
   }
 
-  /** f0 to f31. */
   get registers(): number[] {
     return Array.from({ length: Slot.Fsr - Slot.F }, (_, register) => this.core.readRegister(register) >>> 0);
   }
@@ -89,7 +101,6 @@ export class Tsc692e {
     return this.core.queueEntries();
   }
 
-  /** `execution`, `pending exception` or `exception`. */
   get mode(): string {
     return MODE_NAMES[this.core.mode];
   }
@@ -142,6 +153,17 @@ export class Tsc692e {
   private get underIntest(): boolean {
     this.applyTrst();
     return this.tap.instruction === TapInstruction.INTEST;
+  }
+
+  private preset({ registers, fsr, queue, mode }: ChipState): void {
+    const { core } = this;
+    registers.slice(0, Slot.Fsr - Slot.F).forEach((value, register) => core.writeRegister(register, value));
+    core.loadFsr(fsr);
+    core.slots[Slot.Fsr] |= fsr & FsrMask.Ftt;
+    core.slots[Own.Mode] = Math.max(MODE_NAMES.indexOf(mode), 0);
+    if (queue.length > 0) core.enqueue(queue[0].address, queue[0].word);
+    this.pipeline.unit.primed = true;
+    this.pipeline.unit.undefinedRegisters = 0;
   }
 
   private applyTrst(): void {

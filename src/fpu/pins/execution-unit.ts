@@ -59,8 +59,8 @@ export class ExecutionUnit {
     // An error from elsewhere suspends it, and the trap handler finds it in the queue (3.3.3).
     if (core.mode !== Mode.Execution) return this.end(active);
     if (++this.elapsed < this.cycles) return;
-    const needed =
-      load && (load.op === Op.Ldfsr || registersWritten(load.instruction) & registersRead(active.instruction));
+    const uses = registersRead(active.instruction) | registersWritten(active.instruction);
+    const needed = load && (load.op === Op.Ldfsr || (registersWritten(load.instruction) & uses) !== 0);
     if (!needed) this.finish(active);
   }
 

@@ -79,6 +79,16 @@ export class Pipeline {
     return this.heldOutside || this.heldByFpu;
   }
 
+  /** Dependencies are not checked in the FPU's own freezes, but for that of an unimplemented compare (Table 4). */
+  private get isDecoding(): boolean {
+    const { core } = this;
+    const { active } = this.unit;
+    if (core.mode !== Mode.Execution) return false;
+    return (
+      !this.heldByFpu || (active?.phase === Phase.Reading && !this.fccv && !core.implements(active.instruction.fp))
+    );
+  }
+
   private get unfinishedFPop(): Launched | undefined {
     const { e } = this.stages;
     return this.unit.active ?? (e?.isUnfinishedFPop ? e : undefined);
@@ -111,7 +121,7 @@ export class Pipeline {
     this.strobed = !pins.MDS_N;
 
     const fpop = this.core.mode === Mode.Execution ? this.unfinishedFPop : undefined;
-    if (!fpop || !isCompare(fpop.instruction)) this.fccv = true;
+    if (!fpop || !isCompare(fpop.instruction) || this.unit.justFinished) this.fccv = true;
     else if (!this.fhold) this.fccv = false;
 
     if (!this.awaited?.isUnfinishedFPop) this.awaited = undefined;
@@ -126,7 +136,7 @@ export class Pipeline {
       this.awaited = undefined;
       this.loadWait = this.sequenceWait = 0;
       this.fccv = true;
-    } else if (!this.heldByFpu && this.core.mode === Mode.Execution) {
+    } else if (this.isDecoding) {
       const next = this.selected(pins)?.instruction;
       const fpop = this.unfinishedFPop;
       if (next && fpop && waitsForFPop(next, fpop.instruction, this.core)) this.awaited = fpop;
@@ -159,6 +169,13 @@ export class Pipeline {
     if (pins.FXACK) core.acknowledge();
     this.fnull = this.fhold || !this.fccv;
     this.updateFipar();
+  }
+
+  /** Whether the coming rising edge latches the word on D. */
+  takesWord(pins: Inputs): boolean {
+    const { w, wh1 } = this.stages;
+    if (this.frozen) return this.strobed && this.received !== undefined;
+    return pins.INST === 1 || (w !== undefined && isFpLoad(w.instruction)) || wh1?.op === Op.Lddf;
   }
 
   /** The buffer that FINS1 or FINS2 points to. */
@@ -207,8 +224,8 @@ export class Pipeline {
     if (!this.received) return;
     const { into, load } = this.received;
     this.badDpar = this.checksPins && parityOf(pins.D) === pins.DPAR;
+    if (load && into.value !== pins.D >>> 0) load.settled = false;
     into.set(pins.D, load !== undefined && this.badDpar);
-    if (load) load.settled = false;
   }
 
   /** A word that MHOLD follows is no word at all: MDS will replace it. */

@@ -1,0 +1,251 @@
+/** Drives the pin-level TSC692E with a capture's inputs, and holds its outputs against the capture's. */
+import { hex } from '../../formats/hex.js';
+import { InputError } from '../../formats/input-error.js';
+import { LIMITS } from '../../formats/limits.js';
+import { textLines } from '../../formats/text.js';
+import type { FpuCycles } from '../../fpu/cycle-counts.js';
+import { oddParityBit } from '../../fpu/parity.js';
+import { RESET_CYCLES, RESET_FILTER_CYCLES, Tsc692e } from '../../fpu/pins/chip.js';
+import { controlParity, idleInputs } from '../../fpu/pins/signals.js';
+import type { Inputs, Outputs } from '../../fpu/pins/signals.js';
+import { disassemble } from '../../isa/disassemble.js';
+import {
+  CLK,
+  COLUMNS,
+  CYCLE,
+  D,
+  DPAR,
+  DPAR_OUT,
+  D_OUT,
+  FSR,
+  Level,
+  USUAL_OUTPUTS,
+  columns,
+  formatLevel,
+} from './capture.js';
+import type { Capture, Column, Row, Violation } from './capture.js';
+import { csvHeader, csvRow, readCsvCapture } from './csv-capture.js';
+import { PinFinder, tiedInputs } from './pin-names.js';
+import type { PinOptions } from './pin-names.js';
+import { readVcdCapture } from './vcd-capture.js';
+
+export interface ReplayOptions extends PinOptions {
+  /** The file's name, for messages. */
+  readonly name?: string;
+  /** The default is what a dump of ours was made with, or else `typical`. */
+  readonly cycles?: FpuCycles;
+  /** False leaves a dump's times unchecked. */
+  readonly timing?: boolean;
+  readonly onFinding?: (finding: Finding) => void;
+  /** Receives CSV, a line at a time: the capture's columns with the model's outputs. */
+  readonly write?: (line: string) => void;
+}
+
+export interface Finding {
+  /** An output that differs from the model's, or a broken rule of timing or protocol. */
+  readonly kind: 'difference' | 'violation';
+  readonly cycle: number;
+  readonly pin: string;
+  /** Reads on from the pin's name. */
+  readonly text: string;
+  /** The instruction concerned, with its address. */
+  readonly instruction: string | undefined;
+}
+
+export interface ReplayResult {
+  readonly cycles: number;
+  readonly differences: number;
+  readonly violations: number;
+  /** Outputs that the capture lacks, and the like. */
+  readonly notes: readonly string[];
+}
+
+const IDLE = idleInputs();
+const [A, APAR, IFPAR] = columns('a apar ifpar');
+
+/** A dump has a `$` keyword at the start of a line, before any row of cells. */
+function openCapture(lines: Generator<string>, options: ReplayOptions, file: string): Capture {
+  const head: string[] = [];
+  let isDump = false;
+  while (
+    !isDump &&
+    head.length < LIMITS.captureTitleLines.max &&
+    !/[,;\t].*[,;\t].*[,;\t]/.test(head.at(-1)?.slice(0, 500) ?? '')
+  ) {
+    const next = lines.next();
+    if (next.done) break;
+    head.push(next.value);
+    isDump = /^\s*\$(comment|date|version|timescale|scope|var)\b/i.test(next.value);
+  }
+  const all: Iterator<string> = { next: () => (head.length > 0 ? { value: head.shift() ?? '' } : lines.next()) };
+  const finder = new PinFinder(options);
+  return isDump ? readVcdCapture(all, finder, file, options.timing ?? true) : readCsvCapture(all, finder, file);
+}
+
+class Replay {
+  cycles = 0;
+  differences = 0;
+  violations = 0;
+  private readonly chip: Tsc692e;
+  private readonly inputs: readonly Column[];
+  private readonly outputs: readonly Column[];
+  /** A logic analyser sees the bus alone, and cannot tell who drives it. */
+  private readonly sharesBus: boolean;
+  /** A simulation's outputs are unknown until its reset has reached them. */
+  private readonly everKnown = new Set<Column>();
+  private readonly levels = new Float64Array(COLUMNS.length);
+  private last: { outputs: Outputs; fsr: number } | undefined;
+  private cycle = 0;
+  private resetLength = 0;
+  private modes: number | undefined;
+
+  constructor(
+    { layout, start }: Capture,
+    private readonly options: ReplayOptions,
+  ) {
+    const tied = tiedInputs(options);
+    this.chip = new Tsc692e({ cycles: options.cycles ?? start?.cycles, state: start?.state });
+    this.inputs = COLUMNS.filter((each) => each.input && each !== CLK && layout.includes(each) && !tied.has(each));
+    this.outputs = COLUMNS.filter((each) => each.output);
+    this.sharesBus = !layout.includes(D_OUT);
+    for (const [{ input }, level] of tied) if (input) this.chip.inputs[input] = level;
+  }
+
+  run({ levels, violations }: Row): void {
+    const { chip } = this;
+    this.cycle = levels[CYCLE.index] >= 0 ? levels[CYCLE.index] : this.cycles;
+    this.cycles++;
+    this.applyInputs(levels, chip.inputs);
+    this.checkProtocol(chip.inputs);
+    chip.fallingEdge();
+    const { outputs, fsr } = chip;
+    if (chip.inputs.RESET_N) this.compare(levels, outputs);
+    const isReading = violations.length > 0 && chip.pipeline.takesWord(chip.inputs);
+    for (const violation of violations) {
+      const { onlyIf } = violation;
+      if (!onlyIf || (onlyIf === 'reading' ? isReading : outputs.D !== null)) this.report('violation', violation);
+    }
+    chip.risingEdge();
+    this.last = { outputs, fsr };
+  }
+
+  /** The row that was just run, with the model's outputs in the place of the capture's. */
+  modelled(row: Row): Row {
+    const levels = this.levels;
+    levels.set(row.levels);
+    for (const { index, output } of this.outputs)
+      if (output) levels[index] = this.last?.outputs[output] ?? Level.Undriven;
+    levels[FSR.index] = this.last?.fsr ?? 0;
+    levels[CYCLE.index] = this.cycle;
+    return { levels, cells: row.cells, violations: row.violations };
+  }
+
+  /** An input that floats or is unknown counts as idle, and as having good parity. */
+  private applyInputs(levels: Float64Array, pins: Inputs): void {
+    let controlIsKnown = true;
+    for (const { index, input, width } of this.inputs) {
+      if (!input) continue;
+      pins[input] = levels[index] >= 0 ? levels[index] : IDLE[input];
+      if (levels[index] < 0 && width === 1 && input !== 'DPAR' && input !== 'APAR') controlIsKnown = false;
+    }
+    const isUnknown = ({ index }: Column): boolean =>
+      levels[index] === Level.Undriven || levels[index] === Level.Unknown;
+    if (isUnknown(A) || isUnknown(APAR)) pins.APAR = oddParityBit(pins.A);
+    if (isUnknown(D) || isUnknown(DPAR)) pins.DPAR = oddParityBit(pins.D);
+    if (!controlIsKnown || isUnknown(IFPAR)) pins.IFPAR = controlParity(pins);
+  }
+
+  private compare(levels: Float64Array, outputs: Outputs): void {
+    for (const column of this.outputs) {
+      const expected = (column.output && outputs[column.output]) ?? Level.Undriven;
+      let actual = levels[column.index];
+      let pin = column.name;
+      if (column === D_OUT || column === DPAR_OUT) {
+        if (this.sharesBus) {
+          if (expected === Level.Undriven) continue;
+          const bus = column === D_OUT ? D : DPAR;
+          pin = bus.name;
+          if (actual === Level.Absent) actual = levels[bus.index];
+        }
+        if (expected >= 0 && actual !== Level.Undriven && this.chip.pipeline.storesUndefined) continue;
+      }
+      if (actual === expected && this.everKnown.has(column)) continue;
+      if (actual !== Level.Unknown) this.everKnown.add(column);
+      if (actual === expected || actual === Level.Absent || !this.everKnown.has(column)) continue;
+      this.report('difference', {
+        pin,
+        text: `is ${formatLevel(actual, column)}, but the model gives ${formatLevel(expected, column)}`,
+      });
+    }
+  }
+
+  /** What sections 3.2.1.2 and 3.4.3 forbid the board to do. */
+  private checkProtocol(pins: Inputs): void {
+    if (pins.FINS1 && pins.FINS2 && pins.RESET_N)
+      this.report('violation', { pin: 'fins2', text: 'is high together with fins1' });
+
+    const beganInReset = this.resetLength === this.cycles - 1;
+    if (pins.RESET_N && this.resetLength >= RESET_FILTER_CYCLES && this.resetLength < RESET_CYCLES && !beganInReset) {
+      this.report('violation', {
+        pin: 'reset_n',
+        text: `was low for ${this.resetLength} cycles; it needs ${RESET_CYCLES}`,
+      });
+    }
+    this.resetLength = pins.RESET_N ? 0 : this.resetLength + 1;
+
+    const modes = pins.CMODE_N | (pins['602MODE_N'] << 1);
+    if (modes !== (this.modes ?? modes) && pins.RESET_N && pins.HALT_N) {
+      const pin = (modes ^ (this.modes ?? 0)) & 1 ? 'cmode_n' : '602mode_n';
+      this.report('violation', { pin, text: 'changed with neither reset_n nor halt_n low' });
+    }
+    this.modes = modes;
+  }
+
+  private report(kind: Finding['kind'], { pin, text }: Violation): void {
+    if (kind === 'difference') this.differences++;
+    else this.violations++;
+    this.options.onFinding?.({ kind, cycle: this.cycle, pin, text, instruction: this.instructionBehind(pin) });
+  }
+
+  private instructionBehind(pin: string): string | undefined {
+    const { pipeline, inputs } = this.chip;
+    const { stages, unit, storing } = pipeline;
+    const decoding = pipeline.fnull ? undefined : pipeline.selected(inputs);
+    const nearest = stages.e ?? decoding ?? stages.w ?? stages.wh1 ?? stages.wh2 ?? unit.latest;
+    let concerned = nearest;
+    if (pin.startsWith('d')) concerned = storing ?? stages.w ?? stages.wh1 ?? nearest;
+    else if (pin === 'fhold_n' || pin.startsWith('fins')) concerned = decoding ?? nearest;
+    else if (pin === 'fccv') concerned = unit.active ?? (unit.justFinished ? unit.latest : nearest);
+    else if (pin === 'fcc' || pin === 'fexc_n') concerned = unit.latest ?? nearest;
+    if (!concerned) return undefined;
+    const address = concerned.address.value;
+    return `${hex(address)}: ${disassemble(concerned.word.value, address)}`;
+  }
+}
+
+/** Replays CSV or a value change dump, of any length, from its bytes or a stream of chunks. Throws InputError. */
+export function replayCapture(source: Uint8Array | Iterable<Uint8Array>, options: ReplayOptions = {}): ReplayResult {
+  const { name = 'the capture', write } = options;
+  const lines = textLines(source, name);
+  try {
+    const capture = openCapture(lines, options, name);
+    const lacking = USUAL_OUTPUTS.filter((column) => !capture.layout.includes(column));
+    const unchecked = lacking.filter(
+      (column) => !(lacking.includes(D_OUT) && (column === D_OUT || column === DPAR_OUT)),
+    );
+    const layout = [...capture.layout, ...lacking];
+    const replay = new Replay(capture, options);
+    write?.(csvHeader(layout));
+    for (const row of capture.rows) {
+      replay.run(row);
+      write?.(csvRow(layout, replay.modelled(row)));
+    }
+    const { cycles, differences, violations } = replay;
+    if (cycles === 0) throw new InputError('there is no whole clock cycle in it', { file: name });
+    const notes =
+      unchecked.length === 0 ? [] : [`not captured, so not compared: ${unchecked.map((each) => each.name).join(', ')}`];
+    return { cycles, differences, violations, notes: [...notes, ...capture.notes] };
+  } finally {
+    lines.return(undefined);
+  }
+}
