@@ -151,10 +151,14 @@ export class Caches {
   checkParity(cache: CacheName, address: number, wordCount: number): void {
     const arrays = this[cache];
     const line = arrays.lineOf(address);
+    // Both tags are checked at once, and count as one error (GRLIB's cache test, check 15).
+    let hasBadTag = false;
     for (let rank = 0; rank < 2; rank++) {
       const cacheAddress = arrays.wayOf(line, rank) * Geometry.WayBytes + (address & (Geometry.WayBytes - 4));
-      if (this.takeError(cache, 'tag', cacheAddress))
+      if (this.takeError(cache, 'tag', cacheAddress, !hasBadTag)) {
         arrays.setTag(line, rank, arrays.tag(line, rank) & Geometry.TagMask);
+        hasBadTag = true;
+      }
       if ((arrays.tag(line, rank) ^ address) & Geometry.TagMask) continue;
       for (let offset = 0; offset < wordCount * 4; offset += 4) {
         const bit = arrays.validBitOf(address + offset);
@@ -172,12 +176,12 @@ export class Caches {
     else this.icache.review(line, (address, word) => bus.bankAt(address)?.read(address) !== word);
   }
 
-  private takeError(cache: CacheName, part: CachePart, cacheAddress: number): boolean {
+  private takeError(cache: CacheName, part: CachePart, cacheAddress: number, counts = true): boolean {
     const wrong = this.wrongParity(cache, part, cacheAddress);
     if (wrong[0] === 0) return false;
     wrong[0] = 0;
     const shift = ERROR_COUNT_SHIFTS[cache][part];
-    if (((this.slots[Slot.Ccr] >> shift) & 3) < 3) this.slots[Slot.Ccr] += 1 << shift;
+    if (counts && ((this.slots[Slot.Ccr] >> shift) & 3) < 3) this.slots[Slot.Ccr] += 1 << shift;
     this.onParityError(cache, part, cacheAddress);
     return true;
   }
