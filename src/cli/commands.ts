@@ -15,6 +15,16 @@ interface CommandEntry {
 export const COMMANDS: readonly CommandEntry[] = [
   { name: 'run', summary: 'run a program and show its console', load: () => import('./run/command.js') },
   { name: 'fpu', summary: "replay, probe and describe the TSC692E's pins", load: () => import('./fpu/command.js') },
+  {
+    name: 'cache',
+    summary: 'compare cache settings, or locate an address in the caches',
+    load: () => import('./analysis/cache-command.js'),
+  },
+  {
+    name: 'coverage',
+    summary: 'merge the coverage of many runs',
+    load: () => import('./analysis/coverage-command.js'),
+  },
 ];
 
 /** The whole command, with the details of those subcommands that `wanted` picks. */

@@ -1,5 +1,6 @@
+import { ANALYSIS } from '../analysis/flags.js';
 import { INJECT } from '../campaign/inject-flags.js';
-import { GDB } from '../debug/flags.js';
+import { GDB, SNAPSHOTS, TRACE } from '../debug/flags.js';
 import { VCD_EXTENSION } from '../fpu/vcd-flags.js';
 import type { RunExtension } from './extension.js';
 
@@ -7,6 +8,9 @@ import type { RunExtension } from './extension.js';
 export const EXTENSIONS: readonly RunExtension[] = [
   // One to a line.
   INJECT,
+  SNAPSHOTS,
   GDB,
+  TRACE,
   VCD_EXTENSION,
+  ANALYSIS,
 ];

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { SourceCoverage } from '../../analysis/coverage/lcov.js';
+import { coverageTable } from '../../analysis/coverage/tables.js';
+import { tablesAsText } from '../../analysis/table.js';
+import { AtomicFile, readChunks } from '../files.js';
+import { addExamples, flag } from '../flags.js';
+import { printAside } from '../terminal.js';
+
+const EXAMPLE = 'radsparc coverage merge runs/*.info --out all.info';
+
+function merge(paths: readonly string[], { out = '-' }: { readonly out?: string }): void {
+  const file = new AtomicFile(out);
+  const coverage = new SourceCoverage();
+  for (const path of paths) coverage.addLcov(readChunks(path), path);
+  file.write(coverage.toLcov());
+  file.commit();
+  printAside(tablesAsText([coverageTable(coverage.totals())]));
+}
+
+export function define(command: Command): void {
+  command.description('Work with the files of radsparc run --coverage.');
+  addExamples(command, EXAMPLE);
+
+  const merging = command
+    .command('merge')
+    .description('add up the coverage of many runs, of one executable or of several')
+    .argument('<file...>', 'LCOV files')
+    .addOption(
+      flag('--out <file>', 'where to write the sum, which may be one of the files; by default standard output'),
+    )
+    .action(merge);
+  addExamples(merging, EXAMPLE);
+}

@@ -1,0 +1,39 @@
+import { parseInteger } from '../../formats/quantity.js';
+import { flag } from '../flags.js';
+import type { RunExtension } from '../run/extension.js';
+
+export interface AnalysisFlags {
+  readonly profile?: boolean;
+  readonly callgrind?: string;
+  readonly speedscope?: string;
+  readonly cacheAnalysis?: boolean;
+  readonly fpAnalysis?: boolean;
+  readonly coverage?: string;
+  readonly coverageBy?: 'line' | 'instruction';
+  readonly html?: string;
+  readonly top?: number;
+  /** Of `run` itself. */
+  readonly quiet?: boolean;
+}
+
+export const ANALYSIS: RunExtension<AnalysisFlags> = {
+  heading: 'Analysis',
+  flags: [
+    flag('--profile', 'show the cycles of each function and call path'),
+    flag('--callgrind <file>', 'write the profile for KCachegrind'),
+    flag('--speedscope <file>', 'write the profile for speedscope'),
+    flag('--cache-analysis', 'show cache hits and misses by variable, function and line, and the conflicts'),
+    flag('--fp-analysis', 'show floating-point flags, NaNs and stalls; this runs in the interpreter'),
+    flag('--coverage <file>', 'write the coverage of lines, functions and branches as LCOV'),
+    flag('--coverage-by <unit>', 'line (the default), or instruction, in a disassembly written beside it').choices([
+      'line',
+      'instruction',
+    ]),
+    flag('--html <file>', 'draw the profile, the caches and whatever else is on in one page'),
+    flag('--top <n>', 'rows in each table; by default 10, and 25 in the page', (text, name) =>
+      parseInteger(text, name, 1),
+    ),
+    // A debugger may run the same instructions many times over, backwards and forwards.
+  ].map((option) => option.conflicts('gdb')),
+  load: () => import('./tool.js'),
+};

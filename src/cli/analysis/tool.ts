@@ -1,0 +1,109 @@
+/** The analysis flags of `radsparc run`. */
+import { basename, dirname, resolve } from 'node:path';
+import { CacheAnalyser } from '../../analysis/cache/cache-analyser.js';
+import { cacheTables } from '../../analysis/cache/tables.js';
+import { CoverageRecorder } from '../../analysis/coverage/coverage-recorder.js';
+import type { SourceCoverage } from '../../analysis/coverage/lcov.js';
+import { coverageTable } from '../../analysis/coverage/tables.js';
+import type { CoverageSummary } from '../../analysis/coverage/tables.js';
+import { FpAnalyser } from '../../analysis/fp/fp-analyser.js';
+import { fpTables } from '../../analysis/fp/tables.js';
+import { htmlReport } from '../../analysis/html/report.js';
+import { toCallgrind } from '../../analysis/profile/callgrind.js';
+import { Profiler } from '../../analysis/profile/profiler.js';
+import { toSpeedscope } from '../../analysis/profile/speedscope.js';
+import { profileTables } from '../../analysis/profile/tables.js';
+import { tablesAsText } from '../../analysis/table.js';
+import { InputError } from '../../formats/input-error.js';
+import { explain } from '../../machine/explain.js';
+import type { Machine, Stop } from '../../machine/machine.js';
+import { reportOf } from '../../machine/report.js';
+import { AtomicFile } from '../files.js';
+import type { ReportFields, RunSession, RunTool } from '../run/extension.js';
+import { printAside } from '../terminal.js';
+import type { AnalysisFlags } from './flags.js';
+
+const TERMINAL_ROWS = 10;
+
+/** An output file that is opened before the run, and filled after it. The text is made only if it is wanted. */
+function output(path: string | undefined): (text: () => string) => void {
+  const file = path === undefined ? undefined : new AtomicFile(path);
+  return (text) => {
+    file?.write(text());
+    file?.commit();
+  };
+}
+
+function checkFlags(flags: AnalysisFlags): void {
+  const { profile, cacheAnalysis, fpAnalysis, html, coverage, callgrind, speedscope } = flags;
+  if (flags.coverageBy !== undefined && coverage === undefined) {
+    throw new InputError('it has no effect alone', { file: '--coverage-by', hint: 'add --coverage FILE' });
+  }
+  if (flags.top !== undefined && (profile ?? cacheAnalysis ?? fpAnalysis ?? html) === undefined) {
+    const hint = 'add --profile, --cache-analysis, --fp-analysis or --html';
+    throw new InputError('there is no table to apply it to', { file: '--top', hint });
+  }
+  const paths = [html, coverage, callgrind, speedscope].filter((path) => path !== undefined);
+  const repeated = paths.find((path, index) => paths.findIndex((other) => resolve(other) === resolve(path)) < index);
+  if (repeated !== undefined)
+    throw new InputError('two flags would write it', { file: repeated, hint: 'give each its own file' });
+}
+
+/** Returns the function that writes the coverage. Without source lines, a disassembly stands in for the source. */
+function recordCoverage(
+  machine: Machine,
+  path: string,
+  by: AnalysisFlags['coverageBy'],
+): () => [SourceCoverage, CoverageSummary] {
+  const recorder = new CoverageRecorder(machine);
+  const isByLine = by !== 'instruction' && recorder.hasSourceLines;
+  const listingPath = resolve(dirname(path), `${basename(machine.program?.name ?? 'program')}.disassembly`);
+  const [writeLcov, writeListing] = [output(path), output(isByLine ? undefined : listingPath)];
+  return () => {
+    const { coverage, listing } = isByLine
+      ? { coverage: recorder.byLine(), listing: '' }
+      : recorder.byInstruction(listingPath);
+    writeListing(() => listing);
+    writeLcov(() => coverage.toLcov());
+    const { lines, ...totals } = coverage.totals();
+    return [coverage, { instructions: recorder.instructions(), ...(isByLine && { lines }), ...totals }];
+  };
+}
+
+export function attach({ machine }: RunSession, flags: AnalysisFlags): RunTool {
+  checkFlags(flags);
+  const { html, callgrind, speedscope, top = TERMINAL_ROWS } = flags;
+  const wantsCaches = flags.cacheAnalysis ?? (html !== undefined && machine.caches?.holdsContents);
+  const cacheAnalyser = wantsCaches ? new CacheAnalyser(machine) : undefined;
+  const [writeHtml, writeCallgrind, writeSpeedscope] = [html, callgrind, speedscope].map(output);
+  const profiler = (flags.profile ?? html ?? callgrind ?? speedscope) === undefined ? undefined : new Profiler(machine);
+  const fpAnalyser = flags.fpAnalysis ? new FpAnalyser(machine) : undefined;
+  const writeCoverage =
+    flags.coverage === undefined ? undefined : recordCoverage(machine, flags.coverage, flags.coverageBy);
+
+  function finish(stop: Stop): ReportFields {
+    const name = machine.program?.name ?? 'program';
+    const [profile, cache, fp] = [profiler?.result(), cacheAnalyser?.result(), fpAnalyser?.result()];
+    const [coverage, summary] = writeCoverage?.() ?? [];
+    const tables = [
+      ...(profile && flags.profile ? profileTables(profile, top) : []),
+      ...(cache && flags.cacheAnalysis ? cacheTables(cache, top) : []),
+      ...(fp ? fpTables(fp, top) : []),
+      ...(summary && !flags.quiet ? [coverageTable(summary)] : []),
+    ];
+    if (tables.length > 0) printAside(`\n${tablesAsText(tables)}`);
+    if (profile) {
+      writeCallgrind(() => toCallgrind(profile, name));
+      writeSpeedscope(() => toSpeedscope(profile, name));
+    }
+    writeHtml(() => htmlReport(reportOf(machine, explain(machine, stop)), { profile, cache, fp, coverage }, flags.top));
+    // The call paths are in the profile's own files.
+    return {
+      profile: profile && { ...profile, paths: undefined },
+      cacheAnalysis: cache,
+      fpAnalysis: fp,
+      coverage: summary,
+    };
+  }
+  return { finish };
+}

@@ -1,0 +1,123 @@
+/** Which source line each instruction came from, by DWARF 2 to 5. */
+import { disjoint, rangeAt } from '../address-ranges.js';
+import type { AddressRange } from '../address-ranges.js';
+import { InputError } from '../input-error.js';
+import { checkLimit } from '../limits.js';
+import type { Section } from '../program.js';
+import { readCompilationFolders } from './compile-units.js';
+import { Cursor } from './cursor.js';
+import type { FormValue } from './forms.js';
+import { pathOf, readLineHeader } from './line-header.js';
+import type { LineHeader, PathEntry } from './line-header.js';
+import { runLineProgram } from './line-program.js';
+import { debugSections } from './sections.js';
+
+export interface SourceLine {
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface LineRange extends AddressRange, SourceLine {
+  /** The file of the first of the rows at `start`. At a function's entry, later ones may be those of inlined code. */
+  readonly openingFile: string;
+}
+
+export interface SourceLines {
+  /** In order, and without overlaps. */
+  readonly ranges: readonly LineRange[];
+  /** The first damage that was met. The units that it touches are left out. */
+  readonly problem?: string;
+}
+
+interface Sequence extends AddressRange {
+  readonly ranges: readonly LineRange[];
+}
+
+class SequenceReader {
+  private readonly paths = new Map<string, string>();
+  private rangeCount = 0;
+
+  /** Of several rows at one address, the last counts. Line 0 is code that belongs to no line. */
+  read(program: Cursor, header: LineHeader): Sequence[] {
+    const sequences: Sequence[] = [];
+    const files = new Map<PathEntry, string>();
+    let ranges: LineRange[] = [];
+    let open: { start: number; entry: PathEntry; opening: PathEntry; line: number } | undefined;
+
+    const pathFor = (entry: PathEntry): string => {
+      const path = files.get(entry) ?? this.intern(pathOf(header, entry));
+      files.set(entry, path);
+      return path;
+    };
+    const close = (end: number): void => {
+      if (open === undefined || open.line === 0 || end <= open.start) return;
+      checkLimit('lineRanges', ++this.rangeCount);
+      const { start, entry, opening, line } = open;
+      ranges.push({ start, end, file: pathFor(entry), line, openingFile: pathFor(opening) });
+    };
+    runLineProgram(program, header, {
+      row(start, entry, line) {
+        if (open?.entry === entry && open.line === line && start >= open.start) return;
+        close(start);
+        open = { start, entry, opening: open?.start === start ? open.opening : entry, line };
+      },
+      endSequence(end) {
+        close(end);
+        if (ranges.length > 0) sequences.push({ start: ranges[0].start, end, ranges });
+        [ranges, open] = [[], undefined];
+      },
+    });
+    return sequences;
+  }
+
+  private intern(path: string): string {
+    const known = this.paths.get(path) ?? path;
+    this.paths.set(known, known);
+    checkLimit('sourceFiles', this.paths.size);
+    return known;
+  }
+}
+
+/**
+ * A linker leaves the rows of discarded functions in place and starts them at address 0, where a PROM may have real
+ * code. The real sequence is taken to be the first one that ends before any other code begins.
+ */
+function linkedRanges(sequences: readonly Sequence[], sections: ReadonlyMap<string, Section>): LineRange[] {
+  const executable = [...sections.values()].filter((section) => section.executable);
+  const code = disjoint(executable.map(({ address, bytes }) => ({ start: address, end: address + bytes.length })));
+  const isInCode = ({ start, end }: AddressRange): boolean => end <= (rangeAt(code, start)?.end ?? -1);
+
+  const placed = sequences.filter((sequence) => sequence.start > 0 && rangeAt(code, sequence.start));
+  const lowest = placed.reduce((least, { start }) => Math.min(least, start), Infinity);
+  const atZero = sequences.find(({ start, end }) => start === 0 && end <= lowest);
+  return disjoint([...(atZero ? [atZero] : []), ...placed].flatMap(({ ranges }) => ranges.filter(isInCode)));
+}
+
+/** Never throws for bad debug information: it gives what could be read. */
+export function readSourceLines(sections: ReadonlyMap<string, Section>): SourceLines {
+  let problem: string | undefined;
+  function attempt(read: () => void): void {
+    try {
+      read();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      problem ??= error.problem;
+    }
+  }
+
+  const units: Sequence[][] = [];
+  attempt(() => {
+    const debug = debugSections(sections);
+    const folders = new Map<number, FormValue>();
+    attempt(() => readCompilationFolders(debug, folders));
+    const reader = new SequenceReader();
+    const lines = new Cursor('.debug_line', debug.line);
+    for (let count = 1; lines.remaining > 0; count++) {
+      const folder = folders.get(lines.offset);
+      const unit = lines.unit();
+      checkLimit('sourceFiles', count);
+      if (unit.remaining > 0) attempt(() => units.push(reader.read(unit, readLineHeader(unit, debug, folder))));
+    }
+  });
+  return { ranges: linkedRanges(units.flat(), sections), problem };
+}
