@@ -14,6 +14,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 /** Output name and source. All of Node's files lie in one folder, so `new URL('./NAME.js', import.meta.url)` finds one. */
 const NODE_ENTRIES = {
   radsparc: 'src/cli/main.ts',
+  'radsparc-sis': 'src/cli/sis/main.ts',
   index: 'src/index.ts',
 };
 

@@ -29,6 +29,8 @@ const RULES: OptionRules = {
   edac: ON_OR_OFF,
   watchdogHz: { min: 1, max: 85e6 },
   uartMode: UART_MODES,
+  fpu: ON_OR_OFF,
+  flushTraps: ON_OR_OFF,
 };
 
 /** The TSC691E integer unit and the TSC692E FPU, on a board with the TSC693E memory controller. */

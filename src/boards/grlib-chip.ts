@@ -75,6 +75,7 @@ const RULES: OptionRules = {
   promWidth: [8, 16, 32],
   edac: ON_OR_OFF,
   uartMode: UART_MODES,
+  fpu: ON_OR_OFF,
 };
 
 export function grlibChip(design: GrlibDesign): Chip {
@@ -123,6 +124,7 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
     for (const unit of [...Object.values(slaves), amba.userDevices]) unit.reset();
     system.resetProcessor();
   });
+  irqmp.beforeClear = (lines) => gptimer.rearm(lines);
   const slaves = {
     [DeviceId.Irqmp]: irqmp,
     [DeviceId.Ftmctrl]: ftmctrl,

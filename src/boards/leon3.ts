@@ -14,7 +14,7 @@ export const LEON3 = grlibChip({
   buildId: 4104,
   // Both caches on, with burst fetch and snooping.
   cacheControl: 0x0081000f,
-  timer: { timers: 4, scalerBits: 16, oneClearsPending: true },
+  timer: { timers: 4, scalerBits: 16, anyWriteClearsPending: true },
   cores: [
     ...COMMON_CORES,
     { device: DeviceId.Leon3, master: 0 },

@@ -26,6 +26,10 @@ export interface BoardOptions {
   /** UT699: whether the WDOG pin resets the chip. */
   readonly watchdogResets?: boolean;
   readonly uartMode?: UartMode;
+  /** Whether there is an FPU. */
+  readonly fpu?: boolean;
+  /** ERC32: the IFT pin is low, so FLUSH is an illegal instruction. */
+  readonly flushTraps?: boolean;
 }
 
 export type BoardOptionKey = keyof BoardOptions;
@@ -80,6 +84,8 @@ export const BOARD_SETTINGS: readonly BoardSetting[] = [
   { key: 'watchdogHz',     name: 'watchdog-clock',   ...RATE,    help: 'erc32: rate of WDCLK (default: a quarter of the clock)' },
   { key: 'watchdogResets', name: 'watchdog-resets',  ...SWITCH,  help: 'ut699: whether the WDOG pin resets the chip (default: on)' },
   { key: 'uartMode',       name: 'uart-mode',        ...MODE,    help: 'lossless (default), exact (can lose bytes) or instant (no baud rate)' },
+  { key: 'fpu',            name: 'fpu',              ...SWITCH,  help: 'whether there is an FPU (default: on)' },
+  { key: 'flushTraps',     name: 'flush-traps',      ...SWITCH,  help: 'erc32: tie IFT low, so that FLUSH is illegal (default: off)' },
 ];
 
 /** The values that one chip allows for an option: a list, or whole numbers in a range. */

@@ -18,7 +18,7 @@ export const UT699 = grlibChip({
   buildId: 0x06990a04,
   // Both caches on, with burst fetch. Snooping does not work on this chip.
   cacheControl: 0x0001000f,
-  timer: { timers: 4, scalerBits: 12, watchdogCount: 0xfffff, oneClearsPending: false },
+  timer: { timers: 4, scalerBits: 12, watchdogCount: 0xfffff, anyWriteClearsPending: false },
   // prettier-ignore
   cores: [
     ...COMMON_CORES,

@@ -5,6 +5,7 @@ import type { Program } from '../formats/program.js';
 
 import { CHOICES } from '../machine/options.js';
 import type { MachineOptions } from '../machine/options.js';
+import { readBytes } from './files.js';
 import { addFlags, flag } from './flags.js';
 import { loadPrograms } from './programs.js';
 
@@ -28,18 +29,25 @@ const BOARD_FLAGS = Object.fromEntries(
   BOARD_SETTINGS.map(({ key, name, value, help, parse }) => [key, flag(`--${name} <${value}>`, help, parse)]),
 );
 
+const BOARD_FILE_FLAG = flag('--board <file>', 'take the chip and the settings below from YAML or JSON; flags win');
+
 export function addMachineFlags(command: Command): void {
   addFlags(command, 'Machine', Object.values(FLAGS));
-  addFlags(command, 'Board', Object.values(BOARD_FLAGS));
+  addFlags(command, 'Board', [BOARD_FILE_FLAG, ...Object.values(BOARD_FLAGS)]);
 }
 
-/** The options that the flags set, and no others. */
-export function machineOptions(flags: object): Partial<MachineOptions> {
+/** The options that the flags and the board file set, and no others. */
+export async function machineOptions(flags: object): Promise<Partial<MachineOptions>> {
+  const { board } = flags as { board?: string };
+  const fromFile =
+    board === undefined
+      ? {}
+      : (await import('../boards/board-file.js')).readBoardFile(readBytes(board, 'boardFileBytes'), board);
   const values = Object.entries({ ...FLAGS, ...BOARD_FLAGS }).map(([name, option]) => [
     name,
     (flags as MachineFlags)[option.attributeName()],
   ]);
-  return Object.fromEntries(values.filter(([, value]) => value !== undefined));
+  return { ...fromFile, ...Object.fromEntries(values.filter(([, value]) => value !== undefined)) };
 }
 
 /** The program in a command line's files, and the whole options of the machine that it is to run on. */
@@ -47,7 +55,7 @@ export async function programAndOptions(
   paths: readonly string[],
   flags: object,
 ): Promise<{ program: Program; options: MachineOptions }> {
-  const given = machineOptions(flags);
+  const given = await machineOptions(flags);
   const { program, chip } = await loadPrograms(paths, given.chip);
   return { program, options: { ...given, chip } };
 }

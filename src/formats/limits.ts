@@ -45,6 +45,9 @@ export const LIMITS = {
   planNesting:  { max: 32,                       of: "levels of nesting in a campaign's plan" },
   campaignRuns: { max: 1_000_000_000,            of: 'runs in a campaign' },
   jobBytes:     { max: 384 * MiB, unit: 'bytes', of: 'of program and plan sent to a worker' },
+  boardFileBytes:   { max: 16 * KiB,  unit: 'bytes', of: 'in a board file' },
+  batchDepth:       { max: 16,                       of: 'batch files of radsparc-sis within each other' },
+  sisListing:       { max: 1_000_000,                of: 'words or instructions in a listing of radsparc-sis' },
 } as const satisfies Record<string, Limit>;
 
 export type LimitName = keyof typeof LIMITS;

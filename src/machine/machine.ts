@@ -158,6 +158,11 @@ export class Machine {
    */
   load(program: Program): void {
     this.memory.load(program);
+    this.start(program);
+  }
+
+  /** The second half of `load`, for an image that is in memory already. */
+  start(program: Program): void {
     this.program = program;
     if (!this.bus.prom.contains(program.entry)) {
       this.board.actAsLoader(program);

@@ -1,4 +1,5 @@
 import type { Chip } from '../boards/board.js';
+import { fittedCpu } from '../boards/fitted-cpu.js';
 import { AlternateSpaces } from '../cache/alternate-spaces.js';
 import type { Complaints } from '../cache/alternate-spaces.js';
 import { CachedPort } from '../cache/cached-port.js';
@@ -41,7 +42,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
 
   const paysWaits = isAccurate && chip.caches === undefined;
   const fetchWaitsAt = (address: number): number => (paysWaits ? (bus.bankAt(address)?.waits[Access.Fetch] ?? 0) : 0);
-  const cpu = new Cpu(chip.cpu, state, clock, bus, { ...outputs, fetchWaitsAt });
+  const cpu = new Cpu(fittedCpu(chip.cpu, options), state, clock, bus, { ...outputs, fetchWaitsAt });
   const fpu = new Fpu(state, { chip: chip.name, timing, cycles: fpuCycles });
 
   const cacheModel = chip.caches && { ...chip.caches, writeMiss: options.writeMiss ?? chip.caches.writeMiss };

@@ -1,12 +1,17 @@
 /** `--gdb`: the server on a loopback port, or on standard input and output. */
 import { createServer } from 'node:net';
 import type { Socket } from 'node:net';
+import { resolve } from 'node:path';
+import type { MonitorCommand } from '../../debug/gdb/monitor.js';
 import { GdbServer } from '../../debug/gdb/server.js';
 import { History } from '../../debug/history/history.js';
+import { saveSnapshot } from '../../debug/snapshot/snapshot.js';
+import { grouped } from '../../formats/hex.js';
 import { InputError } from '../../formats/input-error.js';
 import type { Program } from '../../formats/program.js';
 import { Machine } from '../../machine/machine.js';
 import { RunState } from '../../state/state.js';
+import { writeFileAtomically } from '../files.js';
 import { listenOnLoopback } from '../loopback.js';
 import { machineOptions } from '../machine-flags.js';
 import type { RunSession, RunTool } from '../run/extension.js';
@@ -20,18 +25,26 @@ const RECONNECT_MS = 20;
 /** A web page can make a browser post anything to a loopback port, packets included. */
 const HTTP_REQUEST = /^[A-Z]{3,7} \//;
 
+const SAVE_COMMAND: MonitorCommand = {
+  name: 'save',
+  usage: 'FILE',
+  summary: 'save a snapshot of the machine as it is now',
+  run({ machine }, words) {
+    const path = words.join(' ');
+    if (path === '' || path === '-') throw new InputError('monitor save needs the name of a file');
+    writeFileAtomically(path, saveSnapshot(machine));
+    return `Saved cycle ${grouped(machine.cycles)} to ${resolve(path)}`;
+  },
+};
+
 export function takesStdio({ gdb }: GdbFlags): boolean {
   return gdb === '-';
 }
 
 /** With no program, an empty board waits for GDB's `load`. */
 export function createMachine(flags: GdbFlags, program: Program | undefined): Machine | undefined {
-  if (flags.gdb === undefined) throw new InputError('it needs --gdb', { file: '--history' });
-  if (flags.gdb === '-' && flags.input === '-') {
-    throw new InputError('GDB has standard input', { file: '--input', hint: 'name a file, or give --gdb a port' });
-  }
-  if (program) return undefined;
-  const { chip, ...options } = machineOptions(flags);
+  if (program || flags.gdb === undefined) return undefined;
+  const { chip, ...options } = await machineOptions(flags);
   if (!chip) throw new InputError('no program was named', { hint: "name one, or give --chip and use GDB's load" });
   return new Machine({ ...options, chip });
 }
@@ -40,8 +53,8 @@ function serveStdio(server: GdbServer): Promise<{ reason: 'requested' }> {
   const link = server.connect((bytes) => writeTo(Stream.Output, bytes));
   process.stdin.on('data', (bytes: Buffer) => link.receive(bytes));
   // No other GDB can come by this way.
-  return new Promise((resolve) => {
-    const close = (): void => void link.close().then(() => resolve({ reason: 'requested' }));
+  return new Promise((settle) => {
+    const close = (): void => void link.close().then(() => settle({ reason: 'requested' }));
     process.stdin.on('end', close).on('error', close);
   });
 }
@@ -83,7 +96,11 @@ async function servePort(server: GdbServer, port: number): Promise<() => void> {
   };
 }
 
-export function attach(session: RunSession, { gdb = '-', history: memoryBytes }: GdbFlags): RunTool {
+export function attach(session: RunSession, { gdb, input, history: memoryBytes }: GdbFlags): RunTool {
+  if (gdb === undefined) throw new InputError('it needs --gdb', { file: '--history' });
+  if (gdb === '-' && input === '-') {
+    throw new InputError('GDB has standard input', { file: '--input', hint: 'name a file, or give --gdb a port' });
+  }
   const { machine } = session;
   let history: History | undefined;
   let nextPause = 0;
@@ -102,6 +119,7 @@ export function attach(session: RunSession, { gdb = '-', history: memoryBytes }:
       const server = new GdbServer(history, {
         run: (signal) => ((nextPause = machine.cycles + PAUSE_CYCLES), session.run(signal)),
         flush: () => session.flush(),
+        commands: [SAVE_COMMAND],
       });
       const stopListening = gdb === '-' ? undefined : await servePort(server, gdb);
       const stop = await Promise.race([server.ended, ...(gdb === '-' ? [serveStdio(server)] : [])]);

@@ -14,6 +14,8 @@ export interface ApbSlave<S = unknown> extends Device<S> {
 
 /** The inputs of the interrupt controller. A set of lines has bit n for line n. */
 export interface InterruptLines {
+  /** A pulse on one of these changes nothing. */
+  readonly pendingLines: number;
   pulse(line: number): void;
   /** From now on `source` keeps just these lines high. */
   hold(source: string, lines: number): void;

@@ -43,8 +43,11 @@ export interface GptimerModel {
   readonly firstInterrupt: number;
   /** The last timer is a watchdog, which leaves reset running from this value. */
   readonly watchdogCount?: number;
-  /** Later units clear IP when 1 is written to it; earlier ones store what is written. */
-  readonly oneClearsPending: boolean;
+  /**
+   * The UT699 stores IP as it is written, so 0 clears it. Later units clear it with 1, and a board that is to run the
+   * drivers for both kinds clears it with either.
+   */
+  readonly anyWriteClearsPending: boolean;
 }
 
 interface TimerState {
@@ -62,7 +65,7 @@ interface GptimerState {
   timers: TimerState[];
 }
 
-/** GRLIB's timer unit. Counters are worked out from the cycle count, and only an interrupt sets an alarm. */
+/** GRLIB's timer unit. Counters are worked out from the cycle count, and only an interrupt that is not yet pending sets an alarm. */
 export class Gptimer implements ApbSlave<GptimerState> {
   readonly name = 'gptimer';
   state: GptimerState;
@@ -112,6 +115,13 @@ export class Gptimer implements ApbSlave<GptimerState> {
     this.schedule();
   }
 
+  /** These lines are about to stop being pending, so their timers need alarms again. */
+  rearm(lines: number): void {
+    if (((lines >> this.model.firstInterrupt) & ((1 << this.model.timers) - 1)) === 0) return;
+    this.catchUp(this.clock.now);
+    this.schedule(this.interrupts.pendingLines & ~lines);
+  }
+
   private get scalerMask(): number {
     return (1 << this.model.scalerBits) - 1;
   }
@@ -140,7 +150,7 @@ export class Gptimer implements ApbSlave<GptimerState> {
     if (register === TimerRegister.Counter) timer.counter = value;
     if (register === TimerRegister.Reload) timer.reload = value;
     if (register !== TimerRegister.Control) return;
-    const pending = (this.model.oneClearsPending ? timer.control & ~value : value) & TimerControl.IP;
+    const pending = this.model.anyWriteClearsPending ? 0 : value & TimerControl.IP;
     timer.control = (value & (TimerControl.EN | TimerControl.RS | TimerControl.IE | TimerControl.CH)) | pending;
     if (value & TimerControl.LD) timer.counter = timer.reload;
   }
@@ -148,17 +158,20 @@ export class Gptimer implements ApbSlave<GptimerState> {
   private catchUp(cycle: number): void {
     const { timers, firstInterrupt, watchdogCount } = this.model;
     const fired = advance(this.state, cycle);
-    this.schedule();
     for (let timer = 0; timer < timers; timer++)
       if (fired & (1 << timer)) this.interrupts.pulse(firstInterrupt + timer);
+    this.schedule();
     if (watchdogCount !== undefined && fired & (1 << (timers - 1))) this.onWatchdog();
   }
 
-  private schedule(): void {
+  private schedule(pendingLines = this.interrupts.pendingLines): void {
+    const { firstInterrupt, watchdogCount } = this.model;
     const { since, scaler, scalerReload, timers } = this.state;
     let ticks = Infinity;
     timers.forEach(({ control }, index) => {
-      if (control & TimerControl.IE) ticks = Math.min(ticks, ticksUntilUnderflow(timers, index, 1));
+      const isWatchdog = watchdogCount !== undefined && index === timers.length - 1;
+      const matters = isWatchdog || !(pendingLines & (1 << (firstInterrupt + index)));
+      if (control & TimerControl.IE && matters) ticks = Math.min(ticks, ticksUntilUnderflow(timers, index, 1));
     });
     const due = since + scaler + 1 + (ticks - 1) * (scalerReload + 1);
     this.underflow.setAt(due <= Number.MAX_SAFE_INTEGER ? due : Infinity);

@@ -28,6 +28,8 @@ interface IrqmpState {
 export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
   readonly name = 'irqmp';
   state: IrqmpState = { level: 0, pending: 0, force: 0, mask: 0, held: {} };
+  /** Hears of lines that are about to stop being pending. */
+  beforeClear: (lines: number) => void = () => {};
 
   constructor(private readonly processor: Processor) {}
 
@@ -60,13 +62,14 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
         state.level = lines;
         break;
       case IrqmpRegister.Pending:
+        this.clear(~lines);
         state.pending = lines;
         break;
       case IrqmpRegister.Force:
         state.force = lines;
         break;
       case IrqmpRegister.Clear:
-        state.pending &= ~lines;
+        this.clear(lines);
         break;
       case IrqmpRegister.Mask:
         state.mask = lines;
@@ -76,6 +79,10 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
         break;
     }
     this.update();
+  }
+
+  get pendingLines(): number {
+    return this.state.pending;
   }
 
   pulse(line: number): void {
@@ -93,8 +100,13 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
 
   acknowledge(line: number): void {
     if (this.state.force & (1 << line)) this.state.force &= ~(1 << line);
-    else this.state.pending &= ~(1 << line);
+    else this.clear(1 << line);
     this.update();
+  }
+
+  private clear(lines: number): void {
+    this.beforeClear(lines & this.state.pending);
+    this.state.pending &= ~lines;
   }
 
   private update(): void {

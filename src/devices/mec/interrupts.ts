@@ -24,6 +24,8 @@ export class InterruptController implements Device<InterruptState> {
   state: InterruptState = { pending: 0, mask: MASKABLE_LEVELS, force: 0, shape: 0, lowInputs: 0 };
   /** Hears of the levels that a write to IMR opens. */
   onUnmask: (levels: number) => void = () => {};
+  /** Hears of levels that are no longer pending. */
+  onClear: (levels: number) => void = () => {};
   /** The levels whose inputs lead somewhere. The others are never active, whatever their polarity. */
   connectedInputs = 0;
 
@@ -54,7 +56,7 @@ export class InterruptController implements Device<InterruptState> {
           this.onUnmask(opened);
         },
       },
-      [Register.InterruptClear]: { write: (levels) => this.change({ pending: this.state.pending & ~levels }) },
+      [Register.InterruptClear]: { write: (levels) => this.clear(levels) },
       [Register.InterruptForce]: {
         reserved: ~LEVELS,
         peek: () => this.state.force,
@@ -69,9 +71,8 @@ export class InterruptController implements Device<InterruptState> {
   }
 
   acknowledge(level: number): void {
-    if (this.forced & (1 << level)) this.state.force &= ~(1 << level);
-    else this.state.pending &= ~(1 << level);
-    this.update();
+    if (this.forced & (1 << level)) this.change({ force: this.state.force & ~(1 << level) });
+    else this.clear(1 << level);
   }
 
   /** Pulls the inputs of these levels low, which is active after a reset, and lets the others go high. */
@@ -97,6 +98,11 @@ export class InterruptController implements Device<InterruptState> {
 
   private get activeInputs(): number {
     return (this.state.lowInputs ^ levelsOf(this.state.shape >> POLARITY_SHIFT)) & this.connectedInputs;
+  }
+
+  private clear(levels: number): void {
+    this.change({ pending: this.state.pending & ~levels });
+    this.onClear(levels);
   }
 
   private change(registers: Partial<InterruptState>): void {

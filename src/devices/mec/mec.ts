@@ -66,6 +66,10 @@ export class Mec implements Device<Configuration> {
       () => bus.ram.revokePlainStores(),
     );
     this.uarts = [this.wireUart('uart-a', Level.UartA, uartMode), this.wireUart('uart-b', Level.UartB, uartMode)];
+    interrupts.onClear = (levels) => {
+      if (levels & (1 << Level.Rtc)) this.rtc.rearm();
+      if (levels & (1 << Level.Gpt)) this.gpt.rearm();
+    };
     interrupts.onUnmask = (levels) => {
       if (levels & (1 << Level.UartA)) this.uarts[0].remind();
       if (levels & (1 << Level.UartB)) this.uarts[1].remind();

@@ -26,7 +26,11 @@ interface TimerState {
   spent: boolean;
 }
 
-/** The real-time clock or the general-purpose timer (3.13). The period is counter × (scaler + 1) clocks. */
+/**
+ * The real-time clock or the general-purpose timer (3.13). The period is counter × (scaler + 1) clocks.
+ *
+ * While its interrupt is pending another expiry changes nothing, so it sets no alarm until `rearm`.
+ */
 export class Timer implements Device<TimerState> {
   state: TimerState;
   private readonly expiry: Alarm;
@@ -49,7 +53,7 @@ export class Timer implements Device<TimerState> {
   get counterRegister(): MecRegister {
     return {
       counts: true,
-      peek: () => this.countsAt(this.clock.now).counter,
+      peek: () => this.countsAfter(this.elapsedAt(this.clock.now)).counter,
       write: (value) => {
         this.catchUp();
         this.state.counterReload = value >>> 0;
@@ -61,7 +65,7 @@ export class Timer implements Device<TimerState> {
     return {
       counts: true,
       reserved: ~this.scalerBits,
-      peek: () => this.countsAt(this.clock.now).scaler,
+      peek: () => this.countsAfter(this.elapsedAt(this.clock.now)).scaler,
       write: (value) => {
         this.catchUp();
         this.state.scalerReload = value;
@@ -84,6 +88,14 @@ export class Timer implements Device<TimerState> {
     this.schedule();
   }
 
+  /** Its interrupt is no longer pending. */
+  rearm(): void {
+    if (!this.isDormant) return;
+    const { now } = this.clock;
+    this.state.since = now - this.elapsedAt(now);
+    this.schedule();
+  }
+
   private resetState(): TimerState {
     const [scaler, counter] = [this.scalerBits, 0xffffffff];
     const stopped = { since: 0, reloadsAtZero: false, enabled: false, spent: false };
@@ -94,10 +106,27 @@ export class Timer implements Device<TimerState> {
     return this.state.enabled && !this.state.spent;
   }
 
+  private get isDormant(): boolean {
+    return this.isRunning && this.expiry.due === Infinity;
+  }
+
+  /** From `since` to the next expiry. */
+  private get cyclesToExpiry(): number {
+    const { scaler, counter, scalerReload } = this.state;
+    const untilZero = counter === 0 ? 0 : scaler + 1 + (counter - 1) * (scalerReload + 1);
+    // Reloading takes a clock, which shows only if the counter would have stepped in it.
+    return untilZero + (scalerReload === 0 || untilZero === 0 ? 1 : 0);
+  }
+
+  /** A dormant timer has `since` at the start of a period, and whole periods do not count. */
+  private elapsedAt(cycle: number): number {
+    const elapsed = this.isRunning ? Math.max(cycle - this.state.since, 0) : 0;
+    return this.isDormant ? elapsed % this.cyclesToExpiry : elapsed;
+  }
+
   /** The counter stays at 0 until the alarm has rung, so it never wraps before its interrupt is pending. */
-  private countsAt(cycle: number): { scaler: number; counter: number } {
-    const { since, scaler, counter, scalerReload } = this.state;
-    const elapsed = this.isRunning ? Math.max(cycle - since, 0) : 0;
+  private countsAfter(elapsed: number): { scaler: number; counter: number } {
+    const { scaler, counter, scalerReload } = this.state;
     if (elapsed <= scaler) return { scaler: scaler - elapsed, counter };
     const sinceFirstTick = elapsed - scaler - 1;
     const ticks = 1 + Math.floor(sinceFirstTick / (scalerReload + 1));
@@ -107,24 +136,23 @@ export class Timer implements Device<TimerState> {
   private catchUp(): void {
     const { now } = this.clock;
     while (this.expiry.due <= now) this.expire(this.expiry.due);
-    Object.assign(this.state, this.countsAt(now), { since: Math.max(now, this.state.since) });
+    this.rearm();
+    Object.assign(this.state, this.countsAfter(this.elapsedAt(now)), { since: Math.max(now, this.state.since) });
   }
 
   private schedule(): void {
-    const { since, scaler, counter, scalerReload } = this.state;
-    if (!this.isRunning) return this.expiry.cancel();
-    const untilZero = counter === 0 ? 0 : scaler + 1 + (counter - 1) * (scalerReload + 1);
-    // Reloading takes a clock, which shows only if the counter would have stepped in it.
-    this.expiry.setAt(since + untilZero + (scalerReload === 0 || untilZero === 0 ? 1 : 0));
+    if (this.isRunning) this.expiry.setAt(this.state.since + this.cyclesToExpiry);
+    else this.expiry.cancel();
   }
 
   private expire(due: number): void {
     const { state } = this;
-    state.scaler = this.countsAt(due).scaler;
+    state.scaler = this.countsAfter(due - state.since).scaler;
     state.since = due;
     state.counter = state.reloadsAtZero ? state.counterReload : 0;
     state.spent = !state.reloadsAtZero;
-    this.schedule();
+    if (state.scaler === state.scalerReload) this.expiry.cancel();
+    else this.schedule();
     this.interrupt();
   }
 }

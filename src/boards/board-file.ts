@@ -1,0 +1,76 @@
+/** A board file: YAML or JSON whose keys are the board's flags. Its reader is loaded only when there is one. */
+import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
+import { InputError, quote } from '../formats/input-error.js';
+import { checkLimit } from '../formats/limits.js';
+import { decodeText } from '../formats/text.js';
+import type { ChipName } from './board.js';
+import { CHIPS } from './chips.js';
+import { BOARD_SETTINGS } from './options.js';
+import type { BoardOptions } from './options.js';
+
+const VERSION = '1';
+const KEYS = ['version', 'chip', ...BOARD_SETTINGS.map(({ name }) => name)];
+const SHAPE_HINT = "write a setting on each line, such as 'ram-size: 4M'";
+
+export interface BoardDescription extends BoardOptions {
+  readonly chip?: ChipName;
+}
+
+interface Entry {
+  readonly key: string;
+  readonly text: string;
+  readonly line: number;
+}
+
+/** Throws InputError, with the line, for anything that is not a valid setting. */
+export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription {
+  checkLimit('boardFileBytes', bytes.length, { file });
+  const entries = entriesOf(decodeText(bytes, file), file);
+  const atLine = <T>(line: number, read: () => T): T => {
+    try {
+      return read();
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.problem, { file, line, hint: error.hint }) : error;
+    }
+  };
+
+  // A later version may have other keys, so that is the first thing to say.
+  const inOrder = entries.toSorted((a, b) => Number(b.key === 'version') - Number(a.key === 'version'));
+  const settings = inOrder.map((entry) => ({ ...entry, option: atLine(entry.line, () => optionOf(entry)) }));
+  const board: BoardDescription = Object.assign({}, ...settings.map(({ option }) => option));
+  const { chip, clockHz } = board;
+  if (chip) for (const { line, option } of settings) atLine(line, () => CHIPS[chip].banks({ clockHz, ...option }));
+  return board;
+}
+
+function optionOf({ key, text }: Entry): BoardDescription {
+  if (key === 'version') {
+    if (text === VERSION) return {};
+    throw new InputError(`this radsparc reads version ${VERSION} of board files, not ${quote(text)}`);
+  }
+  if (key === 'chip') {
+    const chip = text.toLowerCase();
+    if (Object.hasOwn(CHIPS, chip)) return { chip: chip as ChipName };
+    throw new InputError(`${quote(text)} is no chip`, { hint: `choose from ${Object.keys(CHIPS).join(', ')}` });
+  }
+  const setting = BOARD_SETTINGS.find(({ name }) => name === key);
+  if (setting) return { [setting.key]: setting.parse(text) };
+  throw new InputError(`there is no setting ${quote(key)}`, { hint: `choose from ${KEYS.join(', ')}` });
+}
+
+function entriesOf(source: string, file: string): Entry[] {
+  const lineCounter = new LineCounter();
+  // Every value stays text, so that it means what it would on the command line.
+  const { contents, errors } = parseDocument(source, { schema: 'failsafe', lineCounter, prettyErrors: false });
+  const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
+  if (errors.length > 0) {
+    const [{ message, pos }] = errors;
+    throw new InputError(`this is not YAML or JSON (${message})`, { file, line: lineAt(pos[0]), hint: SHAPE_HINT });
+  }
+  if (!isMap(contents)) throw new InputError('it holds no settings', { file, hint: SHAPE_HINT });
+  return contents.items.map(({ key, value }) => {
+    const line = lineAt((key ?? value ?? contents).range[0]);
+    if (isScalar(key) && isScalar(value)) return { key: String(key.value), text: String(value.value), line };
+    throw new InputError('a setting must be a name and one value', { file, line, hint: SHAPE_HINT });
+  });
+}
