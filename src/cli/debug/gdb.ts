@@ -42,7 +42,7 @@ export function takesStdio({ gdb }: GdbFlags): boolean {
 }
 
 /** With no program, an empty board waits for GDB's `load`. */
-export function createMachine(flags: GdbFlags, program: Program | undefined): Machine | undefined {
+export async function createMachine(flags: GdbFlags, program: Program | undefined): Promise<Machine | undefined> {
   if (program || flags.gdb === undefined) return undefined;
   const { chip, ...options } = await machineOptions(flags);
   if (!chip) throw new InputError('no program was named', { hint: "name one, or give --chip and use GDB's load" });
