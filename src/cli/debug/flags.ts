@@ -1,6 +1,23 @@
+import type { TraceFormat } from '../../debug/trace/format.js';
 import { parsePort, parseSize } from '../../formats/quantity.js';
-import { flag } from '../flags.js';
+import { flag, repeatedFlag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
+
+export interface SnapshotFlags {
+  readonly save?: string;
+  readonly saveAt?: string;
+  readonly restore?: string;
+  readonly gdb?: unknown;
+}
+
+export interface TraceFlags {
+  readonly trace?: string;
+  readonly traceFrom?: string;
+  readonly traceTo?: string;
+  readonly traceIn?: readonly string[];
+  readonly traceFormat?: TraceFormat;
+  readonly gdb?: unknown;
+}
 
 export interface GdbFlags {
   readonly gdb?: number | '-';
@@ -17,4 +34,26 @@ export const GDB: RunExtension<GdbFlags> = {
     flag('--history <size>', 'memory for running backwards (default: 256M)', parseSize),
   ],
   load: () => import('./gdb.js'),
+};
+
+export const SNAPSHOTS: RunExtension<SnapshotFlags> = {
+  heading: 'Snapshots',
+  flags: [
+    flag('--save <file>', 'save the whole machine when the run stops: at a limit, at Ctrl-C or at its end'),
+    flag('--save-at <when>', 'save it then instead, and run on: a cycle, a time such as 2ms, a symbol or *ADDRESS'),
+    flag('--restore <file>', 'go on from a snapshot; a program, if one is named, gives only symbols and source lines'),
+  ],
+  load: () => import('./snapshot.js'),
+};
+
+export const TRACE: RunExtension<TraceFlags> = {
+  heading: 'Trace',
+  flags: [
+    flag('--trace <file>', 'write each instruction and trap, with its results; - is standard output'),
+    flag('--trace-from <when>', 'start at a cycle, a time such as 2ms, a symbol or *ADDRESS'),
+    flag('--trace-to <when>', 'end there'),
+    repeatedFlag('--trace-in <code>', 'keep only a function, or addresses as START-END'),
+    flag('--trace-format <format>', 'text (the default), or json for an object to a line').choices(['text', 'json']),
+  ],
+  load: () => import('./trace.js'),
 };

@@ -1,7 +1,7 @@
 /** Memory as GDB sees it: RAM, PROM, device registers, and callers' windows in their places on the stack. */
 import type { Machine } from '../../machine/machine.js';
 import { Access } from '../../memory/bank.js';
-import { unsavedRegisters } from './windows.js';
+import { unsavedRegisters, writeRegister } from './windows.js';
 
 const ADDRESS_SPACE = 2 ** 32;
 
@@ -37,7 +37,7 @@ export function writeMemory(machine: Machine, address: number, bytes: Uint8Array
     if (!place) return;
     const shift = shiftOf(address + at);
     const others = cpu.register(place.register, place.window) & ~(0xff << shift);
-    cpu.setRegister(place.register, others | (byte << shift), place.window);
+    writeRegister(machine, place, others | (byte << shift));
   });
   return true;
 }

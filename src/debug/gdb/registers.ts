@@ -2,7 +2,7 @@
 import { Asr } from '../../cpu/ancillary.js';
 import { Reg } from '../../isa/decode.js';
 import type { Machine } from '../../machine/machine.js';
-import { flushWindows } from './windows.js';
+import { flushWindows, writeRegister } from './windows.js';
 
 export interface GdbRegister {
   readonly name: string;
@@ -35,7 +35,7 @@ function integerRegister(machine: Machine, n: number): GdbRegister {
     write: (value) => {
       // GDB's `return` pops a frame by rewriting this window, and takes the callers' to be on the stack.
       if (n === Reg.FP) flushWindows(machine);
-      machine.cpu.setRegister(n, value);
+      writeRegister(machine, { window: machine.cpu.cwp, register: n }, value);
     },
   };
 }

@@ -4,7 +4,7 @@
  */
 import { Reg } from '../../isa/decode.js';
 import type { Machine } from '../../machine/machine.js';
-import { WINDOW_COUNT } from '../../state/state.js';
+import { WINDOW_COUNT, physicalRegister } from '../../state/state.js';
 
 const SAVED_REGISTERS = 16;
 const SAVE_AREA_BYTES = 4 * SAVED_REGISTERS;
@@ -12,6 +12,12 @@ const SAVE_AREA_BYTES = 4 * SAVED_REGISTERS;
 export interface WindowRegister {
   readonly window: number;
   readonly register: number;
+}
+
+/** The register gets good check bits too. */
+export function writeRegister({ cpu, protection }: Machine, { window, register }: WindowRegister, value: number): void {
+  cpu.setRegister(register, value, window);
+  if (register !== Reg.G0) protection.registers?.written(physicalRegister(register, window));
 }
 
 /** The windows of callers that are still in the register file, innermost first. */
