@@ -114,6 +114,10 @@ export abstract class CacheArrays {
     this.slots[this.base + Part.Lines + line] ^= LineFlag.RecentWay;
   }
 
+  isValid(address: number, rank: number): boolean {
+    return (this.tag(this.lineOf(address), rank) & this.validBitOf(address)) !== 0;
+  }
+
   data(address: number, rank: number): number {
     return this.slots[this.dataSlot(this.wordOf(address), rank)];
   }

@@ -40,6 +40,8 @@ export class Caches {
   readonly dcache: DataArrays;
   /** Hears of each parity error as the cache finds it. `cacheAddress` is as for `readDiagnostic`. */
   onParityError: (cache: CacheName, part: CachePart, cacheAddress: number) => void = () => {};
+  /** Lets the engine bring observers up to date while the old setting still shows. */
+  beforeControlWrite: () => void = () => {};
   private readonly slots: Int32Array;
 
   /** Without `holdsContents` there is only the control register: nothing is cached, and a flush takes no time. */
@@ -63,6 +65,7 @@ export class Caches {
   }
 
   set control(value: number) {
+    this.beforeControlWrite();
     this.slots[Slot.Ccr] = value & (this.model.hasParity ? WRITABLE_WITH_PARITY : WRITABLE);
     if (this.staysOff) this.slots[Slot.Ccr] &= ~(Ccr.ICS | Ccr.DCS);
     if (value & Ccr.FI) this.flush('icache');
@@ -172,8 +175,10 @@ export class Caches {
   /** Compiled code stands for what is in memory, so an instruction line that holds anything else is suspect too. */
   review(cache: CacheName, line: number): void {
     const { bus } = this.cpu;
+    const wasSuspect = this[cache].isSuspect(line);
     if (cache === 'dcache') this.dcache.review(line);
     else this.icache.review(line, (address, word) => bus.bankAt(address)?.read(address) !== word);
+    if (this[cache].isSuspect(line) !== wasSuspect) this.cpu.clock.yieldNow();
   }
 
   private takeError(cache: CacheName, part: CachePart, cacheAddress: number, counts = true): boolean {

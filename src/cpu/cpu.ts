@@ -40,7 +40,7 @@ export class Cpu {
     state: State,
     readonly clock: Clock,
     readonly bus: Bus,
-    private readonly signals: CpuSignals,
+    readonly signals: CpuSignals,
   ) {
     this.slots = state.slots;
     this.counters = state.counters;

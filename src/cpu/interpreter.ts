@@ -27,8 +27,10 @@ export class Interpreter {
   readonly breakpoints = new Set<number>();
   /** Hears of every load and store, if a tool watches any. */
   watcher: AccessListener | undefined = undefined;
-  /** The address of the last JMPL, from which the JIT learns where such jumps go. */
-  lastJmpl = 0;
+  /** The last CALL or JMPL, from which the JIT learns where functions start and where jumps go. */
+  lastJump: Prepared | undefined = undefined;
+  lastJumpAt = 0;
+  lastJumpTarget = 0;
 
   private readonly slots: Int32Array;
   private readonly counters: Float64Array;
@@ -150,7 +152,11 @@ export class Interpreter {
   private follow(flow: Flow, instruction: Prepared, pc: number): void {
     const { slots, status, executor, interlocks } = this;
     executor.flow = Flow.Next;
-    if (instruction.op === Op.Jmpl) this.lastJmpl = pc;
+    if (instruction.op === Op.Jmpl || instruction.op === Op.Call) {
+      this.lastJump = instruction;
+      this.lastJumpAt = pc;
+      this.lastJumpTarget = executor.target;
+    }
     if (flow !== Flow.Annulled) slots[Slot.Npc] = executor.target;
     if (flow === Flow.Taken) return;
 

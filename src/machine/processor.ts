@@ -12,6 +12,7 @@ import { interpreterEngine } from '../cpu/engine.js';
 import type { Engine } from '../cpu/engine.js';
 import { Interpreter } from '../cpu/interpreter.js';
 import { Fpu } from '../fpu/fpu.js';
+import { Jit } from '../jit/jit.js';
 import { Access, Bank } from '../memory/bank.js';
 import { Bus } from '../memory/bus.js';
 import { State } from '../state/state.js';
@@ -35,7 +36,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const { timing = 'accurate', fpuCycles = 'typical', cachesOff = false } = options;
   const isAccurate = timing === 'accurate';
   const plans = chip.banks(options);
-  const state = new State(plans.flatMap(Bank.areasFor));
+  const state = new State([...plans.flatMap(Bank.areasFor), ...Jit.AREAS]);
   const [ram, prom, ...others] = plans.map((plan) => new Bank(state, plan));
   const bus = new Bus(ram, prom, others);
   const clock = new Clock(state, options.clockHz ?? chip.defaultClockHz);
@@ -50,6 +51,8 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const memory = caches?.holdsContents ? new CachedPort(cpu, caches) : new DirectPort(cpu, bus, paysWaits);
   const alternateSpaces = caches ? new AlternateSpaces(cpu, caches, memory, outputs) : memory;
   const interpreter = new Interpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
-  const engine = interpreterEngine(interpreter);
+  const target = { state, cpu, fpu, interpreter, isAccurate, caches: caches?.holdsContents ? caches : undefined };
+  const engine =
+    options.engine === 'interpreter' ? interpreterEngine(interpreter) : new Jit(target, options.compileThreshold);
   return { clock, bus, cpu, fpu, caches, interpreter, engine };
 }

@@ -1,0 +1,106 @@
+/** Chooses the regions that go into one module, and compiles them. */
+import { isTransfer } from '../isa/decode.js';
+import { Op } from '../isa/instructions.js';
+import { canCompile } from './compilable.js';
+import { REGION, identityOf } from './convention.js';
+import type { Entry } from './convention.js';
+import { emitRegion } from './emit/region.js';
+import { Unit } from './emit/unit.js';
+import type { UnitSetting } from './emit/unit.js';
+import type { Candidate, Heat } from './heat.js';
+import { RegionFinder } from './region.js';
+import type { Block } from './region.js';
+import type { Source } from './source.js';
+import type { HostFunction } from './wasm/module.js';
+
+/** V8's optimiser needs more than linear time for a function. */
+const MOST_REGION_INSTRUCTIONS = 600;
+/** For a way back into code that is compiled already, such as after an interrupt. */
+const MOST_REENTRY_INSTRUCTIONS = 64;
+const MOST_BATCH_INSTRUCTIONS = 40_000;
+
+export interface Batch {
+  readonly entries: readonly Entry[];
+  /** One for each entry. */
+  readonly functions: readonly HostFunction[];
+  readonly instructionCount: number;
+  readonly byteCount: number;
+}
+
+export interface BatchRequest {
+  readonly hot: Candidate;
+  readonly heat: Heat;
+  readonly source: Source;
+  /** Whether there is a region at this address already. */
+  hasRegion(entry: Entry): boolean;
+  /** Whether any region of this mode holds the instruction at this address. */
+  isCovered(pc: number): boolean;
+}
+
+class Selection {
+  readonly regions = new Map<number, { entry: Entry; first: Block }>();
+  readonly covered = new Set<number>();
+  instructionCount = 0;
+
+  constructor(private readonly request: BatchRequest) {}
+
+  add({ pc, hazards, isDelaySlot }: Entry, isReentry = false): void {
+    const { source, heat, hasRegion } = this.request;
+    const entry = { pc, hazards: source.hazardsThatMatter(hazards, pc), isDelaySlot };
+    if (this.regions.has(identityOf(entry)) || hasRegion(entry) || !this.canStart(entry)) return;
+    const find = (isSmall: boolean): [Block, RegionFinder] => {
+      const finder = new RegionFinder(source, {
+        mostInstructions: isSmall ? MOST_REENTRY_INSTRUCTIONS : MOST_REGION_INSTRUCTIONS,
+        targetsOf: (jmpl) => heat.targetsOf(jmpl),
+        stopsAt: (at) => isSmall && hasRegion({ pc: at, hazards: 0, isDelaySlot: false }),
+      });
+      return [finder.find(entry), finder];
+    };
+    let [first, finder] = find(false);
+    if (isReentry && !finder.isReachedAgain(first)) [first, finder] = find(true);
+    this.regions.set(identityOf(entry), { entry, first });
+    this.instructionCount += finder.instructionCount;
+    for (const address of finder.addresses) this.covered.add(address);
+  }
+
+  private canStart({ pc, isDelaySlot }: Entry): boolean {
+    const { source } = this.request;
+    const instruction = source.instruction(pc);
+    if (instruction === undefined || !canCompile(source.target, instruction) || instruction.op === Op.Rett)
+      return false;
+    return !isDelaySlot || !(isTransfer(instruction) || instruction.op === Op.Ticc);
+  }
+}
+
+/** Whole functions first; then the warm places that those do not reach; then the hot one, wherever it is. */
+function select(request: BatchRequest): Selection {
+  const { hot, heat, isCovered } = request;
+  const selection = new Selection(request);
+  const warm = heat.takeWarm();
+  const hasRoom = (): boolean => selection.instructionCount < MOST_BATCH_INSTRUCTIONS;
+  for (const candidate of warm) if (candidate.isFunction && hasRoom()) selection.add(candidate);
+  selection.add(hot, !hot.isFunction && (isCovered(hot.pc) || selection.covered.has(hot.pc)));
+  for (const candidate of warm.sort((a, b) => a.pc - b.pc)) {
+    const isNew = candidate.isDelaySlot || (!isCovered(candidate.pc) && !selection.covered.has(candidate.pc));
+    if (isNew && hasRoom()) selection.add(candidate);
+  }
+  heat.cool(hot.pc);
+  return selection;
+}
+
+/** Undefined if there is nothing that can be compiled. */
+export function compileBatch(setting: UnitSetting, request: BatchRequest): Batch | undefined {
+  const { regions, instructionCount } = select(request);
+  if (regions.size === 0) return undefined;
+  const unit = new Unit(setting, request.source);
+  const builders = [...regions.keys()].map((identity) => {
+    const [index, builder] = unit.module.declare(REGION);
+    unit.regions.set(identity, index);
+    unit.module.export(index);
+    return builder;
+  });
+  const found = [...regions.values()];
+  found.forEach(({ entry, first }, index) => emitRegion(unit, builders[index], entry, first));
+  const functions = unit.module.instantiate();
+  return { entries: found.map(({ entry }) => entry), functions, instructionCount, byteCount: unit.module.byteCount };
+}

@@ -1,0 +1,83 @@
+/** Carries the machine's state over the boundary between the interpreter and compiled code. */
+import { iccOfAdd, iccOfSubtract } from '../cpu/conditions.js';
+import { Admission } from '../fpu/contract.js';
+import { FsrMask, FsrShift } from '../fpu/fsr.js';
+import { FpType } from '../isa/instructions.js';
+import { Slot } from '../state/state.js';
+import { FpGate, IccForm, NO_FLAGS, Scratch, Tag } from './convention.js';
+import type { Imports } from './emit/unit.js';
+import type { Exit } from './ledger.js';
+import type { Target } from './mode.js';
+
+/** Inexact is the lowest of the five flags. */
+const INEXACT_ACCRUED = 1 << FsrShift.Aexc;
+const INEXACT_TRAPS = 1 << FsrShift.Tem;
+const INLINE_FSR_MASK = FsrMask.Rd | FsrMask.Ns | FsrMask.Ftt | INEXACT_TRAPS | INEXACT_ACCRUED;
+
+export function fpGateOf({ cpu: { slots }, fpu }: Target): FpGate {
+  if (slots[Slot.FpuAttention] !== 0) return FpGate.Closed;
+  const isPlain = (slots[Slot.Fsr] & INLINE_FSR_MASK) === INEXACT_ACCRUED;
+  return isPlain && fpu.traits.plansAreComplete ? FpGate.Open : FpGate.NoFpops;
+}
+
+function settleIcc(slots: Int32Array): void {
+  const a = slots[Slot.Icc];
+  const b = slots[Scratch.IccOperand];
+  slots[Slot.Icc] =
+    slots[Scratch.IccForm] === IccForm.Sum ? iccOfAdd(a, b, (a + b) | 0) : iccOfSubtract(a, b, (a - b) | 0);
+  slots[Scratch.IccForm] = IccForm.Flags;
+}
+
+function settleCexc({ cpu: { slots }, fpu, interpreter }: Target): void {
+  const word = slots[Scratch.LastFpop];
+  let flags = 0;
+  if (word !== NO_FLAGS) {
+    const instruction = interpreter.prepared(word, word);
+    const high = instruction.fp?.rs2 === FpType.Double ? 1 : 0;
+    const [rs1, rs2] = [Scratch.LastRs1, Scratch.LastRs2];
+    flags = fpu.flagsOf(instruction, slots[rs1 + high], slots[rs1], slots[rs2 + high], slots[rs2]);
+  }
+  slots[Slot.Fsr] = (slots[Slot.Fsr] & ~FsrMask.Cexc) | flags;
+  slots[Scratch.LastFpop] = 0;
+}
+
+/** Completes the state that compiled code left. Without an exit, it found no region for `Scratch.MissingKey`. */
+export function leaveCompiledCode(target: Target, exit: Exit | undefined): void {
+  const { slots } = target.cpu;
+  if (exit === undefined) {
+    const tag = slots[Scratch.MissingKey] & Tag.Mask;
+    slots[Slot.Pc] = slots[Scratch.MissingKey] - tag;
+    if (tag !== Tag.DelaySlot) slots[Slot.Npc] = slots[Slot.Pc] + 4;
+    if (tag !== Tag.Hazards) slots[Slot.Hazards] = 0;
+  } else {
+    slots[Slot.Pc] = exit.pc;
+    if (exit.npc !== undefined) slots[Slot.Npc] = exit.npc;
+    slots[Slot.Hazards] = exit.hazards;
+    slots[Slot.Tick] += exit.cycles;
+  }
+  if (slots[Scratch.IccForm] !== IccForm.Flags) settleIcc(slots);
+  if (slots[Scratch.LastFpop] !== 0) settleCexc(target);
+}
+
+export function callbacksFor(target: Target): Omit<Imports, 'dispatch'> {
+  const { cpu, fpu, interpreter } = target;
+  const { hooks } = cpu;
+  return {
+    fpop(pc, word) {
+      const instruction = interpreter.prepared(pc, word);
+      // Compiled code calls only while the FPU has nothing to report, so the FPop is always let in.
+      if (fpu.admit(instruction, instruction.plan) !== Admission.Proceed)
+        throw new Error('The FPU refused a compiled FPop');
+      fpu.operate(instruction, pc >>> 0);
+      fpu.retire(instruction, instruction.plan, cpu.signals.fetchWaitsAt(pc));
+      if (fpGateOf(target) === FpGate.NoFpops) return;
+      cpu.slots[Scratch.FpGate] = FpGate.Closed;
+      cpu.clock.yieldNow();
+    },
+    trap: (tt, pc, npc) => hooks.trap?.(tt, pc >>> 0, npc >>> 0),
+    transfer: (kind, from, to) => hooks.transfer?.(kind, from >>> 0, to >>> 0),
+    cacheAccess: (pc, address, write) => hooks.cacheAccess?.(pc >>> 0, address >>> 0, write !== 0),
+    cacheMiss: (kind, pc, address, evicted, stall) =>
+      hooks.cacheMiss?.(kind, pc >>> 0, address >>> 0, evicted === -1 ? -1 : evicted >>> 0, stall),
+  };
+}

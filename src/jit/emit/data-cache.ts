@@ -1,0 +1,140 @@
+/** The data cache in compiled code: the same steps as in cache/cached-port.ts, for RAM and lines that are not suspect. */
+import { Geometry, KeyFlip, LineFlag, Part } from '../../cache/arrays.js';
+import { MissKind } from '../../cpu/observer.js';
+import { Access } from '../../memory/bank.js';
+import { Counter, Slot } from '../../state/state.js';
+import { Scratch, slotValue } from '../convention.js';
+import { Mode } from '../mode.js';
+import { i32, select, v128 } from '../wasm/expressions.js';
+import type { I32 } from '../wasm/expressions.js';
+import type { FunctionBuilder, FunctionIndex } from '../wasm/function.js';
+import { returnBusStall, tellMiss } from './fetch.js';
+import type { Unit } from './unit.js';
+
+const KEYS = (Slot.Dcache + Part.Tags) * 4;
+export const DCACHE_DATA = (Slot.Dcache + Part.Data) * 4;
+const LINES = (Slot.Dcache + Part.Lines) * 4;
+const LINE_BYTES = Geometry.DcacheLineWords * 4;
+const OTHER_RANK = Geometry.WayBytes;
+
+/** The byte offset in a way of the word, or the double, that holds the address. */
+export function placeOf(address: I32, size: number): I32 {
+  return i32.and(address, Geometry.WayBytes - Math.max(size, 4));
+}
+
+/** Whether a rank lacks the words of this access. A misaligned address never matches a key. */
+export function lacks(address: I32, place: I32, size: number, rank = 0): I32 {
+  const keys = KEYS + rank * OTHER_RANK;
+  if (size <= 4) return i32.ne(i32.load(place, keys), i32.and(address, size === 1 ? ~3 : size === 2 ? ~2 : -1));
+  return i32.or(i32.xor(i32.load(place, keys), address), i32.xor(i32.load(place, keys + 4), i32.add(address, 4)));
+}
+
+export function isSuspectLine(address: I32): I32 {
+  return i32.and(i32.load(i32.shrU(i32.and(address, Geometry.WayBytes - LINE_BYTES), 2), LINES), LineFlag.Suspect);
+}
+
+/** The line of one access, inside a routine. */
+class Line {
+  readonly place: I32;
+  private readonly line: I32;
+  /** The address of the line that `claimWay` threw out, or -1. Only kept if observers want it. */
+  readonly evicted;
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly f: FunctionBuilder,
+    private readonly address: I32,
+    private readonly size: number,
+  ) {
+    this.place = f.keep(placeOf(address, size));
+    this.line = f.keep(i32.and(address, Geometry.WayBytes - LINE_BYTES));
+    this.evicted = f.keep(-1);
+  }
+
+  get isInOtherWay(): I32 {
+    return i32.eqz(lacks(this.address, this.place, this.size, 1));
+  }
+
+  tagDiffers(rank: number): I32 {
+    return i32.and(i32.xor(i32.load(this.place, KEYS + rank * OTHER_RANK), this.address), Geometry.TagMask);
+  }
+
+  swapRanks(): void {
+    const { f, line } = this;
+    for (const part of [KEYS, DCACHE_DATA]) {
+      const held = f.set(f.local('v128'), v128.load(line, part));
+      f.do(v128.store(line, part, v128.load(line, part + OTHER_RANK)));
+      f.do(v128.store(line, part + OTHER_RANK, held));
+    }
+    const flags = f.keep(i32.shrU(line, 2));
+    f.do(i32.store(flags, LINES, i32.xor(i32.load(flags, LINES), LineFlag.RecentWay)));
+  }
+
+  /** Brings the way for the address to rank 0, and makes the words of the access valid there. */
+  claimWay(): void {
+    const { f, line, address, place } = this;
+    f.if(this.tagDiffers(0), () => {
+      const replaces = f.keep(this.tagDiffers(1));
+      this.swapRanks();
+      f.if(replaces, () => {
+        if (this.unit.mode & Mode.TellsCacheMisses) this.noteEviction();
+        const invalid = i32.xor(i32.and(address, -LINE_BYTES), KeyFlip.Invalid);
+        f.do(v128.store(line, KEYS, v128.or(v128.splat(invalid), v128.load(0, Scratch.WordOffsets * 4))));
+      });
+    });
+    f.do(i32.store(place, KEYS, address));
+    if (this.size === 8) f.do(i32.store(place, KEYS + 4, i32.add(address, 4)));
+  }
+
+  private noteEviction(): void {
+    const { f, line } = this;
+    const flips = [0, 4, 8, 12].map((offset) => i32.xor(i32.load(line, KEYS + offset), line));
+    const lost = i32.or(i32.and(i32.load(line, KEYS), Geometry.TagMask), line);
+    f.set(this.evicted, select(i32.and(flips.reduce(i32.and), KeyFlip.Invalid), -1, lost));
+  }
+}
+
+/** (now, address) -> stall. For a load that `lacks` its words; afterwards rank 0 has them. */
+export function loadRoutine(unit: Unit, size: 4 | 8): FunctionIndex {
+  return unit.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
+    const [now, exactAddress] = f.parameters;
+    const { ram } = unit;
+    const address = f.keep(i32.and(exactAddress, ~3));
+    const line = new Line(unit, f, address, size);
+    f.if(line.isInOtherWay, () => {
+      line.swapRanks();
+      f.return(0);
+    });
+    line.claimWay();
+    for (let offset = 0; offset < size; offset += 4) {
+      const word = i32.load(i32.sub(address, ram.start), ram.words.byteOffset + offset);
+      f.do(i32.store(line.place, DCACHE_DATA + offset, word));
+    }
+    const stall = ram.waits[size === 8 ? Access.LoadDouble : Access.Load];
+    f.do(unit.count(Counter.DcacheReadMisses, 1));
+    if (unit.mode & Mode.TellsCacheMisses) {
+      tellMiss(unit, f, now, MissKind.Load, slotValue(Slot.Pc), exactAddress, line.evicted, stall);
+    }
+    returnBusStall(unit, f, now, stall, Counter.DcacheStallCycles);
+  });
+}
+
+/** (now, address) -> whether rank 0 is to take the data. For a store that `lacks` its words. */
+export function storeRoutine(unit: Unit, size: number): FunctionIndex {
+  return unit.routine(`store ${size}`, { parameters: 2, results: 1 }, (f) => {
+    const [now, address] = f.parameters;
+    const line = new Line(unit, f, address, size);
+    f.if(line.isInOtherWay, () => {
+      line.swapRanks();
+      f.return(1);
+    });
+    const allocates = unit.target.caches?.model.writeMiss === 'allocate';
+    const fills =
+      size < 4 ? 0 : allocates ? 1 : f.keep(i32.or(i32.eqz(line.tagDiffers(0)), i32.eqz(line.tagDiffers(1))));
+    f.if(fills, () => line.claimWay());
+    f.do(unit.count(Counter.DcacheWriteMisses, 1));
+    if (unit.mode & Mode.TellsCacheMisses)
+      tellMiss(unit, f, now, MissKind.Store, slotValue(Slot.Pc), address, line.evicted, 0);
+    f.return(fills);
+  });
+}

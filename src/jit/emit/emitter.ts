@@ -1,0 +1,146 @@
+import { Slot } from '../../state/state.js';
+import type { Counter } from '../../state/state.js';
+import { Tag, setSlot, slotValue } from '../convention.js';
+import { ExitReason } from '../ledger.js';
+import type { Completed, Tally } from '../ledger.js';
+import type { Mode } from '../mode.js';
+import { i32 } from '../wasm/expressions.js';
+import type { I32, Value, ValueType } from '../wasm/expressions.js';
+import { call } from '../wasm/function.js';
+import type { FunctionBuilder, FunctionIndex, Local } from '../wasm/function.js';
+import { Flow } from './flow.js';
+import { Registers } from './registers.js';
+import { increase } from './unit.js';
+import type { Unit } from './unit.js';
+
+/** The instruction boundary to which an exit goes back. */
+export interface Site {
+  readonly pc: number;
+  readonly npc: I32;
+  readonly hazards: number;
+  readonly cycles: number;
+  readonly tally: Tally | undefined;
+}
+
+/** One region's function in the making: its registers, its time, and its ways out. */
+export class Emitter {
+  flow = new Flow();
+  site: Site = { pc: 0, npc: 0, hazards: 0, cycles: 0, tally: undefined };
+  /** Whether the code is in a loop with no loop inside, where speed counts for more than size. */
+  isInTightLoop = false;
+  readonly registers: Registers;
+  readonly tick: Local;
+  readonly depth: Local;
+  private readonly temporaries = new Map<string, Local<ValueType>>();
+
+  constructor(
+    readonly unit: Unit,
+    readonly f: FunctionBuilder,
+  ) {
+    [this.tick, this.depth] = f.parameters;
+    this.registers = new Registers(f, this);
+  }
+
+  has(mode: Mode): boolean {
+    return (this.unit.mode & mode) !== 0;
+  }
+
+  /** The function's one local of this name. */
+  local<T extends ValueType>(name: string, type: T): Local<T> {
+    let local = this.temporaries.get(name);
+    if (local === undefined) this.temporaries.set(name, (local = this.f.local(type)));
+    return local as Local<T>;
+  }
+
+  /** Works out `value` once, here, and holds it until the name is used again. */
+  hold(name: string, value: I32): I32 {
+    return typeof value === 'number' ? value : this.f.set(this.local(name, 'i32'), value);
+  }
+
+  holdAs<T extends ValueType>(name: string, type: T, value: Value<T>): Local<T> {
+    return this.f.set(this.local(name + type, type), value);
+  }
+
+  // Time and statistics.
+
+  get now(): I32 {
+    return i32.add(this.tick, this.flow.cycles);
+  }
+
+  record(item: Counter | Completed, amount: number): void {
+    this.flow.tally = { previous: this.flow.tally, item, amount, totals: undefined };
+  }
+
+  spend(cycles: number, cause?: Counter): void {
+    this.flow.cycles += cycles;
+    this.flow.clock += cycles;
+    if (cause !== undefined && cycles !== 0) this.record(cause, cycles);
+  }
+
+  /** Stalls for as long as a routine says. It is given the time first, and counts the stall itself. */
+  stallIn(routine: FunctionIndex, ...values: I32[]): void {
+    this.f.set(this.tick, i32.add(call<'i32'>(routine, this.now, ...values), this.tick));
+  }
+
+  /** Adds this path's cycles to the tick and counts its run, as must happen before paths join. */
+  closePath(): void {
+    const { flow } = this;
+    this.registers.save();
+    this.f.set(this.tick, this.now);
+    if (flow.tally !== undefined) this.f.do(increase(this.unit.ledger.addPath(flow.tally), 1));
+    flow.cycles = 0;
+    flow.tally = undefined;
+  }
+
+  /** Brings the slots up to date for a call to JavaScript. */
+  publish(): void {
+    this.registers.save();
+    this.f.do(setSlot(Slot.Tick, this.now));
+  }
+
+  // Ways out.
+
+  arriveAt(pc: number, npc: I32, hazards: number): void {
+    this.site = { pc, npc, hazards, cycles: this.flow.cycles, tally: this.flow.tally };
+  }
+
+  /** Leaves unless `cycles` more fit before the deadline. */
+  needTime(cycles: number): void {
+    const { credit, reserve } = this.unit.margins;
+    if (this.flow.credit < cycles) {
+      const asked = Math.max(credit, cycles);
+      const latest = i32.add(this.tick, this.flow.cycles + asked + reserve);
+      this.exitIf(i32.geS(latest, slotValue(Slot.Limit)), ExitReason.Deadline);
+      this.flow.credit = asked;
+    }
+    this.flow.credit -= cycles;
+  }
+
+  /** Code for a side path: what the compiler learns in it is forgotten after it. */
+  aside(body: () => void): void {
+    const { flow, site } = this;
+    this.flow = flow.copy();
+    body();
+    this.flow = flow;
+    this.site = site;
+  }
+
+  seldom(condition: I32, body: () => void): void {
+    this.f.ifSeldom(condition, () => this.aside(body));
+  }
+
+  /** Hands the instruction at `site` to the interpreter. It must not have changed a register yet. */
+  exit(reason: ExitReason): void {
+    const { pc, npc, hazards, cycles, tally } = this.site;
+    this.registers.save();
+    if (typeof npc !== 'number') this.f.do(setSlot(Slot.Npc, npc));
+    const exit = { reason, pc, npc: typeof npc === 'number' ? npc : undefined, hazards, cycles, tally };
+    this.f.return(this.tick, (this.unit.ledger.addExit(exit) << 2) | Tag.Exit);
+  }
+
+  exitIf(condition: I32, reason: ExitReason): void {
+    if (condition === 0) return;
+    this.registers.save();
+    this.f.ifSeldom(condition, () => this.exit(reason));
+  }
+}

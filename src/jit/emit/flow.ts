@@ -1,0 +1,92 @@
+import type { Tally } from '../ledger.js';
+
+/** Beside r0 to r31, the values that compiled code keeps in locals. */
+export enum Cell {
+  Y = 32,
+  Icc,
+  IccOperand,
+  IccForm,
+  Psr,
+  Wim,
+  Fsr,
+  Cwp,
+  /** Byte offsets in the register file, which follow from CWP: of the outs and locals, and of the ins. */
+  OutsOffset,
+  InsOffset,
+  Count,
+}
+
+/** What has been checked on the way here. */
+export enum Fact {
+  Supervisor = 1,
+  FpuUsable = 2,
+  FpopsInline = 4,
+}
+
+/** The latest that a tick slot can be ready, on the path's own clock. Exact if no unknown stall has come since. */
+export interface Readiness {
+  readonly at: number;
+  /** The value of `Flow.unknownStalls` when the slot was set, or -1. */
+  readonly since: number;
+}
+
+/** What the compiler knows at one point of one path through a region. */
+export class Flow {
+  /** By register or `Cell`: whether its local holds its value, and its value if that is a constant. */
+  inLocal: boolean[] = new Array<boolean>(Cell.Count).fill(false);
+  constants: (number | undefined)[] = new Array<number | undefined>(Cell.Count).fill(undefined);
+  /** The registers and cells whose slots are out of date. */
+  unsaved: number[] = [];
+
+  /** Bit n: f[n] is in its f32 local; the pair from f[n] is in its f64 local; that local is known to be no denormal. */
+  singles = 0;
+  doubles = 0;
+  normals = 0;
+
+  /** Cycles that are not yet added to the tick local, and statistics that are not yet counted. */
+  cycles = 0;
+  tally: Tally | undefined = undefined;
+  /** How many more cycles may pass before the deadline must be checked again. */
+  credit = 0;
+  /** All the cycles known at compile time since the last join. */
+  clock = 0;
+  unknownStalls = 0;
+  readiness: ReadonlyMap<number, Readiness> = new Map();
+
+  /** The last fetch through the instruction cache, if it is known. */
+  fetched: number | undefined = undefined;
+  facts = 0;
+  /** Bit n: r[n], or f[n], is known not to be marked. */
+  unmarked = 0;
+  unmarkedF = 0;
+
+  copy(): Flow {
+    const copy: Flow = Object.assign(Object.create(Flow.prototype), this);
+    copy.inLocal = this.inLocal.slice();
+    copy.constants = this.constants.slice();
+    copy.unsaved = this.unsaved.slice();
+    return copy;
+  }
+
+  /** Keeps only what `other` knows too. Both have saved their registers and counted their cycles. */
+  meet(other: Flow): void {
+    for (let cell = 0; cell < Cell.Count; cell++) {
+      this.inLocal[cell] &&= other.inLocal[cell];
+      if (this.constants[cell] !== other.constants[cell]) this.constants[cell] = undefined;
+    }
+    this.singles &= other.singles;
+    this.doubles &= other.doubles;
+    this.normals &= other.normals & (this.singles | this.doubles);
+    this.credit = Math.min(this.credit, other.credit);
+    this.readiness = new Map();
+    if (this.fetched !== other.fetched) this.fetched = undefined;
+    this.facts &= other.facts;
+    this.unmarked &= other.unmarked;
+    this.unmarkedF &= other.unmarkedF;
+  }
+
+  forget(cell: number): void {
+    this.inLocal[cell] = false;
+    this.constants[cell] = undefined;
+  }
+}

@@ -1,0 +1,135 @@
+/** Code for each instruction that does not transfer control. It mirrors cpu/execute.ts. */
+import { PsrShift } from '../../cpu/psr.js';
+import { Op, Trait } from '../../isa/instructions.js';
+import { Slot, WINDOW_COUNT } from '../../state/state.js';
+import { IccForm, slotValue } from '../convention.js';
+import { ExitReason } from '../ledger.js';
+import type { Step } from '../region.js';
+import { i32, i64 } from '../wasm/expressions.js';
+import type { I32 } from '../wasm/expressions.js';
+import { CARRY_SET, LESS, flagsOf, holds, icc, setIcc } from './conditions.js';
+import type { Emitter } from './emitter.js';
+import { Cell } from './flow.js';
+import { emitFpop } from './fpop.js';
+import { begin, complete, issue } from './issue.js';
+import { emitMemoryAccess } from './memory.js';
+import { emitSaveOrRestore, emitWritePsr } from './traps.js';
+
+const OPERATIONS: Partial<Record<Op, (a: I32, b: I32) => I32>> = {
+  [Op.Sethi]: (_, b) => b,
+  [Op.Add]: i32.add,
+  [Op.Sub]: i32.sub,
+  [Op.And]: i32.and,
+  [Op.Andn]: (a, b) => i32.and(a, i32.not(b)),
+  [Op.Or]: i32.or,
+  [Op.Orn]: (a, b) => i32.or(a, i32.not(b)),
+  [Op.Xor]: i32.xor,
+  [Op.Xnor]: (a, b) => i32.xor(a, i32.not(b)),
+  [Op.Sll]: i32.shl,
+  [Op.Srl]: i32.shrU,
+  [Op.Sra]: i32.shrS,
+};
+
+/** r[rs1], and r[rs2] or the immediate. */
+export function operandsOf(e: Emitter, { instruction: { reads, rs1, rs2, immediate } }: Step): [I32, I32] {
+  if (reads === 0) return [0, immediate];
+  return [e.registers.get(rs1), rs2 === 0 ? immediate : e.registers.get(rs2)];
+}
+
+function setLogicalResult(e: Emitter, { instruction: { rd, traits } }: Step, value: I32): void {
+  if (traits & Trait.SetsIcc) setIcc(e, IccForm.Difference, value);
+  e.registers.set(rd, traits & Trait.SetsIcc ? e.registers.get(Cell.Icc) : value);
+}
+
+function emitWithCarry(e: Emitter, { instruction: { op, rd, traits } }: Step, a: I32, b: I32): void {
+  const combine = op === Op.Addx ? i32.add : i32.sub;
+  const result = e.hold('sum', combine(combine(a, b), holds(e, CARRY_SET)));
+  if (traits & Trait.SetsIcc) setIcc(e, IccForm.Flags, flagsOf(a, b, result, Number(op === Op.Subx)));
+  e.registers.set(rd, result);
+}
+
+function emitMultiplyStep(e: Emitter, { instruction: { rd } }: Step, a: I32, b: I32): void {
+  const { registers } = e;
+  const y = registers.get(Cell.Y);
+  const partial = e.hold('sum', i32.or(i32.shl(holds(e, LESS), 31), i32.shrU(a, 1)));
+  setIcc(e, IccForm.Sum, partial, i32.and(b, i32.sub(0, i32.and(y, 1))));
+  registers.set(Cell.Y, i32.or(i32.shl(a, 31), i32.shrU(y, 1)));
+  registers.set(rd, i32.add(partial, registers.get(Cell.IccOperand)));
+}
+
+function emitMultiply(e: Emitter, step: Step, a: I32, b: I32): void {
+  const extend = step.instruction.op === Op.Smul ? i64.extendS : i64.extendU;
+  const product = e.holdAs('wide', 'i64', i64.mul(extend(a), extend(b)));
+  e.registers.set(Cell.Y, i32.wrap(i64.shrU(product, i64.const(32n))));
+  setLogicalResult(e, step, i32.wrap(product));
+}
+
+/** A quotient that overflows is left to the interpreter. */
+function emitDivide(e: Emitter, step: Step, a: I32, b: I32): void {
+  const isSigned = step.instruction.op === Op.Sdiv;
+  const [extend, divide] = isSigned ? [i64.extendS, i64.divS] : [i64.extendU, i64.divU];
+  const y = e.registers.get(Cell.Y);
+  e.exitIf(i32.or(i32.eqz(b), isSigned ? i32.eq(y, 1 << 31) : 0), ExitReason.Trap);
+  const dividend = i64.or(i64.shl(i64.extendU(y), i64.const(32n)), i64.extendU(a));
+  const quotient = e.holdAs('wide', 'i64', divide(dividend, extend(b)));
+  e.exitIf(i64.ne(extend(i32.wrap(quotient)), quotient), ExitReason.Instruction);
+  issue(e, step);
+  setLogicalResult(e, step, i32.wrap(quotient));
+}
+
+/** The instructions that cannot exit, once they have issued. */
+function emitPlain(e: Emitter, step: Step, a: I32, b: I32): void {
+  const { registers } = e;
+  const { op, rd, traits } = step.instruction;
+  const operation = OPERATIONS[op];
+  if (operation && op !== Op.Add && op !== Op.Sub) return setLogicalResult(e, step, operation(a, b));
+  if (operation) {
+    if (traits & Trait.SetsIcc) setIcc(e, op === Op.Add ? IccForm.Sum : IccForm.Difference, a, b);
+    return registers.set(rd, operation(a, b));
+  }
+  switch (op) {
+    case Op.Addx:
+    case Op.Subx:
+      return emitWithCarry(e, step, a, b);
+    case Op.Mulscc:
+      return emitMultiplyStep(e, step, a, b);
+    case Op.Umul:
+    case Op.Smul:
+      return emitMultiply(e, step, a, b);
+    case Op.Rdasr:
+      return registers.set(rd, registers.get(Cell.Y));
+    case Op.Rdwim:
+      return registers.set(rd, registers.get(Cell.Wim));
+    case Op.Rdtbr:
+      return registers.set(rd, slotValue(Slot.Tbr));
+    case Op.Rdpsr: {
+      const fixed = e.unit.target.cpu.model.implementation << PsrShift.Implementation;
+      const fields = [i32.shl(icc(e), PsrShift.Icc), registers.get(Cell.Psr), registers.get(Cell.Cwp), fixed];
+      return registers.set(rd, fields.reduce(i32.or));
+    }
+    case Op.Wrasr:
+      return registers.set(Cell.Y, i32.xor(a, b));
+    case Op.Wrwim:
+      return registers.set(Cell.Wim, i32.and(i32.xor(a, b), (1 << WINDOW_COUNT) - 1));
+    case Op.Flush:
+      return;
+    default:
+      throw new Error(`The JIT has no code for ${step.instruction.row.mnemonic}`);
+  }
+}
+
+export function emitInstruction(e: Emitter, step: Step, npc: I32, following: readonly Step[] = []): void {
+  const { op, size } = step.instruction;
+  begin(e, step, npc, 0, following);
+  const [a, b] = operandsOf(e, step);
+  if (size !== 0) emitMemoryAccess(e, step, a, b);
+  else if (op === Op.FPop) emitFpop(e, step);
+  else if (op === Op.Save || op === Op.Restore) emitSaveOrRestore(e, step, i32.add(a, b));
+  else if (op === Op.Udiv || op === Op.Sdiv) emitDivide(e, step, a, b);
+  else if (op === Op.Wrpsr) emitWritePsr(e, step, i32.xor(a, b));
+  else {
+    issue(e, step);
+    emitPlain(e, step, a, b);
+  }
+  complete(e, step);
+}

@@ -1,0 +1,185 @@
+/** Loads and stores in compiled code. Whatever is not a plain access to RAM, or a cache hit, goes to the interpreter. */
+import { Form, Op } from '../../isa/instructions.js';
+import { Access, Mark } from '../../memory/bank.js';
+import { Counter, Slot } from '../../state/state.js';
+import { setSlot } from '../convention.js';
+import { ExitReason } from '../ledger.js';
+import { Mode } from '../mode.js';
+import type { Step } from '../region.js';
+import { f32, f64, i32, i64, select } from '../wasm/expressions.js';
+import type { I32, I64, Statement } from '../wasm/expressions.js';
+import { call } from '../wasm/function.js';
+import { DCACHE_DATA, isSuspectLine, lacks, loadRoutine, placeOf, storeRoutine } from './data-cache.js';
+import type { Emitter } from './emitter.js';
+import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
+import { issue } from './issue.js';
+import { admit, claim, retire, waitFor } from './scoreboard.js';
+
+/** Where the bytes of an access are in the host's memory: at `base + index`. */
+type Place = [index: I32, base: number];
+
+/** Words are in the host's byte order, so the bytes within one are found by flipping address bits. */
+function hostPlace(index: I32, base: number, size: number): Place {
+  return [size < 4 ? i32.xor(index, 4 - size) : index, base];
+}
+
+function swapHalves(value: I64): I64 {
+  return i64.rotl(value, i64.const(32n));
+}
+
+function readInto(e: Emitter, { instruction: { op, rd } }: Step, [index, base]: Place): void {
+  const { registers } = e;
+  // prettier-ignore
+  switch (op) {
+    case Op.Ldub: return registers.set(rd, i32.load8U(index, base));
+    case Op.Ldsb: return registers.set(rd, i32.load8S(index, base));
+    case Op.Lduh: return registers.set(rd, i32.load16U(index, base));
+    case Op.Ldsh: return registers.set(rd, i32.load16S(index, base));
+    case Op.Ldf: return setSingle(e, rd, f32.load(index, base));
+    case Op.Lddf: return setDouble(e, rd, f64.fromBits(swapHalves(i64.load(index, base))));
+    case Op.Ldd:
+      registers.set(rd & ~1, i32.load(index, base));
+      return registers.set(rd | 1, i32.load(index, base + 4));
+    default: return registers.set(rd, i32.load(index, base));
+  }
+}
+
+/** Reads the store's data now, and returns how to write it to a place. */
+function dataOf(e: Emitter, { instruction: { op, rd, size } }: Step): (place: Place) => Statement {
+  if (op === Op.Stf) {
+    const value = getSingle(e, rd);
+    return ([index, base]) => f32.store(index, base, value);
+  }
+  if (op === Op.Stdf) {
+    const value = swapHalves(f64.bits(getDouble(e, rd)));
+    return ([index, base]) => i64.store(index, base, value);
+  }
+  if (op === Op.Std) {
+    const [high, low] = [e.registers.get(rd & ~1), e.registers.get(rd | 1)];
+    return ([index, base]) => (i32.store(index, base, high) + i32.store(index, base + 4, low)) as Statement;
+  }
+  const value = e.registers.get(rd);
+  const store = size === 1 ? i32.store8 : size === 2 ? i32.store16 : i32.store;
+  return ([index, base]) => store(index, base, value);
+}
+
+/** One test for range and alignment: rotating brings any low bits that are set to the top. */
+function isOutsideRam(e: Emitter, offset: I32, size: number): I32 {
+  return i32.geU(i32.rotr(offset, Math.log2(size)), e.unit.ram.decoded / size);
+}
+
+/** The marks of the access's word, or of both its words, and a factor that repeats a mark for each. */
+function marksAt(e: Emitter, offset: I32, size: number): [marks: I32, repeat: number] {
+  const load = size === 8 ? i32.load16U : i32.load8U;
+  return [load(i32.shrU(offset, 2), e.unit.ram.marks.byteOffset), size === 8 ? 0x0101 : 1];
+}
+
+/** An address in the making. With the cache on, `place` is its place in a way. */
+interface Operand {
+  readonly address: I32;
+  readonly offset: I32;
+  readonly place: I32;
+}
+
+function checkSuspectLine(e: Emitter, { address, place }: Operand, size: number): void {
+  if (e.has(Mode.Guarded) && e.has(Mode.DcacheOn)) {
+    e.exitIf(select(lacks(address, place, size), isSuspectLine(address), 0), ExitReason.Marked);
+  }
+}
+
+function countAccess(e: Emitter, counter: Counter, address: I32): void {
+  e.record(counter, 1);
+  if (e.has(Mode.TellsCacheAccesses | Mode.TellsCacheMisses)) e.publish();
+  if (e.has(Mode.TellsCacheMisses)) e.f.do(setSlot(Slot.Pc, e.site.pc));
+  if (e.has(Mode.TellsCacheAccesses)) {
+    e.f.do(call(e.unit.imported.cacheAccess, e.site.pc, address, Number(counter === Counter.DcacheWrites)));
+  }
+}
+
+function emitLoad(e: Emitter, step: Step, operand: Operand): void {
+  const { ram, target } = e.unit;
+  const { size, access, plan } = step.instruction;
+  const { address, offset, place } = operand;
+  // A hit proves the address good, so the test can wait for a miss, if nothing before that has an effect.
+  const testsOnMiss =
+    e.has(Mode.DcacheOn) &&
+    e.has(Mode.IcacheOn) &&
+    !e.has(Mode.Guarded | Mode.TellsCacheAccesses) &&
+    plan.waitsFor.length + plan.holdsFor.length === 0;
+  if (!testsOnMiss) e.exitIf(isOutsideRam(e, offset, size), ExitReason.Address);
+  if (e.has(Mode.Guarded)) {
+    const [marks, repeat] = marksAt(e, offset, size);
+    e.exitIf(i32.and(marks, (Mark.Watched | Mark.Suspect) * repeat), ExitReason.Marked);
+    checkSuspectLine(e, operand, size);
+  }
+  issue(e, step);
+  const held = admit(e, plan);
+
+  if (e.has(Mode.DcacheOn)) {
+    countAccess(e, Counter.DcacheReads, address);
+    const isBad = testsOnMiss ? isOutsideRam(e, offset, size) : 0;
+    if (isBad !== 0) e.registers.save();
+    e.f.ifSeldom(lacks(address, place, size), () => {
+      e.exitIf(isBad, ExitReason.Address);
+      e.stallIn(loadRoutine(e.unit, size === 8 ? 8 : 4), address);
+    });
+    e.flow.unknownStalls++;
+    readInto(e, step, hostPlace(size < 4 ? placeOfByte(address) : place, DCACHE_DATA, size));
+  } else {
+    if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
+    if (target.isAccurate) e.spend(ram.waits[access], Counter.WaitStateCycles);
+    readInto(e, step, hostPlace(offset, ram.words.byteOffset, size));
+  }
+  retire(e, plan, held);
+}
+
+function placeOfByte(address: I32): I32 {
+  return i32.or(placeOf(address, 4), i32.and(address, 3));
+}
+
+function emitStore(e: Emitter, step: Step, operand: Operand): void {
+  const { ram, target } = e.unit;
+  const { size, access, plan } = step.instruction;
+  const { address, offset, place } = operand;
+  e.exitIf(isOutsideRam(e, offset, size), ExitReason.Address);
+  const [marks, repeat] = marksAt(e, offset, size);
+  e.exitIf(i32.ne(marks, Mark.PlainStore * repeat), ExitReason.MarkedStore);
+  checkSuspectLine(e, operand, size);
+  issue(e, step);
+  const held = admit(e, plan);
+
+  const writeTo = dataOf(e, step);
+  if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
+  if (e.has(Mode.DcacheOn)) {
+    countAccess(e, Counter.DcacheWrites, address);
+    e.f.block((done) => {
+      e.f.ifSeldom(lacks(address, place, size), () => {
+        e.f.if(i32.eqz(call<'i32'>(storeRoutine(e.unit, size), e.now, address)), () => e.f.branch(done));
+      });
+      e.f.do(writeTo(hostPlace(size < 4 ? placeOfByte(address) : place, DCACHE_DATA, size)));
+    });
+  }
+  e.f.do(writeTo(hostPlace(offset, ram.words.byteOffset, size)));
+  if (target.caches) claim(e, [Slot.BusFreeAt], (access === Access.StoreDouble ? 2 : 1) + ram.waits[access]);
+  else if (target.isAccurate) e.spend(ram.waits[access], Counter.WaitStateCycles);
+  retire(e, plan, held);
+}
+
+export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
+  const { size, row } = step.instruction;
+  const { start } = e.unit.ram;
+  const known = typeof a === 'number' && typeof b === 'number' ? a + b - start : undefined;
+  if (known !== undefined && isOutsideRam(e, known, size) !== 0) return e.exit(ExitReason.Address);
+
+  let operand: Operand;
+  if (e.has(Mode.DcacheOn)) {
+    const address = e.hold('address', i32.add(a, b));
+    const offset = i32.sub(address, start);
+    operand = { address, offset, place: e.hold('place', placeOf(address, size)) };
+  } else {
+    const offset = typeof a === 'number' ? i32.add(b, (a - start) | 0) : i32.add(a, i32.sub(b, start));
+    operand = { address: 0, offset: e.hold('offset', offset), place: 0 };
+  }
+  if (row.form === Form.Store) emitStore(e, step, operand);
+  else emitLoad(e, step, operand);
+}

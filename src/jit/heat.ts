@@ -1,0 +1,68 @@
+import type { Entry } from './convention.js';
+
+enum Table {
+  Size = 1 << 16,
+}
+
+/** A jump with more targets than this is not worth a list of them. */
+const MOST_TARGETS = 256;
+const MOST_REMEMBERED = 1 << 16;
+/** Code is warm, and is compiled along with code that is hot, at this share of the threshold. */
+const WARM_SHARE = 8;
+
+export interface Candidate extends Entry {
+  /** Whether a call, or a trap, led there. */
+  readonly isFunction: boolean;
+}
+
+/** What the interpreter sees of the program: where control arrives how often, and where indirect jumps go. */
+export class Heat {
+  /** The entries that have become warm since the last `takeWarm`. */
+  private warm: Candidate[] = [];
+  /** By address, folded. Two that share a count only get compiled sooner. */
+  private readonly counts = new Uint32Array(Table.Size);
+  private readonly targets = new Map<number, number[]>();
+  private readonly warmAt: number;
+
+  constructor(private readonly threshold: number) {
+    this.warmAt = Math.ceil(threshold / WARM_SHARE);
+  }
+
+  /** Counts an arrival, and returns whether the address is hot. */
+  arrive(pc: number, hazards: number, isDelaySlot: boolean, isFunction: boolean): boolean {
+    const count = ++this.counts[indexOf(pc)];
+    if (count === this.warmAt && this.warm.length < MOST_REMEMBERED)
+      this.warm.push({ pc, hazards, isDelaySlot, isFunction });
+    return count >= this.threshold;
+  }
+
+  /** Each of them starts cold again. */
+  takeWarm(): Candidate[] {
+    const { warm } = this;
+    this.warm = [];
+    for (const { pc } of warm) this.cool(pc);
+    return warm;
+  }
+
+  cool(pc: number): void {
+    this.counts[indexOf(pc)] = 0;
+  }
+
+  noteJump(jmpl: number, target: number): void {
+    const targets = this.targets.get(jmpl);
+    if (targets === undefined) {
+      if (this.targets.size >= MOST_REMEMBERED) this.targets.clear();
+      this.targets.set(jmpl, [target]);
+    } else if (targets.length < MOST_TARGETS && !targets.includes(target)) {
+      targets.push(target);
+    }
+  }
+
+  targetsOf(jmpl: number): readonly number[] {
+    return this.targets.get(jmpl) ?? [];
+  }
+}
+
+function indexOf(pc: number): number {
+  return ((pc >> 2) ^ (pc >> 18)) & (Table.Size - 1);
+}

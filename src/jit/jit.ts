@@ -1,0 +1,218 @@
+import type { Engine } from '../cpu/engine.js';
+import { isReturn } from '../cpu/transfers.js';
+import { Reg } from '../isa/decode.js';
+import { Op } from '../isa/instructions.js';
+import { Counter, Slot } from '../state/state.js';
+import { callbacksFor, fpGateOf, leaveCompiledCode } from './boundary.js';
+import { CodeCache } from './code-cache.js';
+import type { Version } from './code-cache.js';
+import { FpGate, Scratch, Tag } from './convention.js';
+import { Heat } from './heat.js';
+import { IdleLoops } from './idle-loops.js';
+import { ExitReason } from './ledger.js';
+import { Mode, lastingMode } from './mode.js';
+import type { Target } from './mode.js';
+
+const DEFAULT_THRESHOLD = 200;
+/** After this many exits for an FSR that rules out the host's arithmetic, FPops are compiled as calls. */
+const MOST_FP_EXITS = 2000;
+/**
+ * V8 moves a function to its optimised code only when it is entered again, so new code is run in slices, which start
+ * at this many cycles and grow.
+ */
+const FIRST_SLICE = 1 << 18;
+const LAST_SLICE = 1 << 27;
+
+/** The default engine: interprets until code is hot, and from then on runs it as WebAssembly. */
+export class Jit implements Engine {
+  static readonly AREAS = CodeCache.AREAS;
+  private readonly slots: Int32Array;
+  private readonly cache: CodeCache;
+  private readonly heat: Heat;
+  private readonly idleLoops: IdleLoops;
+  private readonly exitCounts = new Map<ExitReason, { count: number }>();
+  private version: Version | undefined;
+  private busSetting: string | undefined;
+  private slice = LAST_SLICE;
+  private fpExits = 0;
+  private settledEpoch = 0;
+  private isSettled = true;
+  private followsBranches = false;
+  private isFlushDue = false;
+
+  constructor(
+    private readonly target: Target,
+    threshold = DEFAULT_THRESHOLD,
+  ) {
+    const { cpu } = target;
+    this.slots = cpu.slots;
+    this.cache = new CodeCache(target, callbacksFor(target));
+    this.heat = new Heat(threshold);
+    this.idleLoops = new IdleLoops(target);
+    cpu.slots.set([0, 4, 8, 12], Scratch.WordOffsets);
+    if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
+    cpu.bus.onConfigure = () => {
+      this.busSetting = this.version = undefined;
+      cpu.clock.yieldNow();
+    };
+  }
+
+  run(): void {
+    const { slots } = this;
+    const { cpu, interpreter } = this.target;
+    const mode = lastingMode(this.target);
+    if (mode === undefined) return interpreter.run();
+    if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
+    if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
+      slots[Slot.Limit] = slots[Slot.Tick] + this.slice;
+      this.slice = Math.min(Math.ceil(this.slice * 1.25), LAST_SLICE);
+    }
+
+    let isFunction = false;
+    while (slots[Slot.Tick] < slots[Slot.Limit]) {
+      const version = this.versionFor(mode);
+      const { credit, reserve } = version.margins;
+      if (slots[Slot.Tick] + credit + reserve >= slots[Slot.Limit]) return interpreter.run();
+      const key = this.findRegion(version, isFunction);
+      isFunction = key === undefined || !this.isCalm(version) ? this.interpretBlock() : this.enter(version, key);
+      const { deviceRead } = cpu.status;
+      cpu.status.deviceRead = -1;
+      if (deviceRead !== -1) this.idleLoops.noteDeviceRead(deviceRead);
+    }
+  }
+
+  settle(): void {
+    if (!this.isSettled) this.cache.ledger.settle();
+    this.isSettled = true;
+    this.settledEpoch = this.target.cpu.counters[Counter.Epoch];
+  }
+
+  observersChanged(): void {
+    // Which branches are reported is compiled in. The other hooks are part of the mode.
+    const followed = this.followsBranches;
+    this.followsBranches = this.target.cpu.hooks.reportsBranch !== undefined;
+    if (followed || this.followsBranches) this.isFlushDue = true;
+  }
+
+  breakpointAdded(address: number): void {
+    this.cache.invalidate(address);
+  }
+
+  restored(): void {
+    this.cache.restored();
+  }
+
+  counters(): Record<string, number> {
+    const { modules, regions, instructions, bytes, invalidations, flushes } = this.cache.totals;
+    return {
+      'modules compiled': modules,
+      'regions compiled': regions,
+      'instructions compiled': instructions,
+      'bytes of WebAssembly': bytes,
+      'modules outdated': invalidations,
+      'code cache flushes': flushes,
+      'cycles of idle loops skipped': this.idleLoops.skippedCycles,
+      ...Object.fromEntries(
+        Object.values(ExitReason).map((reason) => [`exits: ${reason}`, this.exitCounts.get(reason)?.count ?? 0]),
+      ),
+    };
+  }
+
+  /** Adds the parts of the mode that any instruction may change. */
+  private versionFor(lasting: number): Version {
+    const { bus } = this.target.cpu;
+    const hasSuspects = bus.ram.hasSuspects || bus.prom.hasSuspects || this.slots[Slot.FpuSuspects] !== 0;
+    const callsFpu = this.fpExits > MOST_FP_EXITS && fpGateOf(this.target) === FpGate.NoFpops;
+    const mode = lasting | (hasSuspects ? Mode.Guarded : 0) | (callsFpu ? Mode.FpopsByCall : 0);
+    if (this.isFlushDue) {
+      this.cache.flush();
+      this.isFlushDue = false;
+    } else if (this.version?.mode === mode) {
+      return this.version;
+    }
+    this.busSetting ??= bus.banks.map(({ decoded, waits }) => `${decoded}:${waits.join()}`).join();
+    return (this.version = this.cache.versionFor(mode, this.busSetting));
+  }
+
+  /** The key of the region at the PC, which is compiled now if it is hot. */
+  private findRegion(version: Version, isFunction: boolean): number | undefined {
+    const { slots, cache } = this;
+    const pc = slots[Slot.Pc];
+    const hazards = slots[Slot.Hazards];
+    const isDelaySlot = slots[Slot.Npc] !== ((pc + 4) | 0);
+    if ((pc | slots[Slot.Npc]) & 3 || (isDelaySlot && hazards !== 0)) return undefined;
+    const key = pc | (isDelaySlot ? Tag.DelaySlot : hazards === 0 ? Tag.Plain : Tag.Hazards);
+    if (version.table.find(key, hazards) !== 0) return key;
+    if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, { pc, hazards, isDelaySlot }))
+      return key;
+    if (!this.heat.arrive(pc, hazards, isDelaySlot, isFunction)) return undefined;
+
+    if (cache.isFull) {
+      this.isFlushDue = true;
+      return undefined;
+    }
+    const entry = { pc, hazards, isDelaySlot };
+    cache.compile(version, { ...entry, isFunction }, this.heat);
+    this.slice = FIRST_SLICE;
+    slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
+    return version.table.find(key, hazards) !== 0 || (hazards !== 0 && cache.addAlias(version, entry))
+      ? key
+      : undefined;
+  }
+
+  /** Compiled code knows nothing of cache flushes, or of stores that take longer than its own. */
+  private isCalm({ margins }: Version): boolean {
+    const { slots } = this;
+    const busyUntil = Math.max(
+      slots[Slot.IcacheFlushedAt],
+      slots[Slot.DcacheFlushedAt],
+      slots[Slot.BusFreeAt] - margins.busCycles,
+    );
+    return slots[Slot.Tick] >= busyUntil;
+  }
+
+  /** Returns whether it arrived at the start of a function. */
+  private interpretBlock(): boolean {
+    const { interpreter } = this.target;
+    interpreter.lastJump = undefined;
+    interpreter.runBlock();
+    return this.noteLastJump();
+  }
+
+  private noteLastJump(): boolean {
+    const { lastJump, lastJumpAt, lastJumpTarget } = this.target.interpreter;
+    if (lastJump === undefined || isReturn(lastJump)) return false;
+    if (lastJump.op === Op.Jmpl) this.heat.noteJump(lastJumpAt, lastJumpTarget);
+    return (lastJump.writes & (1 << Reg.O7)) !== 0;
+  }
+
+  /** Runs compiled code, and then the instruction that it gave up on. Returns as `interpretBlock` does. */
+  private enter({ table }: Version, key: number): boolean {
+    const { slots, target } = this;
+    const { ledger, dispatcher } = this.cache;
+    const start = slots[Slot.Tick];
+    slots[Scratch.EntryTable] = table.address;
+    slots[Scratch.FpGate] = fpGateOf(target);
+    const exit = ledger.exits[dispatcher.enter(key)];
+    this.isSettled = false;
+    leaveCompiledCode(target, exit);
+    if (exit?.tally !== undefined) ledger.book(exit.tally, 1);
+    const reason = exit?.reason ?? ExitReason.NoRegion;
+    this.countExit(reason);
+
+    const { interpreter, cpu } = target;
+    if (slots[Slot.Tick] !== start && interpreter.breakpoints.size > 0 && interpreter.breakpoints.has(cpu.pc))
+      cpu.clock.yieldNow();
+    if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return false;
+    if (reason === ExitReason.FpState && slots[Scratch.FpGate] === FpGate.NoFpops) this.fpExits++;
+    if (reason === ExitReason.Spin) this.idleLoops.skip();
+    else interpreter.step();
+    return false;
+  }
+
+  private countExit(reason: ExitReason): void {
+    const counter = this.exitCounts.get(reason);
+    if (counter) counter.count++;
+    else this.exitCounts.set(reason, { count: 1 });
+  }
+}
