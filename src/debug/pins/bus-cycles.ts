@@ -41,7 +41,7 @@ export function busCyclesOf(step: Step, next: Pick<Step, 'pc' | 'npc'>, fetch: F
     return [fetch(inVain), idle((inVain + 4) >>> 0), fetch(next.pc), fetch(next.npc)];
   }
   if (step.kind === 'annulled') return [fetch(next.npc)];
-  if (op === Op.Jmpl || op === Op.Rett) return [idle(op === Op.Rett ? next.pc : (step.pc + 8) >>> 0), fetch(next.npc)];
+  if (op === Op.Jmpl || op === Op.Rett) return [idle(op === Op.Rett ? next.npc : (step.pc + 8) >>> 0), fetch(next.npc)];
   const isAccess = row.form === Form.Load || row.form === Form.Store || row.form === Form.Atomic;
   return [fetch(next.npc), ...dataCycles(step, isAccess ? (TSC691E.cycles[op] ?? 1) - 1 : 0)];
 }

@@ -61,8 +61,8 @@ export class Driver {
 
   constructor(
     readonly chip: Tsc692e,
-    public cycle: number,
-    private readonly lastCycle: number,
+    private cycle: number,
+    private lastCycle: number,
     private readonly onCycle: (cycle: PinCycle) => void,
   ) {}
 
@@ -100,6 +100,12 @@ export class Driver {
       waits -= this.waits;
     }
     this.sleep = idleCycles;
+  }
+
+  /** Spends the holds that the last step left. */
+  finish(next: BusCycle): void {
+    this.lastCycle = Math.min(this.lastCycle, this.cycle + this.waits + this.sleep - 1);
+    this.advance(next, next.address, {});
   }
 
   /** Whether FINS is given. An instruction that the integer unit aborts gets it only where that can cost no time. */

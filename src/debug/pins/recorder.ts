@@ -100,6 +100,7 @@ export class PinRecorder {
     if (!this.detach) return;
     this.observer.close();
     while (this.detach !== undefined && this.steps.length > 0) this.drive();
+    if (this.carried) this.driver?.finish(this.carried);
     this.stop();
   }
 
