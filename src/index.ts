@@ -13,6 +13,7 @@ export type { Statistics } from './machine/statistics.js';
 export { reportOf } from './machine/report.js';
 export type { Report } from './machine/report.js';
 export type { ChipName } from './boards/board.js';
+export type { DeviceDefinition, DeviceHandle } from './devices/user-device.js';
 export type { Observer } from './cpu/observer.js';
 export { assemble } from './isa/assembler/assemble.js';
 export { AssemblyError } from './isa/assembler/problems.js';

@@ -14,7 +14,7 @@ import type { CommandInterpreter } from './commands.js';
 import { parseSisFlags, usage } from './flags.js';
 import type { SisFlags } from './flags.js';
 import { SisSession } from './session.js';
-import { serveGdb } from './tools.js';
+import { recordCoverage, serveGdb } from './tools.js';
 
 /** Returns the exit status, which as in SIS says nothing of the program. */
 export async function runSis(args: readonly string[]): Promise<number> {
@@ -31,6 +31,7 @@ export async function runSis(args: readonly string[]): Promise<number> {
   machine.onWarning = warn;
   const session = new SisSession(machine, flags, !flags.run && isatty(Stream.Input));
   if (program) session.load(program);
+  const saveCoverage = flags.coverage ? await recordCoverage(session) : undefined;
   const { consoles } = session.runner;
   const takesInput = flags.run && !flags.noUartInput;
   await consoles.open(machine.board.serialLines, { routes: flags.uarts, input: takesInput ? undefined : false });
@@ -39,6 +40,7 @@ export async function runSis(args: readonly string[]): Promise<number> {
   } finally {
     await consoles.close();
   }
+  saveCoverage?.();
   return 0;
 }
 

@@ -1,6 +1,31 @@
-import { InputError } from '../../formats/input-error.js';
+/** The tools behind `-gdb` and `-cov`, which are loaded only when they are wanted. */
+import { AtomicFile } from '../files.js';
+import { print } from '../terminal.js';
 import type { SisSession } from './session.js';
 
+/** Returns when GDB ends the session. */
 export async function serveGdb(session: SisSession, port = session.flags.gdbPort): Promise<void> {
-  throw new InputError(`GDB cannot be served on port ${port} yet`);
+  const { attach } = await import('../debug/gdb.js');
+  const { machine, runner, flags } = session;
+  const run = (signal?: AbortSignal): ReturnType<typeof runner.run> => runner.run(signal);
+  const flush = (): void => runner.consoles.service();
+  const tool = attach({ machine, program: machine.program, paths: flags.files, run, flush }, { gdb: port });
+  runner.tools.push(tool);
+  await tool.drive?.();
+  runner.tools.pop();
+}
+
+/** Starts to record. The function that it returns writes `PROGRAM.cov`. */
+export async function recordCoverage({ machine, program }: SisSession): Promise<() => void> {
+  const [{ CoverageRecorder }, { toSisCov }] = await Promise.all([
+    import('../../analysis/coverage/coverage-recorder.js'),
+    import('../../analysis/coverage/sis-cov.js'),
+  ]);
+  const file = new AtomicFile(`${program.name}.cov`);
+  const recorder = new CoverageRecorder(machine);
+  return () => {
+    file.write(toSisCov(recorder.result()));
+    file.commit();
+    print(`\nsaved code coverage to ${file.path}`);
+  };
 }

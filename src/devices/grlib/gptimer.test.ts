@@ -1,0 +1,98 @@
+import { expect, test } from 'vitest';
+import { boardRig } from '../../../test/support/board.js';
+
+const [SCALER, SCALER_RELOAD, CONFIGURATION] = [0x80000300, 0x80000304, 0x80000308];
+const [PENDING, CLEAR] = [0x80000204, 0x8000020c];
+const [EN, RS, LD, IE, IP, CH] = [1, 2, 4, 8, 0x10, 0x20];
+const counter = (timer: number) => SCALER + 0x10 * timer;
+const control = (timer: number) => counter(timer) + 8;
+
+/** The scaler ticks every 10 clocks. */
+function timers(options = {}) {
+  const rig = boardRig({ chip: 'ut699', ...options });
+  const { read, write, wait, machine } = rig;
+  write(control(4), 0);
+  write(SCALER_RELOAD, 9);
+  const start = (timer: number, reload: number, bits: number) => {
+    write(counter(timer) + 4, reload);
+    write(control(timer), EN | LD | bits);
+  };
+  const interruptsWithin = (cycles: number) =>
+    Array.from({ length: cycles }).flatMap(() => {
+      wait(1);
+      const lines = read(PENDING) as number;
+      return lines !== 0 && write(CLEAR, lines) ? [[machine.cycles, Math.log2(lines)]] : [];
+    });
+  return { ...rig, start, interruptsWithin };
+}
+
+test('the UT699 leaves reset with a scaler of 0xFFF and its watchdog running from 0xFFFFF', () => {
+  const { read } = boardRig({ chip: 'ut699' });
+  const registers = [SCALER, SCALER_RELOAD, CONFIGURATION, counter(4), control(4), control(1)];
+  expect(registers.map((address) => read(address))).toEqual([0xfff, 0xfff, 0x134, 0xfffff, EN | IE, 0]);
+});
+
+test('the period is (reload + 1) × (scaler + 1), and each timer has its own line', () => {
+  const { start, interruptsWithin } = timers();
+  start(2, 4, RS | IE);
+  expect(interruptsWithin(120)).toEqual([
+    [50, 7],
+    [100, 7],
+  ]);
+});
+
+test('without restart it stays at -1 and disables itself; IP needs IE', () => {
+  const { start, wait, read } = timers();
+  start(1, 4, 0);
+  start(2, 4, IE);
+  wait(23);
+  expect([read(counter(1)), read(SCALER)]).toEqual([2, 6]);
+  wait(1000);
+  expect([read(counter(1)), read(control(1)), read(control(2))]).toEqual([0xffffffff, 0, IE | IP]);
+});
+
+test('a chained timer counts the underflows of the one before', () => {
+  const { start, interruptsWithin } = timers();
+  start(1, 1, RS);
+  start(2, 2, RS | CH);
+  start(3, 1, RS | CH | IE);
+  expect(interruptsWithin(250)).toEqual([
+    [120, 8],
+    [240, 8],
+  ]);
+});
+
+test.each([
+  ['ut699', IP, IP],
+  ['ut699', 0, 0],
+  ['leon3', IP, 0],
+  ['leon3', 0, 0],
+])('on the %s, writing %i to IP leaves %i', (chip, written, left) => {
+  const { start, wait, read, write } = timers({ chip });
+  start(1, 0, IE);
+  wait(10);
+  expect(read(control(1))).toBe(IE | IP);
+  write(control(1), written);
+  expect(read(control(1))).toBe(left);
+});
+
+test('while its interrupt is pending a timer needs no alarm, yet keeps counting in step', () => {
+  const { start, wait, read, write, machine, interruptsWithin } = timers();
+  start(1, 4, RS | IE);
+  wait(50 * 1e9 + 23);
+  expect([machine.clock.nextDue, read(counter(1))]).toEqual([Infinity, 2]);
+  write(CLEAR, 1 << 6);
+  expect(interruptsWithin(50)).toEqual([[50 * 1e9 + 50, 6]]);
+});
+
+test.each([
+  [true, 0xfff],
+  [false, 9],
+])('with watchdog-resets at %s, timer 4 leaves a scaler of %i', (watchdogResets, scaler) => {
+  const { start, wait, read } = timers({ watchdogResets });
+  start(4, 4, IE);
+  wait(49);
+  expect(read(SCALER_RELOAD)).toBe(9);
+  wait(1);
+  expect(read(SCALER_RELOAD)).toBe(scaler);
+});
