@@ -1,6 +1,6 @@
 // Builds each command's launcher, and the bundle from which it runs programs: see src/cli/launcher.ts.
 import { createHash } from 'node:crypto';
-import { chmodSync, readFileSync } from 'node:fs';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -25,24 +25,29 @@ function leaveOut(subcommand) {
 export async function buildCommand(settings, folder, { name, source, subcommand }) {
   const licence = readFileSync(join(settings.absWorkingDir, 'node_modules/commander/LICENSE'), 'utf8');
   const bundle = `${name}.bundle.cjs`;
-  await build({
+  const { outputFiles } = await build({
     ...settings,
     stdin: { contents: `import './${source}';`, resolveDir: settings.absWorkingDir },
-    outfile: join(folder, bundle),
+    write: false,
     format: 'cjs',
     plugins: [leaveOut(subcommand)],
+    // Every run reads all of the text.
+    minifyWhitespace: true,
+    lineLimit: 120,
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMeta.url' },
     banner: {
-      js: `'use strict'; const importMeta = { get url() { return require('node:url').pathToFileURL(__filename).href; } };`,
+      js: `(function (require, __filename) { 'use strict'; const importMeta = { get url() { return require('node:url').pathToFileURL(__filename).href; } };`,
     },
-    footer: { js: `/* This file includes commander, under this licence:\n\n${licence}*/` },
+    footer: { js: `})\n/* This file includes commander, under this licence:\n\n${licence}*/` },
   });
 
-  const hash = createHash('sha256')
-    .update(readFileSync(join(folder, bundle)))
-    .digest('hex')
-    .slice(0, 16);
+  // esbuild leaves other characters in regular expressions, and one is enough to make V8 hold the text as UTF-16.
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const text = outputFiles[0].text.replace(/[\x80-\uffff]/g, escape);
+  writeFileSync(join(folder, bundle), text);
+
+  const hash = createHash('sha256').update(text).digest('hex').slice(0, 16);
   await build({
     ...settings,
     entryPoints: ['src/cli/launcher.ts'],

@@ -11,6 +11,7 @@ import { ExitStatus } from './exit.js';
 declare const LAUNCH: {
   /** The ES module that does all that the bundle does not. */
   readonly module: string;
+  /** Its text is one function, of `require` and `__filename`. */
   readonly bundle: string;
   /** Of the bundle's text, since V8 checks only its length. */
   readonly hash: string;
@@ -46,7 +47,7 @@ function runBundle(): void {
   const filename = join(__dirname, LAUNCH.bundle);
   const cachePath = join(__dirname, `${LAUNCH.hash}-${process.version}-${process.arch}.cache`);
   const cachedData = readIfPresent(cachePath);
-  const script = new Script(`(function (require, __filename) {${readFileSync(filename, 'utf8')}\n})`, {
+  const script = new Script(readFileSync(filename, 'latin1'), {
     filename,
     cachedData,
   });

@@ -3,7 +3,7 @@ import { grouped } from './hex.js';
 import { InputError, quote } from './input-error.js';
 
 const DECIMAL = String.raw`(?:\d[\d_]*(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`;
-const QUANTITY = new RegExp(String.raw`^(0x[\da-f_]+|${DECIMAL})\s*([a-zµμ]*)$`);
+const QUANTITY = new RegExp(String.raw`^(0x[\da-f_]+|${DECIMAL})\s*([a-z\xb5\u03bc]*)$`);
 
 type Units = ReadonlyMap<string, number>;
 
