@@ -1,4 +1,5 @@
 /** The commands of GDB's `monitor`. */
+import { injectAndTell, storySoFar } from '../../faults/journal.js';
 import { byteSize, counted, grouped, hex } from '../../formats/hex.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import { parseInteger } from '../../formats/quantity.js';
@@ -77,6 +78,17 @@ export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
     usage: '[NAME]',
     summary: 'the state of the devices, and what is due when',
     run: ({ machine }, [name]) => showDevices(machine, name),
+  },
+  {
+    name: 'inject',
+    usage: '[SITE:BITS]',
+    summary: 'flip bits now, as in f4:2,3; alone, tell what has become of the upsets so far',
+    run({ machine, changed }, args) {
+      if (args.length === 0) return storySoFar(machine);
+      const text = injectAndTell(machine, args.join(' '));
+      changed();
+      return `${text}\n${REFRESH_HINT}`;
+    },
   },
   { name: 'history', summary: 'how far back the machine can go', run: showHistory },
   {

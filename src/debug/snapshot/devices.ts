@@ -2,8 +2,9 @@
  * Devices in a snapshot. A device's state has named fields already, so it is stored as it is. On the way in it must
  * have the shape of the state at power-on; a field that an earlier release did not have keeps its power-on value.
  */
+import type { Device } from '../../devices/device.js';
 import type { SerialLine } from '../../devices/serial-line.js';
-import type { Halt } from '../../machine/machine.js';
+import type { Halt, Machine } from '../../machine/machine.js';
 import { INTEGER_REGISTER_COUNT } from '../../state/state.js';
 import type { SnapshotReader, SnapshotWriter } from './container.js';
 import type { Field } from './field.js';
@@ -32,14 +33,14 @@ function readTable(field: Field, keyLimit: number, read: (value: Field) => numbe
 
 /** The fields that need more, or less, than their shape. Any other number is 32 bits. */
 const RULES: readonly (readonly [path: RegExp, read: (field: Field, cycles: number) => unknown])[] = [
-  [/^devices\.user\..*\.own$/s, (field) => (field.isPresent ? field.value : field.refuse('is empty'))],
+  [/^devices\.user\./, (field) => ({ own: field.at('own').anything(), asserted: field.at('asserted').flag() })],
   [/^devices\.machine\.halt$/, readHalt],
   [/^devices\.edac$/, (field) => readTable(field, HIGHEST_WORD, (value) => value.word())],
   [/^devices\.iu\.registers\./, (field) => readTable(field, INTEGER_REGISTER_COUNT, (value) => value.integer())],
   [/^devices\.iu\.control\.traps$/, (field) => field.integer()],
   [/\.since$/, (field, cycles) => field.number(0, cycles + MOST_CYCLES_ADRIFT)],
   [/\.stepCycles$/, (field) => field.number(1, Number.MAX_SAFE_INTEGER)],
-  [/\.(scaler|counter|reload|scalerReload|counterReload)$/, (field) => field.integer(0, HIGHEST_WORD)],
+  [/\.(scaler|counter|reload|scalerReload|counterReload|arrived)$/, (field) => field.integer(0, HIGHEST_WORD)],
 ];
 
 export function readDeviceState(field: Field, powerOn: unknown, cycles: number): unknown {
@@ -82,4 +83,20 @@ export function restoreLine(saved: Field, line: SerialLine, reader: SnapshotRead
     offset: 0,
     sent: saved.at('sent').integer(),
   };
+}
+
+/** How many bytes of its line's input a UART counts as received, or on their way. */
+function bytesClaimed({ name, state }: Device, alarms: Readonly<Record<string, number>>): number {
+  const { ready, arrived } = state as { ready?: boolean; arrived?: number };
+  return Number(ready ?? arrived) + (`${name}.receive` in alarms ? 1 : 0);
+}
+
+/** A UART leaves its input on the line until the program reads it, so the line must have that much. */
+export function checkUarts(saved: Field, { board, clock }: Machine): void {
+  for (const line of board.serialLines) {
+    const uart = board.devices.find(({ name }) => name.endsWith(line.name) && !name.startsWith('user.'));
+    const claimed = uart ? bytesClaimed(uart, clock.capture()) : 0;
+    if (claimed > 0 && !line.hasMoreThan(claimed - 1))
+      saved.at(line.name).refuse('lacks input that its UART has received');
+  }
 }

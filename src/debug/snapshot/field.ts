@@ -53,6 +53,11 @@ export class Field {
     return (word & ~mask) === 0 ? word : this.refuse('is out of range');
   }
 
+  /** Whatever is there, if something is. */
+  anything(): unknown {
+    return this.isPresent ? this.value : this.refuse('is empty');
+  }
+
   text(): string {
     return typeof this.value === 'string' ? this.value : this.refuse('is not text');
   }

@@ -5,7 +5,7 @@ import { Machine } from '../../machine/machine.js';
 import type { EngineName, MachineOptions } from '../../machine/options.js';
 import { restoreCache, saveCache } from './caches.js';
 import { SnapshotReader, SnapshotWriter } from './container.js';
-import { MOST_CYCLES_ADRIFT, readDeviceState, restoreLine, saveLine } from './devices.js';
+import { MOST_CYCLES_ADRIFT, checkUarts, readDeviceState, restoreLine, saveLine } from './devices.js';
 import type { Field } from './field.js';
 import { readBank, saveBank } from './memory.js';
 import {
@@ -142,6 +142,7 @@ export function restoreSnapshot(bytes: Uint8Array, options: RestoreOptions = {})
   options.prepare?.(machine);
   checkDevices(saved.at('devices'), machine, name);
   machine.restore(readCheckpoint(reader, machine));
+  checkUarts(saved.at('serialLines'), machine);
 
   const { caches } = machine;
   if (caches?.holdsContents) for (const cache of CACHES) restoreCache(saved.at(cache), caches, cache);
