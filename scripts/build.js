@@ -16,6 +16,7 @@ const NODE_ENTRIES = {
   radsparc: 'src/cli/main.ts',
   'radsparc-sis': 'src/cli/sis/main.ts',
   index: 'src/index.ts',
+  'campaign-thread': 'src/cli/campaign/thread.ts',
 };
 
 /** The package's `bin`: entries that start from a launcher, NAME.cjs. */

@@ -14,6 +14,16 @@ interface CommandEntry {
 /** Only the command that is asked for is loaded. */
 export const COMMANDS: readonly CommandEntry[] = [
   { name: 'run', summary: 'run a program and show its console', load: () => import('./run/command.js') },
+  {
+    name: 'campaign',
+    summary: 'run a program many times, with an upset in each run',
+    load: () => import('./campaign/command.js'),
+  },
+  {
+    name: 'worker',
+    summary: "do campaigns' runs from a Redis queue",
+    load: () => import('./campaign/worker-command.js'),
+  },
   { name: 'fpu', summary: "replay, probe and describe the TSC692E's pins", load: () => import('./fpu/command.js') },
   {
     name: 'cache',

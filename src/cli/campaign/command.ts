@@ -1,0 +1,58 @@
+import type { Command } from 'commander';
+import { parseBurst, parseHangFactor, parseRate, parseRuns, parseWeighted } from '../../faults/campaign/plan-values.js';
+import { PROTECTION_CHOICES } from '../../faults/campaign/plan.js';
+import { parseDuration, parseInteger } from '../../formats/quantity.js';
+import { addExamples, addFlags, flag } from '../flags.js';
+import { addMachineFlags } from '../machine-flags.js';
+import { PROGRAM_ARGUMENT } from '../programs.js';
+import { runCampaign } from './coordinator.js';
+import type { CampaignFlags } from './coordinator.js';
+import { RESULT_FLAG } from './inject-flags.js';
+import { jobsFlag, queueFlag } from './shared-flags.js';
+
+function parseBursts(text: string, where: string): unknown {
+  return parseWeighted(text, where).map(({ name, weight }) => ({ bits: parseBurst(name, where), weight }));
+}
+
+export function define(command: Command): void {
+  command
+    .description('Run a program many times, with one upset in each run, and report what they came to.')
+    .argument('<program...>', PROGRAM_ARGUMENT)
+    .action(async (paths: string[], flags: CampaignFlags) => process.exit(await runCampaign(paths, flags)));
+
+  addFlags(command, 'Plan', [
+    flag('--plan <file>', 'read the plan from YAML or JSON; flags override it'),
+    flag('--runs <n>', 'how many upsets (default: 1000)', parseRuns),
+    flag('--seed <n>', 'picks the upsets (default: 1)', parseInteger),
+    flag(
+      '--sites <list>',
+      'groups, registers and variables to strike, with weights, as in registers,memory=0.1 (default: all)',
+      parseWeighted,
+    ),
+    flag('--bursts <list>', 'adjacent bits in an upset, with weights, as in 2 or 1=9,2=1 (default: 1)', parseBursts),
+    RESULT_FLAG,
+    flag('--protection <mode>', 'both (the default) makes each upset with and without it').choices(PROTECTION_CHOICES),
+    flag(
+      '--time-limit <time>',
+      'for a program that never ends: judge each run after this much simulated time',
+      parseDuration,
+    ),
+    flag('--hang-factor <x>', 'a run has hung after this many times the clean one (default: 2)', parseHangFactor),
+    flag('--rate <x>', 'upsets per bit and day, to report failures a day', parseRate),
+  ]);
+  addFlags(command, 'Work', [
+    flag(
+      '--out <folder>',
+      'where results.csv, summary.json and report.html go; the same command resumes',
+    ).makeOptionMandatory(),
+    jobsFlag(),
+    queueFlag('leave the runs to radsparc worker processes, through this Redis'),
+  ]);
+  addMachineFlags(command);
+  addExamples(
+    command,
+    'radsparc campaign app.elf --runs 10000 --seed 1 --out upsets',
+    'radsparc campaign app.elf --sites registers --bursts 1=9,2=1 --rate 1e-7 --out registers',
+    'radsparc campaign app.elf --plan plan.yaml --queue redis://127.0.0.1 --out upsets',
+  );
+}

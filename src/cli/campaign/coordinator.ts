@@ -1,0 +1,131 @@
+/** `radsparc campaign` from start to end: hands out batches, and writes their rows in order. */
+import { join } from 'node:path';
+import { tablesAsText } from '../../analysis/table.js';
+import { BOARD_SETTINGS } from '../../boards/options.js';
+import { Campaign } from '../../faults/campaign/campaign.js';
+import type { Row } from '../../faults/campaign/campaign.js';
+import { DEFAULT_PLAN } from '../../faults/campaign/plan.js';
+import type { Locator, Plan, PlanSettings } from '../../faults/campaign/plan.js';
+import { drawReport } from '../../faults/campaign/report.js';
+import { formatRow, replayFlags } from '../../faults/campaign/results.js';
+import { summarise } from '../../faults/campaign/summary.js';
+import { dailyTable, outcomeTable } from '../../faults/campaign/tables.js';
+import { grouped } from '../../formats/hex.js';
+import type { MachineOptions } from '../../machine/options.js';
+import { readText } from '../files.js';
+import { programAndOptions } from '../machine-flags.js';
+import { SIGNALS } from '../run/runner.js';
+import { note, print } from '../terminal.js';
+import { CampaignFolder, FILES } from './folder.js';
+import { MOST_BATCH_RUNS, jobOf } from './job.js';
+import type { Batch, Executor, Job } from './job.js';
+import { Progress } from './progress.js';
+import { parseRedisAddress } from './redis-address.js';
+
+export interface CampaignFlags extends Omit<PlanSettings, 'times'> {
+  readonly plan?: string;
+  readonly out: string;
+  readonly jobs: number;
+  readonly queue?: string;
+}
+
+/** A batch simulates about this many instructions at most, which is a few seconds' work. */
+const BATCH_INSTRUCTIONS = 2e9;
+/** So that even a small campaign is shared out, and shows progress. */
+const FEWEST_BATCHES = 50;
+const SIGNAL_STATUS_BASE = 128;
+
+async function planOf(flags: CampaignFlags): Promise<{ plan: Plan; rate: number | undefined; locator: Locator }> {
+  const path = flags.plan;
+  const file =
+    path === undefined
+      ? undefined
+      : (await import('../../faults/campaign/plan-file.js')).readPlan(readText(path, 'planBytes'), path);
+  const { rate, runs, seed, sites, bursts, times, result, protection, timeLimit, hangFactor } = {
+    ...DEFAULT_PLAN,
+    ...file?.settings,
+    ...flags,
+  };
+  return {
+    plan: { runs, seed, sites, bursts, times, result, protection, timeLimit, hangFactor },
+    rate,
+    locator: (key, index) => (file && !(key in flags) ? file.locator(key, index) : { file: `--${key}` }),
+  };
+}
+
+/** The flags that give these options again. The engine is left to whoever replays. */
+function flagsOf(options: MachineOptions): string[] {
+  const entries = Object.entries(options).filter(([key]) => key !== 'engine');
+  return entries.sort().flatMap(([key, value]) => {
+    const setting = BOARD_SETTINGS.find((other) => other.key === key);
+    if (setting)
+      return [
+        `--${setting.name}`,
+        typeof value === 'boolean' ? setting.show(value) : `${value}${key.endsWith('Hz') ? 'Hz' : ''}`,
+      ];
+    const name = `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+    return value === true ? [name] : [name, String(value)];
+  });
+}
+
+function* batchesFrom(first: number, { plan: { runs }, clean }: Job): Generator<Batch> {
+  const size = Math.ceil(Math.min(MOST_BATCH_RUNS, BATCH_INSTRUCTIONS / clean.instructions, runs / FEWEST_BATCHES));
+  for (let run = first; run < runs; run += size) yield { first: run, count: Math.min(size, runs - run) };
+}
+
+async function* rowsInOrder(executor: Executor, batches: Iterable<Batch>): AsyncGenerator<Row[]> {
+  const underWay: Promise<Row[]>[] = [];
+  for (const batch of batches) {
+    const rows = executor.run(batch);
+    // A failure is reported when its turn comes.
+    rows.catch(() => {});
+    underWay.push(rows);
+    if (underWay.length >= executor.width) yield underWay.shift() as Promise<Row[]>;
+  }
+  yield* underWay;
+}
+
+/** Returns the exit status. */
+export async function runCampaign(paths: readonly string[], flags: CampaignFlags): Promise<number> {
+  const address = flags.queue === undefined ? undefined : parseRedisAddress(flags.queue);
+  const { plan, rate, locator } = await planOf(flags);
+  const { program, options } = await programAndOptions(paths, flags);
+  const campaign = new Campaign(program, options, plan, locator);
+  const job = jobOf(campaign, program);
+  const tell = (message: string): void => {
+    progress?.clear();
+    note(message);
+  };
+  let progress: Progress | undefined = undefined;
+  const executor = address
+    ? await (await import('./queue.js')).openQueue(address, job, tell)
+    : new (await import('./threads.js')).Threads(job, flags.jobs);
+
+  const folder = new CampaignFolder(flags.out, job);
+  const { tally } = folder;
+  const sofar = (): string => `${grouped(tally.runs)} of ${grouped(plan.runs)} runs`;
+  if (tally.runs > 0) note(`${flags.out} already holds ${sofar()}`);
+  progress = new Progress(plan.runs, tally.runs);
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+    process.once(signal, () => {
+      tell(`stopped after ${sofar()}; the same command goes on from there`);
+      process.exit(SIGNAL_STATUS_BASE + SIGNALS[signal]);
+    });
+  }
+
+  const sharedFlags = replayFlags(flagsOf(options), plan, campaign.timeLimitNs);
+  try {
+    for await (const rows of rowsInOrder(executor, batchesFrom(tally.runs, job))) {
+      folder.append(rows.map((row) => formatRow(row, sharedFlags)));
+      progress.update(tally.runs);
+    }
+  } finally {
+    progress.clear();
+  }
+  const summary = summarise(campaign, tally, rate);
+  folder.finish(`${JSON.stringify(summary, undefined, 2)}\n`, drawReport(summary));
+  print(tablesAsText([outcomeTable(summary), ...(rate ? [dailyTable(summary)] : [])]));
+  note(`the report is ${join(flags.out, FILES.report)}`);
+  await executor.close();
+  return 0;
+}

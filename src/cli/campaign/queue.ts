@@ -1,0 +1,137 @@
+/**
+ * The campaign's side of the queue. Redis may lose anything at any time: the campaign alone knows which rows are
+ * written, takes each batch's answer once, and puts back whatever it finds missing.
+ */
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Row } from '../../faults/campaign/campaign.js';
+import { InputError } from '../../formats/input-error.js';
+import type { Batch, Executor, Job } from './job.js';
+import { QUEUE_NAME, checkRows, encodeJob, jobId, jobKey } from './queue-format.js';
+import type { Ticket } from './queue-format.js';
+import type { RedisAddress } from './redis-address.js';
+import { connect, connectionOptions } from './redis.js';
+import type { Tell } from './redis.js';
+
+const BATCHES_UNDER_WAY = 512;
+const POLL_MS = 50;
+/** How often every open batch is looked at, and not only the oldest. */
+const SWEEP_MS = 2000;
+const LONELY_MS = 5000;
+/** What a killed campaign leaves in Redis goes after this long. */
+const KEEP_SECONDS = 3600;
+const MOST_FAILURES = 5;
+
+interface OpenBatch {
+  readonly batch: Batch;
+  failures: number;
+  resolve(rows: Row[]): void;
+  reject(error: unknown): void;
+}
+
+class QueueExecutor implements Executor {
+  readonly width = BATCHES_UNDER_WAY;
+  private readonly id: string;
+  private readonly queue: Queue<Ticket, unknown>;
+  /** By BullMQ's job id, oldest first. */
+  private readonly open = new Map<string, OpenBatch>();
+  private readonly unsent = new Set<string>();
+  private isClosed = false;
+  private lastAnswer = performance.now();
+  private hasToldOfNoWorker = false;
+
+  constructor(
+    private readonly redis: Redis,
+    private readonly address: RedisAddress,
+    private readonly text: string,
+    private readonly tell: Tell,
+  ) {
+    this.id = jobId(text);
+    // The other connection reports outages.
+    this.queue = new Queue<Ticket, unknown>(QUEUE_NAME, { connection: connectionOptions(address) });
+    this.queue.on('error', () => {});
+    void this.serve();
+  }
+
+  run(batch: Batch): Promise<Row[]> {
+    const name = `${this.id}-${batch.first}-${batch.count}`;
+    this.unsent.add(name);
+    return new Promise((resolve, reject) => this.open.set(name, { batch, failures: 0, resolve, reject }));
+  }
+
+  /** The results are safe by now, so this does not wait long for a server that is away. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.race([this.redis.del(jobKey(this.id)).catch(() => {}), sleep(SWEEP_MS)]);
+  }
+
+  private async serve(): Promise<void> {
+    for (let sweptAt = -Infinity; !this.isClosed; await sleep(POLL_MS)) {
+      const isSweep = performance.now() - sweptAt > SWEEP_MS;
+      if (isSweep) sweptAt = performance.now();
+      try {
+        if (this.open.size > 0) await this.round(isSweep);
+      } catch (error) {
+        const { name, message } = error as Error;
+        // A server that is starting, or has gone in the middle of a command, is asked again.
+        if (name !== 'ReplyError' || message.startsWith('LOADING')) continue;
+        const refusal = new InputError(`${this.address.name} refused a command: ${message}`, { file: '--queue' });
+        return this.open.forEach(({ reject }) => reject(refusal));
+      }
+    }
+  }
+
+  private async round(isSweep: boolean): Promise<void> {
+    const key = jobKey(this.id);
+    if (!(await this.redis.expire(key, KEEP_SECONDS))) await this.redis.set(key, this.text, 'EX', KEEP_SECONDS);
+    await this.send();
+    for (const [name, open] of [...this.open]) {
+      const isWaiting = !(await this.collect(name, open));
+      if (isWaiting && !isSweep) break;
+    }
+    if (this.hasToldOfNoWorker || performance.now() - this.lastAnswer < LONELY_MS) return;
+    this.hasToldOfNoWorker = (await this.queue.getActiveCount()) === 0;
+    if (this.hasToldOfNoWorker)
+      this.tell(`waiting for a worker; start one with radsparc worker --queue ${this.address.name}`);
+  }
+
+  /** BullMQ ignores a job whose id it already has. */
+  private async send(): Promise<void> {
+    const keep = { age: KEEP_SECONDS };
+    const jobs = [...this.open]
+      .filter(([name]) => this.unsent.delete(name))
+      .map(([name, { batch }]) => ({
+        name: 'runs',
+        data: { job: this.id, ...batch },
+        opts: { jobId: name, removeOnComplete: keep, removeOnFail: keep },
+      }));
+    if (jobs.length > 0) await this.queue.addBulk(jobs);
+  }
+
+  /** Returns false if the batch is waiting or being worked on. */
+  private async collect(name: string, open: OpenBatch): Promise<boolean> {
+    const job = await this.queue.getJob(name);
+    if (job && job.finishedOn === undefined) return false;
+    if (job) await this.queue.remove(name);
+    try {
+      if (job?.returnvalue) {
+        open.resolve(checkRows(job.returnvalue, open.batch));
+        this.open.delete(name);
+        this.lastAnswer = performance.now();
+        return true;
+      }
+      // A worker that did not find the program answers with nothing, and that is no failure.
+      if (job?.failedReason) throw new InputError(`a worker failed: ${job.failedReason}`);
+    } catch (error) {
+      if (++open.failures >= MOST_FAILURES) open.reject(error);
+    }
+    this.unsent.add(name);
+    return true;
+  }
+}
+
+export async function openQueue(address: RedisAddress, job: Job, tell: Tell): Promise<Executor> {
+  const text = encodeJob(job);
+  return new QueueExecutor(await connect(address, tell), address, text, tell);
+}

@@ -1,0 +1,35 @@
+import { Tinypool } from 'tinypool';
+import type { Row } from '../../faults/campaign/campaign.js';
+import { InputError } from '../../formats/input-error.js';
+import type { Batch, Executor, Job } from './job.js';
+import type { Answer } from './thread.js';
+
+/** Batches differ in cost, and results are taken in order, so each thread has several in hand. */
+const BATCHES_PER_THREAD = 8;
+const IDLE_MS = 60_000;
+
+export class Threads implements Executor {
+  readonly width: number;
+  private readonly pool: Tinypool;
+
+  constructor(job: Job, count: number) {
+    this.width = BATCHES_PER_THREAD * count;
+    this.pool = new Tinypool({
+      filename: new URL('./campaign-thread.js', import.meta.url).href,
+      workerData: job,
+      minThreads: 0,
+      maxThreads: count,
+      idleTimeout: IDLE_MS,
+    });
+  }
+
+  async run(batch: Batch): Promise<Row[]> {
+    const answer: Answer = await this.pool.run(batch);
+    if ('refusal' in answer) throw new InputError(answer.refusal);
+    return answer.rows;
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}

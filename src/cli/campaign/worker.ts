@@ -1,0 +1,94 @@
+/** The worker's side of the queue. Runs are done in threads, so that this one is free to keep its batches' locks. */
+import { Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Row } from '../../faults/campaign/campaign.js';
+import { counted } from '../../formats/hex.js';
+import { InputError } from '../../formats/input-error.js';
+import { checkLimit } from '../../formats/limits.js';
+import { printable } from '../../formats/printable.js';
+import { note, warn } from '../terminal.js';
+import { QUEUE_NAME, checkTicket, decodeJob, jobId, jobKey } from './queue-format.js';
+import type { RedisAddress } from './redis-address.js';
+import { connect, connectionOptions } from './redis.js';
+import { Threads } from './threads.js';
+
+/** A batch whose worker has not been heard from for this long goes back into the queue. */
+const LOCK_MS = 6000;
+const STALL_CHECK_MS = 1000;
+/** A batch may lose any number of workers. */
+const MOST_STALLS = 1_000_000;
+/** Each holds a clean run in every thread. */
+const CAMPAIGNS_KEPT = 2;
+
+interface Loaded {
+  readonly threads: Promise<Threads | undefined>;
+  users: number;
+}
+
+class Campaigns {
+  /** By job id, the least recently used first. */
+  private readonly loaded = new Map<string, Loaded>();
+
+  constructor(
+    private readonly redis: Redis,
+    private readonly threadCount: number,
+  ) {}
+
+  /** Null if Redis has lost the campaign, which then sends it and the batch again. */
+  async run(data: unknown): Promise<Row[] | null> {
+    const { job: id, first, count } = checkTicket(data);
+    const entry = this.loaded.get(id) ?? { threads: this.load(id), users: 0 };
+    this.loaded.delete(id);
+    this.loaded.set(id, entry);
+    entry.users++;
+    let threads: Threads | undefined;
+    try {
+      threads = await entry.threads;
+      return (await threads?.run({ first, count })) ?? null;
+    } finally {
+      entry.users--;
+      if (!threads && this.loaded.get(id) === entry) this.loaded.delete(id);
+      this.unloadOld();
+    }
+  }
+
+  private async load(id: string): Promise<Threads | undefined> {
+    checkLimit('jobBytes', await this.redis.strlen(jobKey(id)));
+    const text = await this.redis.get(jobKey(id));
+    if (text === null) return undefined;
+    if (jobId(text) !== id) throw new InputError('the campaign in the queue does not match its hash');
+    const job = decodeJob(text);
+    note(`working on campaign ${id.slice(0, 12)}: ${counted(job.plan.runs, 'run')} on the ${job.options.chip}`);
+    return new Threads(job, this.threadCount);
+  }
+
+  private unloadOld(): void {
+    for (const [id, { threads, users }] of this.loaded) {
+      if (this.loaded.size <= CAMPAIGNS_KEPT || users > 0) continue;
+      this.loaded.delete(id);
+      void threads.then((pool) => pool?.close());
+    }
+  }
+}
+
+/** Serves until the process is ended. */
+export async function serve(address: RedisAddress, threadCount: number): Promise<void> {
+  const campaigns = new Campaigns(await connect(address, note, true), threadCount);
+  const worker = new Worker<unknown, Row[] | null>(QUEUE_NAME, ({ data }) => campaigns.run(data), {
+    connection: connectionOptions(address),
+    concurrency: threadCount,
+    lockDuration: LOCK_MS,
+    stalledInterval: STALL_CHECK_MS,
+    maxStalledCount: MOST_STALLS,
+    runRetryDelay: STALL_CHECK_MS,
+  });
+  // Outages are reported by the other connection, and a batch that one costs is done again.
+  worker.on('error', () => {});
+  let lastComplaint = '';
+  worker.on('failed', (_, { message }) => {
+    if (message !== lastComplaint) warn(`a batch failed: ${printable(message)}`);
+    lastComplaint = message;
+  });
+  await worker.waitUntilReady();
+  note(`waiting for runs from ${address.name}, with ${counted(threadCount, 'thread')}`);
+}
