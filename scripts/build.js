@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 import { buildCommand } from './build-commands.js';
+import { buildWorkbench } from './build-web.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -66,6 +67,7 @@ const fresh = join(staging, 'new');
 try {
   mkdirSync(fresh, { recursive: true });
   await buildForNode(fresh);
+  if (!values['no-web']) await buildWorkbench(root, join(fresh, 'web'));
   if (!values['no-types']) buildTypes(fresh);
   if (existsSync(target)) renameSync(target, join(staging, 'old'));
   renameSync(fresh, target);

@@ -35,6 +35,7 @@ export const COMMANDS: readonly CommandEntry[] = [
     summary: 'merge the coverage of many runs',
     load: () => import('./analysis/coverage-command.js'),
   },
+  { name: 'ui', summary: 'serve the workbench, a debugger in the browser', load: () => import('./ui.js') },
 ];
 
 /** The whole command, with the details of those subcommands that `wanted` picks. */

@@ -1,0 +1,6 @@
+/** The build makes these imports work: see scripts/build.js. */
+declare module '*.s' {
+  const text: string;
+  export default text;
+}
+declare module '*.css';

@@ -1,0 +1,12 @@
+import { render } from 'preact';
+import { DRAWING_CSS } from '../analysis/html/drawings.js';
+import { start } from './page/actions.js';
+import { Workbench } from './page/workbench.js';
+import './styles/theme.css';
+import './styles/frame.css';
+import './styles/panels.css';
+import './styles/editor.css';
+
+document.head.prepend(Object.assign(document.createElement('style'), { textContent: DRAWING_CSS }));
+render(<Workbench />, document.body);
+start();

@@ -1,0 +1,45 @@
+/** The commands that have both a button and a key. */
+import { chooseFile, look, move, runOrPause } from './actions.js';
+import type { PanelName } from '../protocol.js';
+
+export interface Command {
+  readonly label: string;
+  readonly keys: string;
+  act(): void;
+}
+
+// prettier-ignore
+export const COMMANDS = {
+  run:      { label: 'Run or pause',             keys: 'F8',         act: runOrPause },
+  step:     { label: 'Step',                     keys: 'F10',        act: () => move('step') },
+  stepOver: { label: 'Step over a call',         keys: 'F7',         act: () => move('step-over') },
+  stepBack: { label: 'Step back',                keys: 'Shift+F10',  act: () => move('step-back') },
+  runBack:  { label: 'Run back to a breakpoint', keys: 'Shift+F8',   act: () => move('run-back') },
+  restart:  { label: 'Assemble and restart',     keys: 'Ctrl+Enter', act: () => move('restart') },
+  open:     { label: 'Open a file',              keys: 'Ctrl+O',     act: chooseFile },
+} satisfies Record<string, Command>;
+
+function panel(name: PanelName, label: string, digit: number): Command & { name: PanelName } {
+  return { name, label, keys: `Alt+${digit}`, act: () => look({ panel: name }) };
+}
+
+export const PANELS = [
+  panel('caches', 'Caches', 1),
+  panel('fpu', 'FPU', 2),
+  panel('memory', 'Memory', 3),
+  panel('profile', 'Profile', 4),
+];
+
+export const ALL_COMMANDS: readonly Command[] = [...Object.values(COMMANDS), ...PANELS];
+
+export function handleShortcut(event: KeyboardEvent): void {
+  // With Alt, a Mac's digit keys type symbols.
+  const key = event.code.startsWith('Digit') ? event.code.slice(-1) : event.key;
+  const parts = [(event.ctrlKey || event.metaKey) && 'Ctrl', event.altKey && 'Alt', event.shiftKey && 'Shift', key];
+  const pressed = parts.filter(Boolean).join('+').toLowerCase();
+  const command = ALL_COMMANDS.find(({ keys }) => keys.toLowerCase() === pressed);
+  if (!command) return;
+  event.preventDefault();
+  event.stopPropagation();
+  command.act();
+}

@@ -1,0 +1,172 @@
+import { signal } from '@preact/signals';
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { grouped, hex, percent } from '../../formats/hex.js';
+import { look } from '../page/actions.js';
+import { analysis, focus, program, view } from '../page/store.js';
+import type { CacheAccess, CacheName, CacheView, CacheWay } from '../protocol.js';
+import { Drawing, analysisIsFresh } from './drawing.js';
+import { Bits, HexWord, classes } from './word.js';
+
+const TITLES: Record<CacheName, string> = { dcache: 'Data', icache: 'Instruction' };
+/** The tag is the address above a way's 4 KiB. */
+const TAG_SHIFT = 12;
+
+const showsAllLines = signal(false);
+
+/** The fields of an address, as in tables 4 and 5 of the application note. */
+function split(
+  address: number,
+  cache: CacheView,
+): Record<'tag' | 'line' | 'word' | 'byte', { value: number; width: number }> {
+  const lineShift = TAG_SHIFT - Math.log2(cache.lines.length);
+  const field = (above: number, low: number): { value: number; width: number } => ({
+    value: (address >>> low) % 2 ** (above - low),
+    width: above - low,
+  });
+  return { tag: field(32, TAG_SHIFT), line: field(TAG_SHIFT, lineShift), word: field(lineShift, 2), byte: field(2, 0) };
+}
+
+function LastAccess({ access, cache }: { access: CacheAccess | undefined; cache: CacheView }): JSX.Element {
+  const outcome = access?.hit ? 'hit' : 'miss';
+  return (
+    <div class="access" data-testid="access" aria-busy={!analysisIsFresh()}>
+      {access ? (
+        <p>
+          <span class={`badge ${outcome}`}>{outcome}</span> {access.kind} <code>{hex(access.address)}</code>{' '}
+          <code class="label">{access.symbol}</code> by <code>{access.by}</code>
+        </p>
+      ) : (
+        <p class="dim">None in the last few thousand cycles.</p>
+      )}
+      <div class="split">
+        {Object.entries(split(access?.address ?? 0, cache)).map(([name, { value, width }]) => (
+          <div class={access && `is-${name}`}>
+            <code>{access ? value.toString(2).padStart(width, '0') : '·'.repeat(width)}</code>
+            <span>
+              {name} <b>{access && (name === 'tag' ? hex(value, 5) : value)}</b>
+            </span>
+          </div>
+        ))}
+      </div>
+      <p class={classes({ dim: !access?.evicted })}>
+        {access?.evicted ? (
+          <>
+            Evicted the line of <code>{access.evicted}</code>
+          </>
+        ) : (
+          'Nothing evicted'
+        )}
+      </p>
+    </div>
+  );
+}
+
+function Way({ way: { tag, words } }: { way: CacheWay }): JSX.Element {
+  return (
+    <>
+      <td>
+        <HexWord word={tag} />
+      </td>
+      <td>
+        <Bits word={tag} high={words.length - 1} />
+      </td>
+      <td>
+        {[words.slice(0, 4), words.slice(4)].map((half, at) => (
+          <span class="half">
+            {half.map((word, index) => (
+              <HexWord word={word} dim={!((tag.value >> (4 * at + index)) & 1)} />
+            ))}
+          </span>
+        ))}
+      </td>
+    </>
+  );
+}
+
+function Lines({ cache, touched }: { cache: CacheView; touched: number | undefined }): JSX.Element {
+  const box = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => box.current!.querySelector('.touched')?.scrollIntoView({ block: 'nearest' }), [touched]);
+  const inUse = [...cache.lines.entries()].filter(([, { ways }]) => ways.some(({ tag }) => tag.value !== 0));
+  const lines = showsAllLines.value
+    ? [...cache.lines.entries()]
+    : inUse.length > 0
+      ? inUse
+      : [[0, cache.lines[0]] as const];
+  return (
+    <div class="body" ref={box}>
+      <table class="lines">
+        <thead>
+          <tr>
+            <th>Line</th>
+            <th>Way</th>
+            <th title="The way that the next miss replaces">LRU</th>
+            <th>Tag</th>
+            <th title="The bit on the right is word 0's">Valid</th>
+            <th>Words 0 to {cache.lines[0].ways[0].words.length - 1}</th>
+          </tr>
+        </thead>
+        {lines.map(([line, { lru, ways }]) => (
+          <tbody key={line} class={classes({ touched: line === touched })}>
+            {ways.map((way, index) => (
+              <tr>
+                <td>{index === 0 && line}</td>
+                <td class="name">{index}</td>
+                <td class="lru">{index === lru && '●'}</td>
+                <Way way={way} />
+              </tr>
+            ))}
+          </tbody>
+        ))}
+      </table>
+    </div>
+  );
+}
+
+export function Caches(): JSX.Element | null {
+  if (!view.value) return null;
+  const { cache } = view.value;
+  if (!cache) {
+    const why =
+      program.value?.chip === 'erc32' ? 'The ERC32 has no caches.' : 'Caches are modelled with accurate timing.';
+    return <p class="empty">{why}</p>;
+  }
+  const access = analysis.value?.access;
+  return (
+    <>
+      <div class="bar">
+        <span class="switch">
+          {(['dcache', 'icache'] as const).map((name) => (
+            <button aria-pressed={name === focus.value.cache} onClick={() => look({ cache: name })}>
+              {TITLES[name]}
+            </button>
+          ))}
+        </span>
+        <span class="dim">
+          {cache.mode} · {grouped(cache.hits)} hits · {grouped(cache.misses)} misses (
+          {percent(cache.misses, cache.hits + cache.misses)})
+        </span>
+        <span class="spring" />
+        <label>
+          <input
+            type="checkbox"
+            checked={showsAllLines}
+            onChange={() => (showsAllLines.value = !showsAllLines.value)}
+          />
+          Empty lines
+        </label>
+      </div>
+      <div class="padded overview">
+        <div>
+          <h3>Last access</h3>
+          <LastAccess access={access} cache={cache} />
+        </div>
+        <div>
+          <h3>Misses by line</h3>
+          <Drawing name="heatMap" />
+        </div>
+      </div>
+      <Lines cache={cache} touched={access && split(access.address, cache).line.value} />
+    </>
+  );
+}

@@ -1,0 +1,54 @@
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { send } from '../page/actions.js';
+import { view } from '../page/store.js';
+
+const NAMED_KEYS: Readonly<Record<string, string>> = { Enter: '\n', Backspace: '\b', Escape: '\x1b' };
+const CONTROL_MASK = 0x1f;
+
+/** What a terminal sends for the key. Tab, paste and copy stay with the browser. */
+function typed({ key, ctrlKey, metaKey, altKey }: KeyboardEvent): string | undefined {
+  if (metaKey) return undefined;
+  if (!ctrlKey || altKey) return [...key].length === 1 ? key : NAMED_KEYS[key];
+  const isBrowsers = key === 'v' || (key === 'c' && !getSelection()?.isCollapsed);
+  return /^[a-z]$/.test(key) && !isBrowsers ? String.fromCharCode(key.charCodeAt(0) & CONTROL_MASK) : undefined;
+}
+
+function offer(event: Event, text: string | undefined): void {
+  if (!text) return;
+  event.preventDefault();
+  send({ type: 'input', text });
+}
+
+export function Console(): JSX.Element {
+  const text = view.value?.console ?? '';
+  const screen = useRef<HTMLPreElement>(null);
+  const following = useRef(true);
+  useLayoutEffect(() => {
+    if (following.current) screen.current!.scrollTop = screen.current!.scrollHeight;
+  }, [text]);
+
+  return (
+    <section class="panel console">
+      <header>
+        <h2>Console</h2>
+        <span class="spring" />
+        <span class="dim">Click and type to send input</span>
+      </header>
+      <pre
+        class="body"
+        role="log"
+        aria-label="Console"
+        tabIndex={0}
+        ref={screen}
+        onKeyDown={(event) => offer(event, typed(event))}
+        onPaste={(event) => offer(event, event.clipboardData?.getData('text'))}
+        onScroll={({ currentTarget: box }) =>
+          (following.current = box.scrollTop + box.clientHeight >= box.scrollHeight - 2)
+        }
+      >
+        {text}
+      </pre>
+    </section>
+  );
+}

@@ -1,0 +1,64 @@
+import { Machine, inject } from '../../index.js';
+import type { MachineOptions, Strike } from '../../index.js';
+import { SLICE_CYCLES } from './session.js';
+import type { Mark, Session, Upset } from './session.js';
+
+/**
+ * A second machine that repeats a session's run, input and upsets included. Tools watch this one, so the user's machine
+ * runs at full speed, and no tool ever sees time go backwards.
+ */
+export class Replica {
+  readonly machine: Machine;
+  /** The upsets that it has made since the last `rewind`. */
+  strikes: Strike[] = [];
+  private held: Upset[] = [];
+
+  constructor(
+    private readonly session: Session,
+    engine?: MachineOptions['engine'],
+  ) {
+    this.machine = new Machine({ ...session.machine.options, engine });
+    this.machine.load(session.program);
+  }
+
+  /** Whether the user has since changed the part of the run that it has been through. */
+  get hasStrayed(): boolean {
+    const { upsets } = this.session;
+    const next = upsets.at(this.held.length);
+    return this.held.some((upset, index) => upset !== upsets[index]) || (next?.cycle ?? Infinity) < this.machine.cycles;
+  }
+
+  rewind({ checkpoint, upsets }: Mark): void {
+    for (const strike of this.strikes) strike.close();
+    this.strikes = [];
+    this.held = this.session.upsets.slice(0, upsets);
+    this.copyInput();
+    this.machine.restore(checkpoint);
+  }
+
+  /** Runs one slice towards `cycle`. True once it is there. */
+  approach(cycle: number): boolean {
+    const { machine } = this;
+    this.copyInput();
+    const upset = this.session.upsets.at(this.held.length);
+    const isUpsetDue = upset !== undefined && upset.cycle <= cycle;
+    const goal = isUpsetDue ? upset.cycle : cycle;
+    machine.run({ untilCycle: Math.min(goal, machine.cycles + SLICE_CYCLES) });
+    if (machine.cycles < goal && !machine.halt) return false;
+    if (!isUpsetDue) return true;
+    this.strikes.push(inject(machine, upset.target));
+    this.held.push(upset);
+    return false;
+  }
+
+  reach(cycle: number): void {
+    while (!this.approach(cycle));
+  }
+
+  private copyInput(): void {
+    const line = this.machine.console;
+    const added = this.session.machine.console.input.slice(line.input.length);
+    for (const chunk of added) line.input.push(chunk);
+    if (added.length > 0) line.restored();
+  }
+}
