@@ -17,7 +17,7 @@ export interface Table {
 export function topRows<Item>(
   items: readonly Item[],
   top: number,
-  row: (item: Item) => string[],
+  row: (item: Item, rank: number) => string[],
 ): Pick<Table, 'rows' | 'note'> {
   const note = items.length > top ? `And ${grouped(items.length - top)} more.` : undefined;
   return { rows: items.slice(0, top).map(row), note };

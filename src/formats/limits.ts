@@ -31,7 +31,7 @@ export const LIMITS = {
   debugSectionBytes:  { max: 256 * MiB, unit: 'bytes', of: 'in a compressed debug section, once it is inflated' },
   lineRanges:         { max: 2_000_000,               of: 'pieces of code with a source line, in debug information' },
   sourceFiles:        { max: 50_000,                  of: 'source files, in debug information or in coverage' },
-  coverageRecords:    { max: 4_000_000,               of: 'different lines, branches and functions in merged coverage' },
+  coverageRecords:    { max: 2_000_000,               of: 'different lines, branches and functions in coverage' },
   snapshotBytes:      { max: 1024 * MiB, unit: 'bytes', of: 'in a snapshot' },
   snapshotDescriptionBytes: { max: 16 * MiB, unit: 'bytes', of: 'in the part of a snapshot that is not memory or input' },
   snapshotNesting:    { max: 100,                     of: "levels of nesting in a snapshot, devices' state included" },

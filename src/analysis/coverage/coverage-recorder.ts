@@ -103,14 +103,20 @@ export class CoverageRecorder {
     return coverage;
   }
 
+  /** Throws InputError if the program is too large for `byInstruction`. */
+  checkListingSize(): void {
+    const bytes = new Code(this.map).ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+    checkLimit('coverageRecords', bytes / 4, { file: this.map.program.name, hint: 'cover it by line, built with -g' });
+  }
+
   /** Coverage of the object code: the source file is `listing`, a disassembly, which is to be saved at `path`. */
   byInstruction(path: string): { coverage: SourceCoverage; listing: string } {
+    this.checkListingSize();
     const { map } = this;
     const code = new Code(map);
     const coverage = new SourceCoverage();
     const lines: string[] = [];
     for (const range of code.ranges) {
-      checkLimit('coverageRecords', lines.length + (range.end - range.start) / 4, { file: map.program.name });
       const symbol = map.symbolAt(range.start);
       lines.push(...(lines.length > 0 ? [''] : []), `${symbol?.name ?? hexDigits(range.start)}:`);
       if (symbol) this.addFunction(coverage, { file: path, line: lines.length + 1 }, symbol.name, range);

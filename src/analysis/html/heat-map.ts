@@ -11,7 +11,7 @@ const LEFT_MARGIN = 32;
 const LEGEND_HEIGHT = 26;
 const MOST_NAMES_IN_TIP = 6;
 /** A line with a single miss must still show. */
-const FAINTEST = 0.12;
+const FAINTEST = 0.2;
 
 export const HEAT_MAP_CSS = `
 .heat-map { display: block; width: 100%; max-width: 840px; font: 10px system-ui, sans-serif; }

@@ -8,7 +8,6 @@ export const TABLE_CSS = `
 .findings table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 .findings th, .findings td { padding: 3px 20px 3px 0; border-bottom: 1px solid var(--rule, #8884); text-align: left;
   vertical-align: top; }
-.findings td { max-width: 36em; overflow-wrap: break-word; }
 .findings th { color: var(--muted, inherit); font-weight: 600; white-space: nowrap; }
 .findings .number { text-align: right; white-space: nowrap; }
 .findings p { color: var(--muted, inherit); font-size: 14px; }

@@ -68,8 +68,8 @@ export class CallTracker implements Observer {
     const { base } = top;
     if (kind === TransferKind.Call) this.call(from, to, sp);
     else if (kind === TransferKind.TrapReturn) this.returnFromTrap(to, sp);
-    else if (base.sp === sp && base.returnsTo(to)) this.stack.popThrough(base);
     else if (kind === TransferKind.Jump) this.jump(to, sp);
+    else if (base.sp === sp && base.returnsTo(to)) this.stack.popThrough(base);
     else this.returnElsewhere(to, sp);
   }
 
@@ -102,9 +102,11 @@ export class CallTracker implements Observer {
     else this.push(this.count(node, this.calleeAt(node, to)), Entry.Call, link, sp);
   }
 
-  /** In a trap handler, %sp may be whatever the window last held, so only a waiting task's exact match is trusted. */
+  /** It may be a return through another register, unless it goes to where a function starts. */
   private jump(to: number, sp: number): void {
     const { base } = this.stack.top;
+    if (base.sp === sp && base.returnsTo(to) && !this.routines.startsFunction(to)) return this.stack.popThrough(base);
+    // In a trap handler, %sp may be whatever the window last held.
     const isUnwinding = base.entry === Entry.Call && sp >>> 0 > base.sp >>> 0;
     if (this.resume(to, sp, false) || (isUnwinding && this.unwind(to, sp))) return;
     this.handOver(to);

@@ -40,6 +40,11 @@ export class Routines {
     return (this.byTrap[tt] ??= new Routine(`[${trapName(tt)}]`, isInterrupt(tt) ? 'interrupt' : 'trap'));
   }
 
+  startsFunction(address: number): boolean {
+    const { kind, entry } = this.at(address);
+    return kind === 'function' && entry === address;
+  }
+
   /** A branch from one local label of assembly code to another is a loop or a choice, not a change of routine. */
   branchLeaves(from: number, to: number): boolean {
     const source = this.map.symbolAt(from);

@@ -3,8 +3,8 @@ import { topRows } from '../table.js';
 import type { Table } from '../table.js';
 import type { CallPath, Profile } from './profiler.js';
 
-/** A longer path loses its middle. */
-const MOST_NAMES_IN_PATH = 7;
+/** Of a long path, this many names are always shown at the end. */
+const LAST_NAMES = 3;
 
 /** Each path, with the indices of its functions from the outermost down. Callers come before their callees. */
 export function* allPaths(
@@ -32,13 +32,40 @@ function functionTable({ cycles, functions, taskSwitches }: Profile, top: number
   };
 }
 
+/** Each chain's names. Dots stand for two or more in a row that do not tell it from the other chains. */
+function abridge(chains: readonly number[][], nameOf: (index: number) => string): string[] {
+  const callees = new Map<string, Set<number>>();
+  const calleesBefore = (chain: number[], depth: number): Set<number> => {
+    const callers = chain.slice(0, depth).join();
+    const set = callees.get(callers) ?? new Set();
+    callees.set(callers, set);
+    return set;
+  };
+  for (const chain of chains) chain.forEach((index, depth) => calleesBefore(chain, depth).add(index));
+
+  return chains.map((chain) => {
+    const tells = chain.map(
+      (_, depth) => depth === 0 || depth >= chain.length - LAST_NAMES || calleesBefore(chain, depth).size > 1,
+    );
+    const names = chain.map((index, depth) => {
+      if (tells[depth] || (tells[depth - 1] && tells[depth + 1])) return nameOf(index);
+      return tells[depth - 1] ? '...' : [];
+    });
+    return names.flat().join(' > ');
+  });
+}
+
 function pathTable({ cycles, functions, paths, isTruncated }: Profile, top: number): Table {
   const ranked = [...allPaths(paths)].sort(([a], [b]) => b.selfCycles - a.selfCycles);
-  const { rows, note } = topRows(ranked, top, ([{ selfCycles }, chain]) => {
-    const names = chain.map((index) => functions[index].name);
-    if (names.length > MOST_NAMES_IN_PATH) names.splice(2, names.length - MOST_NAMES_IN_PATH + 1, '...');
-    return [grouped(selfCycles), percent(selfCycles, cycles), names.join(' > ')];
-  });
+  const texts = abridge(
+    ranked.slice(0, top).map(([, chain]) => chain),
+    (index) => functions[index].name,
+  );
+  const { rows, note } = topRows(ranked, top, ([{ selfCycles }], rank) => [
+    grouped(selfCycles),
+    percent(selfCycles, cycles),
+    texts[rank],
+  ]);
   return {
     title: 'Cycles by call path',
     columns: ['Self', '%', 'Path'],

@@ -6,7 +6,7 @@ import { tablesAsText } from '../../analysis/table.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import type { Program } from '../../formats/program.js';
 import { parseAddress, parseDuration, parseInteger } from '../../formats/quantity.js';
-import { AtomicFile, readBytes } from '../files.js';
+import { readBytes, writeFileAtomically } from '../files.js';
 import { addExamples, addFlags, flag } from '../flags.js';
 import { addMachineFlags, programAndOptions } from '../machine-flags.js';
 import { PROGRAM_ARGUMENT, loadPrograms } from '../programs.js';
@@ -26,14 +26,12 @@ async function compare(paths: readonly string[], flags: CompareFlags): Promise<v
   }
   const { maxInstructions, timeLimit = Infinity } = flags;
   const input = flags.input === undefined ? undefined : readBytes(flags.input, 'textBytes');
-  const reportFile = flags.report === undefined ? undefined : new AtomicFile(flags.report);
   const runs = compareCaches(program, options, (machine) => {
     if (input) machine.console.send(input);
     return machine.run({ untilCycle: Math.round(timeLimit * machine.clock.hertz), untilInstruction: maxInstructions });
   });
   print(tablesAsText([comparisonTable(runs)]));
-  reportFile?.write(`${JSON.stringify(runs, undefined, 2)}\n`);
-  reportFile?.commit();
+  if (flags.report !== undefined) writeFileAtomically(flags.report, `${JSON.stringify(runs, undefined, 2)}\n`);
 }
 
 /** A number, a symbol, or `symbol+offset`. */

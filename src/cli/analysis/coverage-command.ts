@@ -2,18 +2,16 @@ import type { Command } from 'commander';
 import { SourceCoverage } from '../../analysis/coverage/lcov.js';
 import { coverageTable } from '../../analysis/coverage/tables.js';
 import { tablesAsText } from '../../analysis/table.js';
-import { AtomicFile, readChunks } from '../files.js';
+import { readChunks, writeFileAtomically } from '../files.js';
 import { addExamples, flag } from '../flags.js';
 import { printAside } from '../terminal.js';
 
 const EXAMPLE = 'radsparc coverage merge runs/*.info --out all.info';
 
 function merge(paths: readonly string[], { out = '-' }: { readonly out?: string }): void {
-  const file = new AtomicFile(out);
   const coverage = new SourceCoverage();
   for (const path of paths) coverage.addLcov(readChunks(path), path);
-  file.write(coverage.toLcov());
-  file.commit();
+  writeFileAtomically(out, coverage.toLcov());
   printAside(tablesAsText([coverageTable(coverage.totals())]));
 }
 

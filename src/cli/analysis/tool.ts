@@ -57,6 +57,7 @@ function recordCoverage(
 ): () => [SourceCoverage, CoverageSummary] {
   const recorder = new CoverageRecorder(machine);
   const isByLine = by !== 'instruction' && recorder.hasSourceLines;
+  if (!isByLine) recorder.checkListingSize();
   const listingPath = resolve(dirname(path), `${basename(machine.program?.name ?? 'program')}.disassembly`);
   const [writeLcov, writeListing] = [output(path), output(isByLine ? undefined : listingPath)];
   return () => {

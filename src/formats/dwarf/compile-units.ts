@@ -1,4 +1,5 @@
 /** Before DWARF 5, only `.debug_info` knows the folder that a line program's relative paths start from. */
+import { checkLimit } from '../limits.js';
 import { Cursor } from './cursor.js';
 import { DW_FORM, readForm } from './forms.js';
 import type { FormValue } from './forms.js';
@@ -10,6 +11,8 @@ enum DW_AT { stmt_list = 0x10, comp_dir = 0x1b }
 const DW_UT_compile = 1;
 /** Each unit has a table of abbreviations to itself, or shares a short one. Far more reading than that is damage. */
 const MOST_PASSES = 16;
+/** DWARF 5 defines about 140. */
+const MOST_ATTRIBUTES = 256;
 
 type Abbreviation = readonly (readonly [attribute: number, form: DW_FORM])[];
 
@@ -23,7 +26,7 @@ function findAbbreviation(table: Cursor, wanted: number): Abbreviation {
       const [attribute, form] = [table.leb128(), table.leb128()];
       if (attribute === 0) break;
       if (form === DW_FORM.implicit_const) table.leb128();
-      attributes.push([attribute, form]);
+      if (attributes.push([attribute, form]) > MOST_ATTRIBUTES) table.refuse('is damaged');
     }
     if (code === wanted) return attributes;
   }
@@ -53,5 +56,6 @@ export function readCompilationFolders(sections: DebugSections, folders: Map<num
     const values = new Map(abbreviation.map(([attribute, form]) => [attribute, readForm(unit, form, sections)]));
     const [lineProgram, folder] = [values.get(DW_AT.stmt_list), values.get(DW_AT.comp_dir)];
     if (typeof lineProgram === 'number' && folder !== undefined) folders.set(lineProgram, folder);
+    checkLimit('sourceFiles', folders.size);
   }
 }

@@ -1,4 +1,5 @@
 /** The header of a line program, with its tables of folders and files (DWARF 5, 6.2.4). */
+import { checkLimit } from '../limits.js';
 import type { Cursor } from './cursor.js';
 import { readForm, textOf } from './forms.js';
 import type { FormValue } from './forms.js';
@@ -34,7 +35,9 @@ export function readFileEntry(cursor: Cursor, name: Uint8Array): PathEntry {
 
 function readNameList(header: Cursor, entryOf: (name: Uint8Array) => PathEntry): PathEntry[] {
   const entries: PathEntry[] = [];
-  for (let name = header.string(); name.length > 0; name = header.string()) entries.push(entryOf(name));
+  for (let name = header.string(); name.length > 0; name = header.string()) {
+    checkLimit('sourceFiles', entries.push(entryOf(name)));
+  }
   return entries;
 }
 
@@ -42,6 +45,7 @@ function readDescribedList(header: Cursor, sections: DebugSections): PathEntry[]
   const fields = Array.from({ length: header.byte() }, () => [header.leb128(), header.leb128()]);
   const count = header.leb128();
   if (count * Math.max(fields.length, 1) > header.remaining) header.refuse('lists more files than it has room for');
+  checkLimit('sourceFiles', count);
   return Array.from({ length: count }, () => {
     const values = new Map(fields.map(([content, form]) => [content, readForm(header, form, sections)]));
     const folder = values.get(DW_LNCT.directory_index);

@@ -1,4 +1,5 @@
 /** The state machine that turns a line program into rows of address, file and line (DWARF 5, 6.2.2 and 6.2.5). */
+import { checkLimit } from '../limits.js';
 import type { Cursor } from './cursor.js';
 import { readFileEntry } from './line-header.js';
 import type { LineHeader, PathEntry } from './line-header.js';
@@ -32,7 +33,7 @@ export function runLineProgram(program: Cursor, header: LineHeader, listener: Ro
     if (opcode === DW_LNE.set_address) {
       address = operands.unsigned(operands.remaining);
     } else if (opcode === DW_LNE.define_file) {
-      files.push(readFileEntry(operands, operands.string()));
+      checkLimit('sourceFiles', files.push(readFileEntry(operands, operands.string())));
     } else if (opcode === DW_LNE.end_sequence) {
       listener.endSequence(address);
       [address, file, line] = [0, 1, 1];
