@@ -99,7 +99,10 @@ export class Runner {
     if (spent < SLICE_MS) this.slice = Math.min(this.slice * 2, LONGEST_SLICE);
     else if (spent > 2 * SLICE_MS) this.slice = Math.max(this.slice / 2, SHORTEST_SLICE);
 
-    const isOver = stop.reason !== 'limit' || machine.cycles >= lastCycle || machine.instructions >= maxInstructions;
+    const isOver =
+      stop.reason !== 'limit' ||
+      machine.cycles >= lastCycle ||
+      (maxInstructions !== Infinity && machine.instructions >= maxInstructions);
     return isOver ? stop : undefined;
   }
 
