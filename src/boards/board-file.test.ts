@@ -21,6 +21,7 @@ test('a file of version 1 still opens', () => {
 
 test('so does one that Windows saved, and JSON', () => {
   expect(read(`\ufeff${SAMPLE.replaceAll('\n', '\r\n')}\x1a`, 'utf16le')).toEqual(read(SAMPLE));
+  expect(read('ram-size:\u00a04M')).toEqual({ ramSize: 0x400000 });
   expect(read('{\n\t"clock": 50, "edac": true\n}')).toEqual({ clockHz: 50e6, edac: true });
 });
 

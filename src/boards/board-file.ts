@@ -9,6 +9,8 @@ import { BOARD_SETTINGS } from './options.js';
 import type { BoardOptions } from './options.js';
 
 const VERSION = '1';
+/** Comes with text that is pasted from a web page. */
+const NO_BREAK_SPACE = '\u00a0';
 const KEYS = ['version', 'chip', ...BOARD_SETTINGS.map(({ name }) => name)];
 const SHAPE_HINT = "write a setting on each line, such as 'ram-size: 4M'";
 
@@ -25,7 +27,7 @@ interface Entry {
 /** Throws InputError, with the line, for anything that is not a valid setting. */
 export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription {
   checkLimit('boardFileBytes', bytes.length, { file });
-  const entries = entriesOf(decodeText(bytes, file), file);
+  const entries = entriesOf(decodeText(bytes, file).replaceAll(NO_BREAK_SPACE, ' '), file);
   const atLine = <T>(line: number, read: () => T): T => {
     try {
       return read();

@@ -45,17 +45,17 @@ export function streamInput(line: SerialLine, stream: Readable, events: LinkEven
 /** Each key goes to the guest at once and without an echo, but for Ctrl-C. Enter is a line feed, as under SIS. */
 function terminalInput(line: SerialLine, events: LinkEvents): Link {
   const { stdin } = process;
-  stdin.setRawMode(true);
-  stdin.on('data', (keys: Buffer) => {
+  const onError = (): void => events.interrupt('SIGINT');
+  const onKeys = (keys: Buffer): void => {
     if (keys.includes(CTRL_C)) return events.interrupt('SIGINT');
     line.send(Uint8Array.from(keys, (key) => (key === CARRIAGE_RETURN ? LINE_FEED : key)));
     events.wake();
-  });
-  stdin.on('error', () => events.interrupt('SIGINT'));
+  };
+  stdin.setRawMode(true).on('data', onKeys).on('error', onError).resume();
   return {
     service: () => {},
     awaitsInput: true,
-    close: () => void (stdin.readable && stdin.setRawMode(false).pause()),
+    close: () => void (stdin.readable && stdin.setRawMode(false).off('data', onKeys).off('error', onError).pause()),
   };
 }
 

@@ -124,7 +124,6 @@ export class SisSession {
     } finally {
       process.off('SIGINT', interrupt);
       await keyboard?.close();
-      if (keyboard) process.stdin.removeAllListeners('data').removeAllListeners('error');
       this.wasInterrupted = abort.signal.aborted || this.runner.signal !== undefined;
     }
   }
