@@ -2,7 +2,7 @@ import type { ChipName } from '../boards/board.js';
 import { InputError } from '../formats/input-error.js';
 import type { Program } from '../formats/program.js';
 import { parseAddress } from '../formats/quantity.js';
-import { combinePrograms, formatOf, readProgram } from '../formats/read-program.js';
+import { combinePrograms, isAssemblySource, readProgram } from '../formats/read-program.js';
 import { decodeText } from '../formats/text.js';
 import { chipFor, chipNamedIn, ramStartOf } from '../machine/choose-chip.js';
 import { readBytes } from './files.js';
@@ -22,7 +22,7 @@ export async function loadPrograms(
     const [, name = argument, place] = /^(.+)@(0x[\da-f_]+|\d+)$/is.exec(argument) ?? [];
     const address = place === undefined ? undefined : parseAddress(place, argument);
     const bytes = readBytes(name, 'programBytes');
-    if (!/\.(s|asm)$/i.test(name) || formatOf(bytes, name) !== 'text') {
+    if (!isAssemblySource(bytes, name)) {
       programs.push(readProgram(bytes, { name, address }));
       continue;
     }

@@ -12,7 +12,7 @@ import { isSRecord, readSRecords } from './srecord.js';
 import { SymbolTable } from './symbols.js';
 import { decodeText } from './text.js';
 
-export type ProgramFormat = 'elf' | 'a.out' | 's-records' | 'intel-hex' | 'text' | 'binary';
+type ProgramFormat = 'elf' | 'a.out' | 's-records' | 'intel-hex' | 'text' | 'binary';
 
 const SNIFF_BYTES = 1 << 16;
 const KNOWN_FORMATS = 'an ELF, a.out, S-record or Intel HEX file';
@@ -29,7 +29,7 @@ const MISTAKES: readonly (readonly [start: string, problem: string, hint: string
 ];
 
 /** `text` is any other text, such as assembly source; `binary` is anything else. */
-export function formatOf(bytes: Uint8Array, name?: string): ProgramFormat {
+function formatOf(bytes: Uint8Array, name?: string): ProgramFormat {
   if (isElf(bytes)) return 'elf';
   if (isAout(bytes)) return 'a.out';
   const text = decodeText(bytes.subarray(0, SNIFF_BYTES), name);
@@ -40,6 +40,11 @@ export function formatOf(bytes: Uint8Array, name?: string): ProgramFormat {
   if (first.some(isIntelHex)) return 'intel-hex';
   // eslint-disable-next-line no-control-regex -- text has none of these
   return /[\x00-\x08]/.test(text) || text.startsWith('\ufffd') ? 'binary' : 'text';
+}
+
+/** Any text could be assembly, so here the name counts too. */
+export function isAssemblySource(bytes: Uint8Array, name: string): boolean {
+  return /\.(s|asm)$/i.test(name) && formatOf(bytes, name) === 'text';
 }
 
 export interface ReadProgramOptions {

@@ -1,6 +1,6 @@
 import { checkLimit } from '../../formats/limits.js';
 import { printable } from '../../formats/printable.js';
-import { formatOf } from '../../formats/read-program.js';
+import { isAssemblySource } from '../../formats/read-program.js';
 import { decodeText } from '../../formats/text.js';
 import { AssemblyError, InputError, assemble, chipFor, readProgram } from '../../index.js';
 import type { ChipName, Program } from '../../index.js';
@@ -14,10 +14,6 @@ import { Session } from './session.js';
 const TURN_MS = 12;
 const REFRESH_MS = 125;
 const MOST_SUGGESTED_SYMBOLS = 5000;
-
-function isAssemblySource(bytes: Uint8Array, name: string): boolean {
-  return /\.(s|asm)$/i.test(name) && formatOf(bytes, name) === 'text';
-}
 
 /** What to load again when the settings change. */
 type Origin = { program: Program } | { source: Source; startAt?: string };
