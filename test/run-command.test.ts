@@ -160,6 +160,7 @@ test.each([
   ['hello.elf --stast', /did you mean --stats/],
   ['hello.elf --uart c=-', /there is no UART 'c'/],
   ['hello.elf --input none', /none: cannot read it/],
+  ['hello.elf --uart b=hello.elf', /hello\.elf: it is an input, and would be overwritten/],
   ['--stats', /no program was named/],
 ])('run %s is refused in one line, with status 2 and no report', (args, message) => {
   const folder = scratchFolder();

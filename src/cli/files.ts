@@ -100,6 +100,14 @@ export function writeFully(descriptor: number, bytes: Uint8Array): void {
   }
 }
 
+/** Real paths. */
+const protectedFiles = new Set<string>();
+
+/** Keeps a slip of the flags from writing a result over this input. */
+export function protectFile(path: string): void {
+  if (fs.statSync(path, { throwIfNoEntry: false })?.isFile()) protectedFiles.add(fs.realpathSync(path));
+}
+
 const unfinished = new Set<AtomicFile>();
 let temporaryCount = 0;
 
@@ -122,6 +130,8 @@ export class AtomicFile {
     } else {
       if (existing) this.attempt(() => fs.accessSync(path, fs.constants.W_OK));
       const to = existing ? fs.realpathSync(path) : path;
+      if (protectedFiles.has(to))
+        throw new InputError('it is an input, and would be overwritten', { file: path, hint: 'name another file' });
       const from = join(dirname(to), `.${basename(to).slice(0, 64)}.${process.pid}-${temporaryCount}.tmp`);
       this.descriptor = this.attempt(() => fs.openSync(from, 'w', existing?.mode));
       this.rename = { from, to };

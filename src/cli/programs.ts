@@ -5,7 +5,7 @@ import { parseAddress } from '../formats/quantity.js';
 import { combinePrograms, isAssemblySource, readProgram } from '../formats/read-program.js';
 import { decodeText } from '../formats/text.js';
 import { chipFor, chipNamedIn, ramStartOf } from '../machine/choose-chip.js';
-import { readBytes } from './files.js';
+import { protectFile, readBytes } from './files.js';
 
 export const PROGRAM_ARGUMENT = 'ELF, a.out, S-record, Intel HEX or assembly (.s) files; a raw binary as FILE@ADDRESS';
 
@@ -22,6 +22,7 @@ export async function loadPrograms(
     const [, name = argument, place] = /^(.+)@(0x[\da-f_]+|\d+)$/is.exec(argument) ?? [];
     const address = place === undefined ? undefined : parseAddress(place, argument);
     const bytes = readBytes(name, 'programBytes');
+    protectFile(name);
     if (!isAssemblySource(bytes, name)) {
       programs.push(readProgram(bytes, { name, address }));
       continue;
