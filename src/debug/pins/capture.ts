@@ -30,7 +30,7 @@ export const COLUMNS: readonly Column[] = [
   ]),
   // No pin, but an aid to debugging.
   { name: 'fsr', width: 32 },
-].map((column, index) => ({ ...column, index }));
+].map(({ name, width, input, output }: Omit<Column, 'index'>, index) => ({ index, name, width, input, output }));
 
 export function column(name: string): Column {
   const found = COLUMNS.find((each) => each.name === name);

@@ -19,8 +19,8 @@ interface Header {
   readonly parts: readonly (PinPart | undefined)[];
 }
 
-function isComment(line: string): boolean {
-  return /^\s*(#|\/\/)/.test(line);
+function isComment(cell: string): boolean {
+  return cell.startsWith('#') || cell.startsWith('//');
 }
 
 function headerIn(line: string, finder: PinFinder): Header | undefined {
@@ -80,13 +80,13 @@ function* readRows(
   const { levels } = row;
   const width = titles.findLastIndex((title) => title !== '') + 1;
   const gathered = [...new Set(parts.flatMap((part) => (part?.bit === undefined ? [] : [part.column.index])))];
-  const first = parts.findIndex((part) => part !== undefined);
 
   for (let next = lines.next(); !next.done; next = lines.next()) {
     line++;
     const cells = splitCsvLine(next.value, separator);
     const isBlank = cells[0] === '' && cells.every((cell) => cell === '');
-    if (isBlank || cells[first] === titles[first] || isComment(cells[0])) continue;
+    const isHeaderAgain = cells[0] === titles[0] && titles.every((title, cell) => cells[cell] === title);
+    if (isBlank || isHeaderAgain || isComment(cells[0])) continue;
     if (cells.length < width) {
       const problem = `the row has ${cells.length} of ${titles.length} cells, so ${titles[cells.length]} has no value`;
       throw new InputError(problem, { file, line, hint: 'the file may have been cut short' });
@@ -100,6 +100,8 @@ function* readRows(
       const part = parts[cell];
       if (part === undefined) continue;
       const { column, bit } = part;
+      // Most pins stay as they were.
+      if (bit === undefined && cells[cell] === row.cells[cell]) continue;
       const level = column === CYCLE ? parseCycle(cells[cell]) : parseLevel(cells[cell]);
       if (!fits(level, part)) throw badValue(cells[cell], titles[cell], part, file, line);
       if (bit === undefined || level < 0) levels[column.index] = level;

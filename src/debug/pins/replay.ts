@@ -4,6 +4,8 @@ import { InputError } from '../../formats/input-error.js';
 import { LIMITS } from '../../formats/limits.js';
 import { textLines } from '../../formats/text.js';
 import type { FpuCycles } from '../../fpu/cycle-counts.js';
+import { FsrMask } from '../../fpu/fsr.js';
+import { TSC692E } from '../../fpu/personalities.js';
 import { oddParityBit } from '../../fpu/parity.js';
 import { RESET_CYCLES, RESET_FILTER_CYCLES, Tsc692e } from '../../fpu/pins/chip.js';
 import { controlParity, idleInputs } from '../../fpu/pins/signals.js';
@@ -86,13 +88,13 @@ class Replay {
   cycles = 0;
   differences = 0;
   violations = 0;
-  private readonly chip: Tsc692e;
+  private chip: Tsc692e;
+  /** A capture may begin after the chip's first FPop. This twin is primed, and runs until the two part or cannot. */
+  private primedTwin: Tsc692e | undefined;
   private readonly inputs: readonly Column[];
   private readonly outputs: readonly Column[];
   /** A logic analyser sees the bus alone, and cannot tell who drives it. */
   private readonly sharesBus: boolean;
-  /** A simulation's outputs are unknown until its reset has reached them. */
-  private readonly everKnown = new Set<Column>();
   private readonly levels = new Float64Array(COLUMNS.length);
   private last: { outputs: Outputs; fsr: number } | undefined;
   private cycle = 0;
@@ -105,6 +107,10 @@ class Replay {
   ) {
     const tied = tiedInputs(options);
     this.chip = new Tsc692e({ cycles: options.cycles ?? start?.cycles, state: start?.state });
+    if (!start) {
+      this.primedTwin = new Tsc692e({ cycles: options.cycles });
+      this.primedTwin.pipeline.unit.primed = true;
+    }
     this.inputs = COLUMNS.filter((each) => each.input && each !== CLK && layout.includes(each) && !tied.has(each));
     this.outputs = COLUMNS.filter((each) => each.output);
     this.sharesBus = !layout.includes(D_OUT);
@@ -112,12 +118,14 @@ class Replay {
   }
 
   run({ levels, violations }: Row): void {
-    const { chip } = this;
+    if (this.cycles === 0 && this.primedTwin) this.adoptFsr(levels[FSR.index], [this.chip, this.primedTwin]);
     this.cycle = levels[CYCLE.index] >= 0 ? levels[CYCLE.index] : this.cycles;
     this.cycles++;
-    this.applyInputs(levels, chip.inputs);
-    this.checkProtocol(chip.inputs);
-    chip.fallingEdge();
+    this.applyInputs(levels, this.chip.inputs);
+    this.checkProtocol(this.chip.inputs);
+    this.chip.fallingEdge();
+    if (this.primedTwin) this.chooseTwin(levels, this.primedTwin);
+    const { chip } = this;
     const { outputs, fsr } = chip;
     if (chip.inputs.RESET_N) this.compare(levels, outputs);
     const isReading = violations.length > 0 && chip.pipeline.takesWord(chip.inputs);
@@ -126,6 +134,7 @@ class Replay {
       if (!onlyIf || (onlyIf === 'reading' ? isReading : outputs.D !== null)) this.report('violation', violation);
     }
     chip.risingEdge();
+    this.primedTwin?.risingEdge();
     this.last = { outputs, fsr };
   }
 
@@ -138,6 +147,26 @@ class Replay {
     levels[FSR.index] = this.last?.fsr ?? 0;
     levels[CYCLE.index] = this.cycle;
     return { levels, cells: row.cells, violations: row.violations };
+  }
+
+  /** A capture from mid-program may say in its first row what the FSR held. */
+  private adoptFsr(fsr: number, chips: readonly Tsc692e[]): void {
+    const fixedBits = ~(TSC692E.loadableFsr | FsrMask.Ftt);
+    for (const { core } of chips) if (fsr >= 0 && (fsr & fixedBits) === core.fsr) core.loadFsr(fsr);
+  }
+
+  /** Where the two first differ, the one that the capture bears out goes on alone. */
+  private chooseTwin(levels: Float64Array, twin: Tsc692e): void {
+    Object.assign(twin.inputs, this.chip.inputs);
+    twin.fallingEdge();
+    const { unit } = this.chip.pipeline;
+    if (!twin.pipeline.unit.latest) return;
+    const [own, twins] = [this.chip.outputs, twin.outputs];
+    const parting = this.outputs.find(
+      ({ output, index }) => output && own[output] !== twins[output] && levels[index] >= 0,
+    );
+    if (parting?.output && levels[parting.index] === twins[parting.output]) this.chip = twin;
+    if (parting || (unit.primed && !unit.active && !unit.justFinished)) this.primedTwin = undefined;
   }
 
   /** An input that floats or is unknown counts as idle, and as having good parity. */
@@ -169,9 +198,9 @@ class Replay {
         }
         if (expected >= 0 && actual !== Level.Undriven && this.chip.pipeline.storesUndefined) continue;
       }
-      if (actual === expected && this.everKnown.has(column)) continue;
-      if (actual !== Level.Unknown) this.everKnown.add(column);
-      if (actual === expected || actual === Level.Absent || !this.everKnown.has(column)) continue;
+      // A simulation's outputs are unknown until a reset has had time to reach them.
+      const isExcused = actual === Level.Absent || (actual === Level.Unknown && this.cycles <= RESET_CYCLES);
+      if (actual === expected || isExcused) continue;
       this.report('difference', {
         pin,
         text: `is ${formatLevel(actual, column)}, but the model gives ${formatLevel(expected, column)}`,

@@ -49,7 +49,7 @@ export function chipLatches(chip: Tsc692e): Latch[] {
     { ...controlLatch('reset', () => (chip.resetRailsDisagree = !chip.resetRailsDisagree)), checkBits: 1 },
     controlLatch('counter', (bit) => (unit.elapsed ^= 1 << bit), COUNTER_BITS),
     controlLatch('fexc', () => (core.slots[Own.Mode] = pipeline.fexc ? Mode.Execution : Mode.Pending)),
-    controlLatch('fhold', () => (pipeline.fhold = !pipeline.fhold)),
+    controlLatch('fhold', () => (pipeline.loadWait ^= 1)),
     controlLatch('fccv', () => (pipeline.fccv = !pipeline.fccv)),
     controlLatch('fnull', () => (pipeline.fnull = !pipeline.fnull)),
     controlLatch('fipar', () => (pipeline.fipar ^= 1)),

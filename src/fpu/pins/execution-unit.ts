@@ -39,6 +39,7 @@ export class ExecutionUnit {
   }
 
   reset(): void {
+    if (this.active?.phase === Phase.Queued) this.core.dequeue();
     this.active = undefined;
     this.justFinished = false;
   }
@@ -94,6 +95,7 @@ export class ExecutionUnit {
     if (core.queueLength > 0) return this.end(fpop);
     core.enqueue(fpop.address.value, fpop.word.value);
     if (fpop.address.wrong) core.slots[Own.Wrong] |= Check.QueueAddress;
+    if (fpop.word.wrong) core.slots[Own.Wrong] |= Check.QueueInstruction;
     fpop.phase = Phase.Queued;
     this.primed = true;
     this.elapsed = 1;

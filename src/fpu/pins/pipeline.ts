@@ -46,7 +46,7 @@ export class Pipeline {
 
   // The three causes of FHOLD.
   private awaited: Launched | undefined;
-  private loadWait = 0;
+  loadWait = 0;
   private sequenceWait = 0;
 
   /** Where the word of the last cycle that was not frozen went, and so where MDS puts the right one. */
@@ -124,7 +124,7 @@ export class Pipeline {
     if (!fpop || !isCompare(fpop.instruction) || this.unit.justFinished) this.fccv = true;
     else if (!this.fhold) this.fccv = false;
 
-    if (!this.awaited?.isUnfinishedFPop) this.awaited = undefined;
+    if (this.awaited !== fpop) this.awaited = undefined;
     if (this.loadWait > 0) this.loadWait--;
     if (!this.frozen) this.driveStoreData();
     this.settle(pins);
@@ -156,10 +156,12 @@ export class Pipeline {
     if (pins.FLUSH) this.flush();
     if (stages.w) stages.w.committed = stages.w.op === Op.FPop;
 
-    // A compare that has lowered FCCV must go on, primed or not, or nothing would raise it again.
-    const mayStart = this.frozen ? unit.isFree && (unit.primed || !this.fccv) : !unit.active;
+    // An FPop that the freeze is waiting for must go on, primed or not, or the freeze would never end.
+    const isAwaited = !this.fccv || this.awaited !== undefined;
+    const mayStart = this.frozen ? unit.isFree && (unit.primed || isAwaited) : !unit.active;
     const starting = mayStart && stages.e?.phase === Phase.Waiting ? stages.e : undefined;
-    this.writeLoad(starting !== undefined || stages.e?.phase === Phase.Reading || stages.e?.phase === Phase.Queued);
+    const { active } = unit;
+    this.writeLoad(starting !== undefined || (active !== undefined && (active === stages.e || active === stages.w)));
     unit.clock(stages.finishingLoad);
     if (starting) unit.take(starting);
     if (!this.frozen) this.advance(pins);
