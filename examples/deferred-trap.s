@@ -10,21 +10,21 @@ FSR_DZM = 1 << 24
 FSR_QNE = 1 << 13
 
         .global _start
-_start: ba,a    main                    ! the trap table begins here
+_start: ba,a    main              ! the trap table begins here
 
-        .org    0x80                    ! trap 8, fp_exception: the only one expected
+        .org    0x80              ! trap 8, the only one expected
 handler:
-        mov     %l1, %g4                ! where the trap was taken
+        mov     %l1, %g4          ! where the trap was taken
         set     saved, %l3
         st      %fsr, [%l3 + 8]
-1:      std     %fq, [%l3]              ! the FPop's address and the FPop
+1:      std     %fq, [%l3]        ! its address, and the FPop
         st      %fsr, [%l3 + 12]
         ld      [%l3 + 12], %l4
         set     FSR_QNE, %l5
         btst    %l5, %l4
-        bne     1b                      ! until the queue is empty
+        bne     1b                ! until the queue is empty
          nop
-        jmp     %l2                     ! skip the instruction that trapped
+        jmp     %l2               ! skip the FADDs
          rett   %l2 + 4
 
 main:   set     _start, %g1
@@ -35,10 +35,10 @@ main:   set     _start, %g1
         ld      [%l0 + 8], %f1
         clr     %l1
 divide: fdivs   %f0, %f1, %f2
-        inc     %l1                     ! the integer unit knows nothing yet
+        inc     %l1               ! no trap yet
         inc     %l1
         inc     %l1
-taken:  fadds   %f2, %f0, %f3           ! waits for the divide, and takes its trap
+taken:  fadds   %f2, %f0, %f3     ! takes the divide's trap
 
         set     saved, %l0
         set     caused, %o0
@@ -51,8 +51,8 @@ taken:  fadds   %f2, %f0, %f3           ! waits for the divide, and takes its tr
         call    report
          ld     [%l0 + 8], %o1
 
-exit:   wr      %g0, 0xf80, %psr        ! traps off, so that "ta 0" ends the run
-        mov     1, %g1                  ! as RTEMS ends: source 5 is exit(), %g3 the status
+exit:   wr      %g0, 0xf80, %psr  ! traps off: "ta 0" will halt
+        mov     1, %g1            ! as RTEMS does exit(%g3)
         mov     5, %g2
         clr     %g3
         ta      0

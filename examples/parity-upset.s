@@ -9,18 +9,18 @@
 FSR_QNE = 1 << 13
 
         .global _start
-_start: ba,a    main                    ! the trap table begins here
+_start: ba,a    main              ! the trap table begins here
 
-        .org    0x80                    ! trap 8, fp_exception: the only one expected
+        .org    0x80              ! trap 8, the only one expected
 handler:
         set     saved, %l3
         st      %fsr, [%l3 + 8]
-1:      std     %fq, [%l3]              ! the FPop's address and the FPop
+1:      std     %fq, [%l3]        ! its address, and the FPop
         st      %fsr, [%l3 + 12]
         ld      [%l3 + 12], %l4
         set     FSR_QNE, %l5
         btst    %l5, %l4
-        bne     1b                      ! until the queue is empty
+        bne     1b                ! until the queue is empty
          nop
         set     recover, %l1
         jmp     %l1
@@ -30,7 +30,7 @@ recover:
         set     caught, %o0
         set     saved, %o1
         ld      [%o1 + 8], %o1
-        srl     %o1, 14, %o1            ! FSR.FTT
+        srl     %o1, 14, %o1      ! FSR.FTT
         call    report
          and    %o1, 7, %o1
 
@@ -50,8 +50,8 @@ loop:   fadds   %f0, %f4, %f0
         call    report
          ld     [%l0 + 8], %o1
 
-exit:   wr      %g0, 0xf80, %psr        ! traps off, so that "ta 0" ends the run
-        mov     1, %g1                  ! as RTEMS ends: source 5 is exit(), %g3 the status
+exit:   wr      %g0, 0xf80, %psr  ! traps off: "ta 0" will halt
+        mov     1, %g1            ! as RTEMS does exit(%g3)
         mov     5, %g2
         clr     %g3
         ta      0

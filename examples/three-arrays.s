@@ -22,8 +22,8 @@ _start: mov     PASSES, %l0
         call    report
          mov    %l1, %o1
 
-exit:   wr      %g0, 0xf80, %psr        ! traps off, so that "ta 0" ends the run
-        mov     1, %g1                  ! as RTEMS ends: source 5 is exit(), %g3 the status
+exit:   wr      %g0, 0xf80, %psr  ! traps off: "ta 0" will halt
+        mov     1, %g1            ! as RTEMS does exit(%g3)
         mov     5, %g2
         clr     %g3
         ta      0

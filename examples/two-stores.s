@@ -14,10 +14,10 @@ _start: set     0x40002000, %l0
         set     0x40003000, %l1
         set     0x55555555, %l2
         set     0xaaaaaaaa, %l3
-stores: st      %l2, [%l0]              ! way 0
-        st      %l3, [%l1]              ! way 1
+stores: st      %l2, [%l0]        ! way 0
+        st      %l3, [%l1]        ! way 1
 
-        set     0x1000, %g1             ! bit 12 of a cache address is the way
+        set     0x1000, %g1       ! bit 12 picks the way
         lda     [%g0] ASI_DCACHE_TAG, %l4
         lda     [%g0] ASI_DCACHE_DATA, %l5
         lda     [%g1] ASI_DCACHE_TAG, %l6
@@ -33,8 +33,8 @@ stores: st      %l2, [%l0]              ! way 0
         show    tag1, %l6
         show    data1, %l7
 
-exit:   wr      %g0, 0xf80, %psr        ! traps off, so that "ta 0" ends the run
-        mov     1, %g1                  ! as RTEMS ends: source 5 is exit(), %g3 the status
+exit:   wr      %g0, 0xf80, %psr  ! traps off: "ta 0" will halt
+        mov     1, %g1            ! as RTEMS does exit(%g3)
         mov     5, %g2
         clr     %g3
         ta      0
@@ -78,3 +78,4 @@ tag0:   .asciz  "way 0 tag  0x"
 data0:  .asciz  "way 0 data 0x"
 tag1:   .asciz  "way 1 tag  0x"
 data1:  .asciz  "way 1 data 0x"
+        .size   data1, . - data1

@@ -39,6 +39,8 @@ export type Request =
   | { type: 'breakpoint-line'; line: number }
   /** `place` is an address, a symbol or a register. */
   | { type: 'show'; view: 'code' | 'memory'; place: string }
+  /** The page would like to see how far a running machine has come. It asks at the pace that it can draw. */
+  | { type: 'refresh' }
   | { type: 'input'; text: string }
   | { type: 'strike'; site: string; bit: number };
 

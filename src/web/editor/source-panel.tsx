@@ -45,7 +45,7 @@ function reveal(editor: EditorView, line: number): void {
   const { top, bottom } = editor.lineBlockAt(from);
   const { scrollTop, clientHeight } = editor.scrollDOM;
   if (top > scrollTop && 2 * bottom - top < scrollTop + clientHeight) return;
-  editor.dispatch({ effects: EditorView.scrollIntoView(from, { y: 'center' }) });
+  editor.dispatch({ effects: EditorView.scrollIntoView(from, { y: 'center', x: 'end' }) });
 }
 
 function showProblems(editor: EditorView): void {

@@ -1,9 +1,10 @@
 /** What the user can do. */
 import { batch, effect } from '@preact/signals';
-import type { Focus, Motion, Reply, Request, Source } from '../protocol.js';
+import type { Focus, Motion, Source } from '../protocol.js';
 import { BLANK, EXAMPLES, exampleNamed } from './examples.js';
+import { connect, send } from './link.js';
 import { keysAfter, recall, remember } from './storage.js';
-import { breakpointLines, editing, focus, isRunning, problems, receive } from './store.js';
+import { breakpointLines, editing, focus, isRunning, problems } from './store.js';
 import { DEFAULT_SETTINGS } from '../protocol.js';
 import { refusal, settings, source, sourceIsLoaded } from './store.js';
 
@@ -11,21 +12,10 @@ import { refusal, settings, source, sourceIsLoaded } from './store.js';
 const DRAFT = 'draft.';
 const CHECK_DELAY_MS = 300;
 
-let worker: Worker | undefined;
 let pendingCheck: ReturnType<typeof setTimeout> | undefined;
 
-export function send(request: Request): void {
-  worker?.postMessage(request);
-}
-
 export function start(): void {
-  if (location.protocol === 'file:') {
-    refusal.value = 'browsers run no worker from a file: serve this folder, for example with radsparc ui';
-    return;
-  }
-  worker = new Worker('worker.js');
-  worker.onmessage = ({ data }: MessageEvent<Reply>) => (data.type === 'source' ? adopt(data.source) : receive(data));
-  worker.onerror = ({ message }) => (refusal.value = `the simulator failed: ${message ?? 'it could not be loaded'}`);
+  connect(adopt);
   effect(() => send({ type: 'configure', settings: settings.value }));
   effect(() => send({ type: 'focus', focus: focus.value }));
   pick(recall('source') ?? EXAMPLES[0].name);

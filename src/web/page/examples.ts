@@ -35,10 +35,10 @@ export const BLANK: Source = {
 _start: mov     6, %o0
         smul    %o0, 7, %o0
 
-        wr      %g0, 0xf80, %psr        ! traps off, so that "ta 0" ends the run
+        wr      %g0, 0xf80, %psr  ! traps off: "ta 0" will halt
         mov     1, %g1
         mov     5, %g2
-        mov     %o0, %g3                ! the exit status
+        mov     %o0, %g3          ! the exit status
         ta      0
 `,
 };

@@ -1,4 +1,4 @@
-/** The page's state, and the one place that hears from the worker. */
+/** The page's state, and what the worker's replies do to it. */
 import { batch, computed, signal } from '@preact/signals';
 import type { AssemblyProblem } from '../../index.js';
 import { DEFAULT_FOCUS, DEFAULT_SETTINGS } from '../protocol.js';

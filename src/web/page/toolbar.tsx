@@ -56,7 +56,7 @@ function Controls(): JSX.Element {
 
 function Programs(): JSX.Element {
   return (
-    <div class="group">
+    <div class="group programs">
       <select
         aria-label="Program"
         value={editing.value ? source.value.name : ''}
@@ -98,11 +98,12 @@ function MachineSettings(): JSX.Element {
       </select>
       <select
         aria-label="Timing"
+        title="Timing"
         value={timing}
         onChange={(event) => change({ timing: event.currentTarget.value as Settings['timing'] })}
       >
-        <option value="accurate">Accurate timing</option>
-        <option value="fast">Fast timing</option>
+        <option value="accurate">Accurate</option>
+        <option value="fast">Fast</option>
       </select>
     </div>
   );

@@ -34,7 +34,13 @@ function LastAccess({ access, cache }: { access: CacheAccess | undefined; cache:
       {access ? (
         <p>
           <span class={`badge ${outcome}`}>{outcome}</span> {access.kind} <code>{hex(access.address)}</code>{' '}
-          <code class="label">{access.symbol}</code> by <code>{access.by}</code>
+          <code class="label">{access.symbol}</code>
+          {access.kind !== 'fetch' && (
+            <>
+              {' '}
+              by <code>{access.by}</code>
+            </>
+          )}
         </p>
       ) : (
         <p class="dim">None in the last few thousand cycles.</p>

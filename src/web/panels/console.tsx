@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { send } from '../page/actions.js';
+import { send } from '../page/link.js';
 import { view } from '../page/store.js';
 
 const NAMED_KEYS: Readonly<Record<string, string>> = { Enter: '\n', Backspace: '\b', Escape: '\x1b' };

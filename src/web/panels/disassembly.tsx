@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { hex, hexDigits } from '../../formats/hex.js';
-import { send } from '../page/actions.js';
+import { send } from '../page/link.js';
 import { view } from '../page/store.js';
 import type { CodeLine } from '../protocol.js';
 import { GoTo } from './go-to.js';

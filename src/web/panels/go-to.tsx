@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { hex } from '../../formats/hex.js';
-import { send } from '../page/actions.js';
+import { send } from '../page/link.js';
 import { IconButton } from '../page/icons.js';
 
 /** Moves a view to a symbol, a register or an address, or by `page` bytes from where it is. */
@@ -11,7 +11,8 @@ export function GoTo({ view, at, page }: { view: 'code' | 'memory'; at: number; 
       <input
         list="symbols"
         aria-label={`Go to ${view}`}
-        placeholder="symbol, address or %reg"
+        placeholder="Go to…"
+        title="A symbol, an address or a register, as in %sp+64"
         spellcheck={false}
         onKeyDown={({ key, currentTarget }) => key === 'Enter' && show(currentTarget.value)}
       />

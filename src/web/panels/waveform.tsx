@@ -13,6 +13,8 @@ const MIDDLE = ROW / 2;
 const SLOPE = 2;
 const DIGIT = 5.5;
 const LABEL_EVERY = 5;
+/** How much of the visible part lies before the present. */
+const PAST_SHARE = 0.65;
 
 /** Stretches of one value, in pixels. */
 function runsOf({ values }: Signal): { from: number; to: number; value: number | undefined }[] {
@@ -59,7 +61,10 @@ export function TimingDiagram({ waveform: { firstCycle, now, signals } }: { wave
   const present = (now - firstCycle) * CYCLE;
   const height = (signals.length + 1) * ROW;
   const box = useRef<HTMLDivElement>(null);
-  useLayoutEffect(() => void (box.current!.scrollLeft = present - box.current!.clientWidth / 2), [now, present]);
+  useLayoutEffect(
+    () => void (box.current!.scrollLeft = present - box.current!.clientWidth * PAST_SHARE),
+    [now, present],
+  );
 
   return (
     <div class="waveform" style={{ lineHeight: `${ROW}px` }}>

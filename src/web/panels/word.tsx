@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { hex, hexDigits } from '../../formats/hex.js';
-import { send } from '../page/actions.js';
+import { send } from '../page/link.js';
 import { IconButton } from '../page/icons.js';
 import { changedBits, target, words } from '../page/store.js';
 import type { Word } from '../protocol.js';
@@ -32,9 +32,11 @@ interface BitsProps {
   low?: number;
   /** Bits that have a gap to their right. */
   gaps?: readonly number[];
+  /** Elsewhere there are too many bits for the Tab key. */
+  isInBox?: boolean;
 }
 
-export function Bits({ word, high = 31, low = 0, gaps = [] }: BitsProps): JSX.Element {
+export function Bits({ word, high = 31, low = 0, gaps = [], isInBox }: BitsProps): JSX.Element {
   const changed = changedBits(word);
   const bits = Array.from({ length: high - low + 1 }, (_, index) => high - index);
   return (
@@ -43,7 +45,7 @@ export function Bits({ word, high = 31, low = 0, gaps = [] }: BitsProps): JSX.El
         <button
           class={classes({ dim: !((word.value >>> bit) & 1), changed: (changed >>> bit) & 1, gap: gaps.includes(bit) })}
           title={`Flip bit ${bit} of ${word.label}`}
-          tabIndex={gaps === NIBBLES ? 0 : -1}
+          tabIndex={isInBox ? 0 : -1}
           onClick={() => send({ type: 'strike', site: word.site, bit })}
         >
           {(word.value >>> bit) & 1}
@@ -63,6 +65,7 @@ function dismiss(event: KeyboardEvent | MouseEvent): void {
 
 export function StrikeBox(): JSX.Element | null {
   useEffect(() => (['keydown', 'mousedown'] as const).forEach((type) => addEventListener(type, dismiss)), []);
+  useEffect(() => document.querySelector<HTMLElement>('.strike')?.focus(), [target.value]);
   const word = target.value && words.value.get(target.value.site);
   if (!target.value || !word) return null;
   const { left, top, bottom } = target.value.anchor;
@@ -72,7 +75,7 @@ export function StrikeBox(): JSX.Element | null {
     top: `${bottom + BOX.height + BOX.margin < innerHeight ? bottom + BOX.margin : top - BOX.height}px`,
   };
   return (
-    <div class="strike" role="dialog" aria-label="Strike" style={style}>
+    <div class="strike" role="dialog" aria-label="Strike" tabIndex={-1} style={style}>
       <header>
         <b>{word.label}</b>
         <code>
@@ -82,7 +85,7 @@ export function StrikeBox(): JSX.Element | null {
         <span class="dim">Click a bit to flip it</span>
         <IconButton icon="close" label="Close" onClick={() => (target.value = undefined)} />
       </header>
-      <Bits word={word} gaps={NIBBLES} />
+      <Bits word={word} gaps={NIBBLES} isInBox />
       <div class="ruler">
         {[32, ...NIBBLES].map((bit) => (
           <span>{bit - 1}</span>

@@ -10,9 +10,9 @@ import type { AnalysisView, Motion, Reply, Request, Source } from '../protocol.j
 import { Presenter } from './presenter.js';
 import { Session } from './session.js';
 
-/** The longest that a request waits for its turn, and the time between two views of a running machine. */
+/** The longest that a request waits for its turn. */
 const TURN_MS = 12;
-const REFRESH_MS = 125;
+const PROGRESS_STEP = 0.05;
 const MOST_SUGGESTED_SYMBOLS = 5000;
 
 /** What to load again when the settings change. */
@@ -24,9 +24,9 @@ export class Controller {
   private focus = DEFAULT_FOCUS;
   private origin: Origin | undefined;
   private presenter: Presenter | undefined;
-  private isViewStale = false;
+  private isViewWanted = false;
+  private wasBusy = false;
   private analysis: AnalysisView | undefined;
-  private lastReplyTime = 0;
 
   constructor(private readonly reply: (reply: Reply) => void) {}
 
@@ -37,7 +37,8 @@ export class Controller {
     } catch (error) {
       this.refuse(error);
     }
-    this.isViewStale ||= request.type !== 'check';
+    // These show in the next refresh or not at all, and may come faster than the page can draw.
+    this.isViewWanted ||= request.type !== 'check' && request.type !== 'input';
   }
 
   /** Does what is due for a short while. False if nothing is, until the next request. */
@@ -60,30 +61,25 @@ export class Controller {
   /** The run comes first, then the view of where it stopped, then the analysis. */
   private advance(presenter: Presenter): boolean {
     const { session, stories } = presenter;
-    const isRunning = session.hasWork;
-    if (isRunning) session.slice();
+    const ran = session.hasWork;
+    if (ran) session.slice();
     const isTold = stories.catchUp();
-    const isRefreshDue = performance.now() - this.lastReplyTime >= REFRESH_MS;
-    if (isRunning || !isTold) this.isViewStale = true;
-    if (this.isViewStale) {
-      if (isRefreshDue || (!session.hasWork && isTold)) {
-        this.send({ type: 'view', view: presenter.view(this.focus) });
-        this.isViewStale = !isTold;
-        this.analysis = undefined;
-      }
-      return true;
+    const isBusy = session.hasWork || !isTold;
+    if (this.isViewWanted || (!isBusy && (ran || this.wasBusy))) {
+      this.reply({ type: 'view', view: presenter.view(this.focus) });
+      this.isViewWanted = false;
+      this.analysis = undefined;
     }
+    this.wasBusy = isBusy;
+    if (isBusy) return true;
     if (session.direction || this.analysis?.progress === 1) return false;
-    const isFirst = this.analysis === undefined;
-    this.analysis = { ...(this.analysis ?? presenter.closeLook(this.focus)), ...presenter.analyse(this.focus) };
-    if (isFirst || isRefreshDue || this.analysis.progress === 1)
-      this.send({ type: 'analysis', analysis: this.analysis });
-    return true;
-  }
 
-  private send(reply: Reply): void {
-    this.reply(reply);
-    this.lastReplyTime = performance.now();
+    const told = this.analysis;
+    const analysis = { ...(told ?? presenter.closeLook(this.focus)), ...presenter.analyse(this.focus) };
+    if (!told || analysis.progress === 1 || analysis.progress > told.progress + PROGRESS_STEP) {
+      this.reply({ type: 'analysis', analysis: (this.analysis = analysis) });
+    }
+    return true;
   }
 
   private obey(request: Exclude<Request, { type: 'open' }>): void {
@@ -108,6 +104,8 @@ export class Controller {
         return this.setBreakpointAtLine(request.line);
       case 'show':
         return presenter?.show(request.view, request.place);
+      case 'refresh':
+        return;
       case 'input':
         return presenter?.session.type(request.text);
       case 'strike':

@@ -118,11 +118,11 @@ export class Session {
   /** A mark at the first instruction boundary from an earlier cycle on. */
   markAt(cycle: number): Mark {
     const { history, machine } = this;
-    const now = machine.cycles;
+    const { cycles: now, halt } = machine;
     history.goTo(cycle);
     const upsets = this.upsets.filter((upset) => upset.cycle <= machine.cycles).length;
     const checkpoint = machine.capture();
-    history.goTo(now);
+    history.goTo(halt ? now + 1 : now);
     return { checkpoint, upsets };
   }
 

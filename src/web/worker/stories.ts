@@ -15,7 +15,9 @@ export class Stories {
     if (session.upsets.length === 0) return true;
     const replica = (this.replica ??= new Replica(session));
     if (this.from !== session.beforeUpsets || replica.hasStrayed) replica.rewind((this.from = session.beforeUpsets));
-    return replica.approach(session.machine.halt ? Infinity : session.machine.cycles);
+    const { cycles, halt } = session.machine;
+    // A halt may take no cycle of its own.
+    return replica.approach(halt ? cycles + 1 : cycles);
   }
 
   get notes(): Note[] {
