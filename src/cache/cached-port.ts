@@ -1,6 +1,6 @@
 import type { Cpu } from '../cpu/cpu.js';
 import { MissKind } from '../cpu/observer.js';
-import { decode, isTransfer } from '../isa/decode.js';
+import { isTransfer, rowOf } from '../isa/decode.js';
 import { Access, laneMask } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 import { Asi } from '../memory/port.js';
@@ -19,7 +19,7 @@ const LINE_BYTES = Geometry.IcacheLineWords * 4;
  */
 export function streamedWords(wordAt: (address: number) => number, address: number, sequential: boolean): number {
   const left = sequential ? (LINE_BYTES - (address & (LINE_BYTES - 1))) / 4 : 1;
-  for (let n = 0; n < left - 2; n++) if (isTransfer(decode(wordAt(address + n * 4)))) return n + 2;
+  for (let n = 0; n < left - 2; n++) if (isTransfer(rowOf(wordAt(address + n * 4)))) return n + 2;
   return left;
 }
 

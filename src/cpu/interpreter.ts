@@ -191,16 +191,16 @@ export class Interpreter {
     hooks.executed?.(pc >>> 0, 1, isBranch && (flow === Flow.Taken || flow === Flow.TakenAnnulled) ? 1 : 0);
     hooks.afterInstruction?.(pc >>> 0, instruction);
     if (hooks.transfer !== undefined) {
-      if (flow === Flow.TakenAnnulled) this.reportTransfer(pc, undefined);
-      else if (npc !== ((pc + 4) | 0)) this.reportTransfer((pc - 4) | 0, instruction);
+      if (flow === Flow.TakenAnnulled) this.reportTransfer(pc, undefined, false);
+      else this.reportTransfer((pc - 4) | 0, instruction, npc === ((pc + 4) | 0));
     }
     this.checkBreakpoint();
   }
 
-  private reportTransfer(from: number, slot: Prepared | undefined): void {
+  private reportTransfer(from: number, slot: Prepared | undefined, isSequential: boolean): void {
     const { hooks, bus, pc } = this.cpu;
     const word = bus.bankAt(from)?.read(from) ?? 0;
-    const kind = transferKind(hooks, this.prepared(from, word), slot, from, pc);
+    const kind = transferKind(hooks, this.prepared(from, word), slot, from, isSequential);
     if (kind !== undefined) hooks.transfer?.(kind, from >>> 0, pc);
   }
 

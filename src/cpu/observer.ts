@@ -32,9 +32,9 @@ export interface Observer {
    * and software traps other than `ta 0` are left out unless they end in error mode.
    */
   fault?(tt: number, pc: number, npc: number): void;
-  /** Control has arrived at `to` by the instruction at `from`, whose delay slot is done. `call .+8` is no transfer. */
+  /** Control has arrived at `to` by the instruction at `from`, whose delay slot is done. */
   transfer?(kind: TransferKind, from: number, to: number): void;
-  /** Which taken branches `transfer` hears of as well, such as those that leave a function. Must be pure. */
+  /** Which taken branches, and which `call .+8`, `transfer` hears of: those that leave a function, say. Must be pure. */
   reportsBranch?(from: number, to: number): boolean;
   /**
    * The instruction at `pc` has completed `times` more times and, if it is a branch, was taken in `taken` of them.

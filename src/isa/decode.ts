@@ -49,7 +49,8 @@ const UNASSIGNED: InstructionRow = {
   register: '',
 };
 
-const ROWS = new Map(INSTRUCTIONS.map((row) => [(row.format << 6) | row.code, row]));
+const ROWS = new Array<InstructionRow>(256).fill(UNASSIGNED);
+for (const row of INSTRUCTIONS) ROWS[(row.format << 6) | row.code] = row;
 const FP_ROWS = new Map(FP_OPERATIONS.map((operation) => [operation.opf, operation]));
 const FPOP2 = 0x35;
 
@@ -74,11 +75,16 @@ function immediateOf(word: number, form: Form, hasImmediate: boolean): number {
   }
 }
 
-export function decode(word: number): Instruction {
+export function rowOf(word: number): InstructionRow {
   const format = word >>> 30;
   const code = format === 0 ? (word >> 22) & 7 : format === 1 ? 0 : (word >> 19) & 0x3f;
-  const row = ROWS.get((format << 6) | code) ?? UNASSIGNED;
-  const { form, op, traits } = row;
+  return ROWS[(format << 6) | code];
+}
+
+export function decode(word: number): Instruction {
+  const row = rowOf(word);
+  const { code, form, op, traits } = row;
+  const format = word >>> 30;
 
   const hasOperands = format >= 2 && form !== Form.FPop && form !== Form.CPop;
   const hasImmediate = hasOperands && (word & 0x2000) !== 0;
@@ -117,7 +123,7 @@ export function decode(word: number): Instruction {
 }
 
 /** Whether the instruction has a delay slot. */
-export function isTransfer({ op }: Instruction): boolean {
+export function isTransfer({ op }: Instruction | InstructionRow): boolean {
   return op === Op.Bicc || op === Op.FBfcc || op === Op.Call || op === Op.Jmpl || op === Op.Rett;
 }
 

@@ -13,10 +13,6 @@ import type { Block } from './region.js';
 import type { Source } from './source.js';
 import type { HostFunction } from './wasm/module.js';
 
-/** V8's optimiser needs more than linear time for a function. */
-const MOST_REGION_INSTRUCTIONS = 600;
-/** For a way back into code that is compiled already, such as after an interrupt. */
-const MOST_REENTRY_INSTRUCTIONS = 64;
 const MOST_BATCH_INSTRUCTIONS = 40_000;
 
 export interface Batch {
@@ -44,15 +40,15 @@ class Selection {
 
   constructor(private readonly request: BatchRequest) {}
 
+  /** A re-entry leads back into code that is compiled already, as after an interrupt. It need not copy all of that. */
   add({ pc, hazards, isDelaySlot }: Entry, isReentry = false): void {
     const { source, heat, hasRegion } = this.request;
     const entry = { pc, hazards: source.hazardsThatMatter(hazards, pc), isDelaySlot };
     if (this.regions.has(identityOf(entry)) || hasRegion(entry) || !this.canStart(entry)) return;
-    const find = (isSmall: boolean): [Block, RegionFinder] => {
+    const find = (stopsEarly: boolean): [Block, RegionFinder] => {
       const finder = new RegionFinder(source, {
-        mostInstructions: isSmall ? MOST_REENTRY_INSTRUCTIONS : MOST_REGION_INSTRUCTIONS,
         targetsOf: (jmpl) => heat.targetsOf(jmpl),
-        stopsAt: (at) => isSmall && hasRegion({ pc: at, hazards: 0, isDelaySlot: false }),
+        stopsAt: (at) => stopsEarly && (this.regions.has(at) || hasRegion({ pc: at, hazards: 0, isDelaySlot: false })),
       });
       return [finder.find(entry), finder];
     };

@@ -71,6 +71,7 @@ export class CodeCache {
 
   get isFull(): boolean {
     return (
+      this.ledger.isFull ||
       this.modules.length >= MOST_MODULES ||
       this.instructionCount >= MOST_INSTRUCTIONS ||
       this.entryCount >= MOST_ENTRIES
@@ -108,11 +109,18 @@ export class CodeCache {
   /** Compiles the hot code, and whatever else is warm. */
   compile(version: Version, hot: Candidate, heat: Heat): void {
     const { target, ledger, totals } = this;
+    if (target.caches) ledger.settle();
     const stale = staleWords(target);
     const source = new Source(target, (address) => stale.has(address) || this.isOffLimits(address));
     const awake = this.modules.filter((module) => module.isAwake && module.version === version);
     const batch = compileBatch(
-      { target, ledger, ...version, imports: { ...this.callbacks, dispatch: this.dispatcher.dispatch } },
+      {
+        target,
+        ledger,
+        ...version,
+        thrashes: heat.thrashes(target.cpu.counters),
+        imports: { ...this.callbacks, dispatch: this.dispatcher.dispatch },
+      },
       {
         hot,
         heat,

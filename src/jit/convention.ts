@@ -61,6 +61,8 @@ export enum Scratch {
   EntryTable = Slot.JitScratch + 8,
   /** The key for which there was no region. */
   MissingKey = Slot.JitScratch + 9,
+  /** The last key that was returned to no caller, or that the engine entered at. */
+  BottomKey = Slot.JitScratch + 10,
   /** 0, 4, 8, 12: the words of a data cache line. */
   WordOffsets = Slot.JitScratch + 12,
 }

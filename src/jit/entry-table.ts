@@ -99,6 +99,7 @@ export function buildDispatcher(memory: WebAssembly.Memory, table: WebAssembly.T
     const [key] = e.parameters;
     const tick = e.keep(slotValue(Slot.Tick));
     e.loop((again) => {
+      e.do(setSlot(Scratch.BottomKey, key));
       e.callInto([tick, key], dispatch, tick, 0, key);
       e.if(i32.ne(i32.and(key, Tag.Mask), Tag.Exit), () => e.branch(again));
     });

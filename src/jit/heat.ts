@@ -1,3 +1,5 @@
+import type { CacheName } from '../cache/control.js';
+import { Counter } from '../state/state.js';
 import type { Entry } from './convention.js';
 
 enum Table {
@@ -8,7 +10,11 @@ enum Table {
 const MOST_TARGETS = 256;
 const MOST_REMEMBERED = 1 << 16;
 /** Code is warm, and is compiled along with code that is hot, at this share of the threshold. */
-const WARM_SHARE = 8;
+const WARM_SHARE = 6;
+
+/** Miss rates are taken over at least this many fetches. A fetch can miss at most once a line. */
+const LEAST_SAMPLE = 20_000;
+const THRASHING_RATES = { icache: 1 / 32, dcache: 1 / 4 };
 
 export interface Candidate extends Entry {
   /** Whether a call, or a trap, led there. */
@@ -23,15 +29,17 @@ export class Heat {
   private readonly counts = new Uint32Array(Table.Size);
   private readonly targets = new Map<number, number[]>();
   private readonly warmAt: number;
+  private sampled = new Float64Array(Counter.Count);
+  private thrashing = { icache: false, dcache: false };
 
   constructor(private readonly threshold: number) {
     this.warmAt = Math.ceil(threshold / WARM_SHARE);
   }
 
   /** Counts an arrival, and returns whether the address is hot. */
-  arrive(pc: number, hazards: number, isDelaySlot: boolean, isFunction: boolean): boolean {
-    const count = ++this.counts[indexOf(pc)];
-    if (count === this.warmAt && this.warm.length < MOST_REMEMBERED)
+  arrive(pc: number, hazards: number, isDelaySlot: boolean, isFunction: boolean, weight: number): boolean {
+    const count = (this.counts[indexOf(pc)] += weight);
+    if (count >= this.warmAt && count - weight < this.warmAt && this.warm.length < MOST_REMEMBERED)
       this.warm.push({ pc, hazards, isDelaySlot, isFunction });
     return count >= this.threshold;
   }
@@ -46,6 +54,18 @@ export class Heat {
 
   cool(pc: number): void {
     this.counts[indexOf(pc)] = 0;
+  }
+
+  /** Which caches have missed a lot of late. */
+  thrashes(counters: Float64Array): Record<CacheName, boolean> {
+    const since = (counter: Counter): number => Math.abs(counters[counter] - this.sampled[counter]);
+    if (since(Counter.IcacheReads) < LEAST_SAMPLE) return this.thrashing;
+    this.thrashing = {
+      icache: since(Counter.IcacheMisses) > since(Counter.IcacheReads) * THRASHING_RATES.icache,
+      dcache: since(Counter.DcacheReadMisses) > since(Counter.DcacheReads) * THRASHING_RATES.dcache,
+    };
+    this.sampled = counters.slice();
+    return this.thrashing;
   }
 
   noteJump(jmpl: number, target: number): void {

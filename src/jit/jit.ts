@@ -13,7 +13,11 @@ import { ExitReason } from './ledger.js';
 import { Mode, lastingMode } from './mode.js';
 import type { Target } from './mode.js';
 
-const DEFAULT_THRESHOLD = 200;
+/** The first module costs tens of milliseconds, so by default a run shorter than this compiles nothing. */
+export const FIRST_COMPILE_CYCLE = 1 << 18;
+const DEFAULT_THRESHOLD = 500;
+/** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
+const GAP_WEIGHT = 16;
 /** After this many exits for an FSR that rules out the host's arithmetic, FPops are compiled as calls. */
 const MOST_FP_EXITS = 2000;
 /**
@@ -34,6 +38,7 @@ export class Jit implements Engine {
   private version: Version | undefined;
   private busSetting: string | undefined;
   private slice = LAST_SLICE;
+  private weight = 1;
   private fpExits = 0;
   private settledEpoch = 0;
   private isSettled = true;
@@ -42,12 +47,12 @@ export class Jit implements Engine {
 
   constructor(
     private readonly target: Target,
-    threshold = DEFAULT_THRESHOLD,
+    private readonly threshold?: number,
   ) {
     const { cpu } = target;
     this.slots = cpu.slots;
     this.cache = new CodeCache(target, callbacksFor(target));
-    this.heat = new Heat(threshold);
+    this.heat = new Heat(threshold ?? DEFAULT_THRESHOLD);
     this.idleLoops = new IdleLoops(target);
     cpu.slots.set([0, 4, 8, 12], Scratch.WordOffsets);
     if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
@@ -145,8 +150,9 @@ export class Jit implements Engine {
     if (version.table.find(key, hazards) !== 0) return key;
     if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, { pc, hazards, isDelaySlot }))
       return key;
-    if (!this.heat.arrive(pc, hazards, isDelaySlot, isFunction)) return undefined;
+    if (!this.heat.arrive(pc, hazards, isDelaySlot, isFunction, this.weight)) return undefined;
 
+    if (this.threshold === undefined && this.target.cpu.clock.now < FIRST_COMPILE_CYCLE) return undefined;
     if (cache.isFull) {
       this.isFlushDue = true;
       return undefined;
@@ -174,6 +180,7 @@ export class Jit implements Engine {
   /** Returns whether it arrived at the start of a function. */
   private interpretBlock(): boolean {
     const { interpreter } = this.target;
+    this.weight = 1;
     interpreter.lastJump = undefined;
     interpreter.runBlock();
     return this.noteLastJump();
@@ -196,9 +203,12 @@ export class Jit implements Engine {
     const exit = ledger.exits[dispatcher.enter(key)];
     this.isSettled = false;
     leaveCompiledCode(target, exit);
-    if (exit?.tally !== undefined) ledger.book(exit.tally, 1);
+    if (exit?.tally !== undefined) ledger.book(exit.tally);
     const reason = exit?.reason ?? ExitReason.NoRegion;
     this.countExit(reason);
+    // A return to a caller that is not on the host's stack follows from an earlier exit, and is no cause of its own.
+    const isGap = exit === undefined && slots[Scratch.MissingKey] !== slots[Scratch.BottomKey];
+    this.weight = isGap ? GAP_WEIGHT : 1;
 
     const { interpreter, cpu } = target;
     if (slots[Slot.Tick] !== start && interpreter.breakpoints.size > 0 && interpreter.breakpoints.has(cpu.pc))

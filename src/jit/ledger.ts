@@ -17,8 +17,6 @@ export interface Tally {
   readonly previous: Tally | undefined;
   readonly item: Counter | Completed;
   readonly amount: number;
-  /** Pairs of counter and amount for the whole list, once somebody has needed them. */
-  totals: number[] | undefined;
 }
 
 export enum ExitReason {
@@ -49,62 +47,72 @@ export interface Exit {
 
 const MOST_PATHS = 1 << 20;
 
-function totalsOf(tally: Tally): number[] {
-  const sums = new Map<Counter, number>();
-  for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
-    const counter = entry.item < 0 ? Counter.Instructions : (entry.item as Counter);
-    sums.set(counter, (sums.get(counter) ?? 0) + (entry.item < 0 ? 1 : entry.amount));
-  }
-  return [...sums].flat();
-}
-
 export class Ledger {
   static readonly AREA_BYTES = MOST_PATHS * 4;
   /** Exit 0 stands for a missing region. */
   readonly exits: (Exit | undefined)[] = [undefined];
   private readonly paths: Tally[] = [];
   private readonly runs: Uint32Array;
+  /** For all paths end to end, pairs of a counter and its amount; and where each path's pairs start. */
+  private readonly totals: number[] = [];
+  private readonly starts: number[] = [0];
+  private readonly sums = new Int32Array(Counter.Count);
 
   constructor(
     state: State,
     private readonly cpu: Cpu,
   ) {
     this.runs = new Uint32Array(state.memory.buffer, state.allocate(Ledger.AREA_BYTES), MOST_PATHS);
-    for (let item = 0; item < Counter.Count; item++)
-      this.addPath({ previous: undefined, item, amount: 1, totals: undefined });
+    for (let item = 0; item < Counter.Count; item++) this.addPath({ previous: undefined, item, amount: 1 });
   }
 
   /** Returns the byte address of the word in which compiled code counts the path's runs. */
   addPath(tally: Tally): number {
-    return this.runs.byteOffset + 4 * (this.paths.push(tally) - 1);
+    const { sums, totals } = this;
+    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+      if (entry.item < 0) sums[Counter.Instructions]++;
+      else sums[entry.item] += entry.amount;
+    }
+    for (let counter = 0; counter < Counter.Count; counter++)
+      if (sums[counter] !== 0) totals.push(counter, sums[counter]);
+    sums.fill(0);
+    this.starts.push(totals.length);
+    return this.addressOf(this.paths.push(tally) - 1);
   }
 
-  /** The byte address of a word to which compiled code can add any amount for this counter. */
-  addressOf(counter: Counter): number {
-    return this.runs.byteOffset + 4 * counter;
+  /** The first paths stand for one of each `Counter`, so compiled code can add any amount to their words. */
+  addressOf(path: number): number {
+    return this.runs.byteOffset + 4 * path;
+  }
+
+  get isFull(): boolean {
+    return this.paths.length > MOST_PATHS / 2;
   }
 
   addExit(exit: Exit): number {
     return this.exits.push(exit) - 1;
   }
 
-  book(tally: Tally, times: number): void {
+  /** Books the part of a path that led to an exit. */
+  book(tally: Tally): void {
     const { counters, hooks } = this.cpu;
-    const totals = (tally.totals ??= totalsOf(tally));
-    for (let at = 0; at < totals.length; at += 2) counters[totals[at]] += totals[at + 1] * times;
-    if (hooks.executed === undefined) return;
     for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
-      if (entry.item < 0) hooks.executed(entry.amount >>> 0, times, entry.item === Completed.TakenBranch ? times : 0);
+      if (entry.item < 0) counters[Counter.Instructions]++;
+      else counters[entry.item] += entry.amount;
     }
+    if (hooks.executed !== undefined) this.tell(tally, 1);
   }
 
   /** Must come at least every 2^32 cycles. */
   settle(): void {
-    const { runs, paths } = this;
+    const { runs, paths, totals, starts } = this;
+    const { counters, hooks } = this.cpu;
     for (let path = 0; path < paths.length; path++) {
-      if (runs[path] === 0) continue;
-      this.book(paths[path], runs[path]);
+      const times = runs[path];
+      if (times === 0) continue;
       runs[path] = 0;
+      for (let at = starts[path]; at < starts[path + 1]; at += 2) counters[totals[at]] += totals[at + 1] * times;
+      if (hooks.executed !== undefined) this.tell(paths[path], times);
     }
   }
 
@@ -112,6 +120,15 @@ export class Ledger {
   clear(): void {
     this.settle();
     this.paths.length = Counter.Count;
+    this.starts.length = Counter.Count + 1;
+    this.totals.length = this.starts[Counter.Count];
     this.exits.length = 1;
+  }
+
+  private tell(tally: Tally, times: number): void {
+    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+      if (entry.item < 0)
+        this.cpu.hooks.executed?.(entry.amount >>> 0, times, entry.item === Completed.TakenBranch ? times : 0);
+    }
   }
 }

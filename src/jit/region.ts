@@ -56,12 +56,13 @@ export interface Block {
 
 /** What the interpreter has seen, and how far a region may reach. */
 export interface Guidance {
-  readonly mostInstructions: number;
   targetsOf(jmpl: number): readonly number[];
   /** Whether to hand over to another region at this address. */
   stopsAt(pc: number): boolean;
 }
 
+/** V8's optimiser needs more than linear time for a function. */
+const MOST_INSTRUCTIONS = 500;
 const MOST_INLINED_INSTRUCTIONS = 28;
 const MOST_INLINED_TARGETS = 2;
 
@@ -70,6 +71,7 @@ export class RegionFinder {
   private readonly blocks = new Map<number, Block[]>();
   private readonly reachedBy = new Map<Block, { edge: Edge; count: number }>();
   private readonly queue: Edge[] = [];
+  private readonly straightOn = new Set<Edge>();
   instructionCount = 0;
 
   constructor(
@@ -86,7 +88,9 @@ export class RegionFinder {
     const first = isDelaySlot ? this.resumedSlot(pc) : this.add({ pc, hazards, returnsTo: 0, block: undefined });
     for (const edge of this.queue) {
       edge.block = this.existing(edge);
-      const mayGrow = this.instructionCount < this.guidance.mostInstructions && !this.guidance.stopsAt(edge.pc);
+      // Cutting where a jump arrives is best: the interpreter counts such places, so the next region starts there.
+      const most = this.straightOn.has(edge) ? 2 * MOST_INSTRUCTIONS : MOST_INSTRUCTIONS;
+      const mayGrow = this.instructionCount < most && !this.guidance.stopsAt(edge.pc);
       if (edge.block === undefined && (mayGrow || edge.returnsTo !== 0)) edge.block = this.add(edge);
     }
     this.joinChains();
@@ -158,7 +162,11 @@ export class RegionFinder {
   }
 
   private blockOf(step: Step, returnsTo: number): Block | undefined {
-    const next = (): Edge[] => [this.edge(step.pc + 4, step.hazardsAfter, returnsTo)];
+    const next = (): Edge[] => {
+      const edge = this.edge(step.pc + 4, step.hazardsAfter, returnsTo);
+      this.straightOn.add(edge);
+      return [edge];
+    };
     switch (step.instruction.op) {
       case Op.Bicc:
       case Op.FBfcc:
@@ -221,7 +229,7 @@ export class RegionFinder {
 
     // A function that returns a structure skips the UNIMP behind the call.
     const after = (pc + (this.source.instruction(pc + 8)?.op === Op.Unimp ? 12 : 8)) | 0;
-    const mayInline = targets.length <= MOST_INLINED_TARGETS && this.instructionCount < this.guidance.mostInstructions;
+    const mayInline = targets.length <= MOST_INLINED_TARGETS && this.instructionCount < MOST_INSTRUCTIONS;
     const inlined = mayInline
       ? targets.filter((target) => this.isSmallLeaf(target)).map((target) => to(target, after))
       : [];

@@ -15,6 +15,8 @@ export interface Node {
   isJoin: boolean;
   /** For the head of a loop: the loop's nodes, in order. */
   loop: Node[] | undefined;
+  /** The same for each edge that closes the loop. Nested loops may share a head. */
+  cycles: Node[][];
 }
 
 export type Structure = ReadonlyMap<Block, Node>;
@@ -49,6 +51,7 @@ function number(entry: Block): Map<Block, Node> {
       joins: [],
       isJoin: false,
       loop: undefined,
+      cycles: [],
     };
     nodes.set(block, node);
     for (const { block: next } of block.edges) if (next) (nodes.get(next) ?? visit(next)).predecessors.push(node);
@@ -123,6 +126,7 @@ export function structure(entry: Block): Structure {
       for (const node of ordered) {
         const tails = tailsOf(node);
         if (tails.length > 0) node.loop = loopOf(node, tails, nodes);
+        node.cycles = tails.map((tail) => loopOf(node, [tail], nodes));
         node.isJoin = node.predecessors.length - tails.length > 1;
         if (node.isJoin) node.dominator?.joins.unshift(node);
       }

@@ -173,11 +173,14 @@ export class Machine {
 
   run({ untilCycle = Infinity, untilInstruction = Infinity, untilAsleep = false }: RunLimits = {}): Stop {
     this.isStopRequested = false;
+    // An instruction takes a cycle at least, so the limit on instructions cannot be reached before this cycle.
+    let countAgainAt = untilInstruction === Infinity ? Infinity : 0;
     try {
       for (;;) {
         if (this.own.state.halt !== null) return this.own.state.halt;
         if (this.isStopRequested) return { reason: 'requested' };
-        const instructionsLeft = untilInstruction === Infinity ? Infinity : untilInstruction - this.instructions;
+        if (this.cycles >= countAgainAt) countAgainAt = this.cycles + untilInstruction - this.instructions;
+        const instructionsLeft = countAgainAt - this.cycles;
         if (this.cycles >= untilCycle || instructionsLeft <= 0) return { reason: 'limit' };
         const stop = this.turn(Math.ceil(untilCycle), instructionsLeft, untilAsleep);
         if (stop !== undefined) return stop;
@@ -267,7 +270,6 @@ export class Machine {
   private runEngine(untilCycle: number, mostInstructions: number): void {
     const { clock, cpu, interpreter } = this;
     const { slots } = cpu;
-    // An instruction takes a cycle at least, so this many cycles cannot hold too many of them.
     clock.allowUntil(Math.min(untilCycle, clock.now + mostInstructions));
     if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
     interpreter.watcher = this.watches.any ? this.watches.notify : undefined;

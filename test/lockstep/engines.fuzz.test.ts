@@ -41,7 +41,7 @@ function listen(machine) {
   machine.observe({
     trap: (...values) => note('trap', values),
     transfer: (...values) => note('transfer', values),
-    reportsBranch: (from, to) => Math.abs(from - to) > 64,
+    reportsBranch: (from, to) => (from ^ to) > 16,
     cacheAccess: (...values) => note('access', values),
     cacheMiss: (...values) => note('miss', values),
     executed: (pc, times, taken) => heard.executed.set(pc, (heard.executed.get(pc) ?? 0) + times + taken * 2 ** 24),

@@ -193,6 +193,7 @@ class Writer {
       () => (this.isLeon ? this.cacheWork() : this.single()),
       () => (this.isLeon ? this.cacheWork() : this.single()),
       () => `ba ${next}; ${branch(next)}`,
+      () => `mov %o7, %l5; ${random.pick(['call', 'ba', 'ba,a', 'bne'])} .+8; ${this.single()}; mov %l5, %o7`,
       () =>
         `rd %psr, %g4; set ${random.pick([0x80, 0x1000, 0xf00, 0xf00000, 1, 8])}, %g3; wr %g4, %g3, %psr; ${this.alu()}; ta 1`,
       () =>

@@ -1,7 +1,9 @@
 /** Runs a machine in slices, between which the host's consoles, clock and signals get their turn. */
+import { FIRST_COMPILE_CYCLE } from '../../jit/jit.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { Consoles } from '../console/consoles.js';
 import { note } from '../terminal.js';
+import { tuneV8 } from '../v8-tuning.js';
 import type { RunTool } from './extension.js';
 
 export interface RunnerOptions {
@@ -89,6 +91,7 @@ export class Runner {
     const appointment = Math.min(lastCycle, ...tools.map((tool) => tool.nextPause?.() ?? Infinity));
     const slice = options.realTime ? Math.min(this.slice, Math.ceil((hertz * SLICE_MS) / 1000)) : this.slice;
 
+    if (machine.cycles + slice > FIRST_COMPILE_CYCLE) tuneV8();
     const start = hostMilliseconds();
     const stop = machine.run({
       untilCycle: Math.min(machine.cycles + slice, appointment),

@@ -8,7 +8,7 @@ import { Mode } from '../mode.js';
 import { i32, select, v128 } from '../wasm/expressions.js';
 import type { I32 } from '../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex } from '../wasm/function.js';
-import { returnBusStall, tellMiss } from './fetch.js';
+import { returnAfterBus, tellMiss } from './fetch.js';
 import type { Unit } from './unit.js';
 
 const KEYS = (Slot.Dcache + Part.Tags) * 4;
@@ -94,16 +94,17 @@ class Line {
   }
 }
 
-/** (now, address) -> stall. For a load that `lacks` its words; afterwards rank 0 has them. */
+/** (now, address) -> the time after the load. Afterwards rank 0 has its words. */
 export function loadRoutine(unit: Unit, size: 4 | 8): FunctionIndex {
   return unit.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
     const [now, exactAddress] = f.parameters;
     const { ram } = unit;
     const address = f.keep(i32.and(exactAddress, ~3));
     const line = new Line(unit, f, address, size);
+    f.if(i32.eqz(lacks(address, line.place, size)), () => f.return(now));
     f.if(line.isInOtherWay, () => {
       line.swapRanks();
-      f.return(0);
+      f.return(now);
     });
     line.claimWay();
     for (let offset = 0; offset < size; offset += 4) {
@@ -115,7 +116,7 @@ export function loadRoutine(unit: Unit, size: 4 | 8): FunctionIndex {
     if (unit.mode & Mode.TellsCacheMisses) {
       tellMiss(unit, f, now, MissKind.Load, slotValue(Slot.Pc), exactAddress, line.evicted, stall);
     }
-    returnBusStall(unit, f, now, stall, Counter.DcacheStallCycles);
+    returnAfterBus(unit, f, now, stall, Counter.DcacheStallCycles);
   });
 }
 

@@ -1,9 +1,10 @@
+import type { CacheName } from '../../cache/control.js';
 import { Slot } from '../../state/state.js';
 import type { Counter } from '../../state/state.js';
 import { Tag, setSlot, slotValue } from '../convention.js';
 import { ExitReason } from '../ledger.js';
 import type { Completed, Tally } from '../ledger.js';
-import type { Mode } from '../mode.js';
+import { Mode } from '../mode.js';
 import { i32 } from '../wasm/expressions.js';
 import type { I32, Value, ValueType } from '../wasm/expressions.js';
 import { call } from '../wasm/function.js';
@@ -26,7 +27,6 @@ export interface Site {
 export class Emitter {
   flow = new Flow();
   site: Site = { pc: 0, npc: 0, hazards: 0, cycles: 0, tally: undefined };
-  /** Whether the code is in a loop with no loop inside, where speed counts for more than size. */
   isInTightLoop = false;
   readonly registers: Registers;
   readonly tick: Local;
@@ -68,7 +68,7 @@ export class Emitter {
   }
 
   record(item: Counter | Completed, amount: number): void {
-    this.flow.tally = { previous: this.flow.tally, item, amount, totals: undefined };
+    this.flow.tally = { previous: this.flow.tally, item, amount };
   }
 
   spend(cycles: number, cause?: Counter): void {
@@ -77,9 +77,23 @@ export class Emitter {
     if (cause !== undefined && cycles !== 0) this.record(cause, cycles);
   }
 
-  /** Stalls for as long as a routine says. It is given the time first, and counts the stall itself. */
+  /** Calls a routine that takes the time first, and returns the time. The flow stays as it is. */
   stallIn(routine: FunctionIndex, ...values: I32[]): void {
-    this.f.set(this.tick, i32.add(call<'i32'>(routine, this.now, ...values), this.tick));
+    this.f.set(this.tick, i32.sub(call<'i32'>(routine, this.now, ...values), this.flow.cycles));
+  }
+
+  /** The same in less code, outside any conditional. */
+  passTimeIn(routine: FunctionIndex, ...values: I32[]): void {
+    const { flow, site } = this;
+    this.f.set(this.tick, call<'i32'>(routine, this.now, ...values));
+    this.site = { ...site, cycles: site.cycles - flow.cycles };
+    flow.cycles = 0;
+  }
+
+  /** Where most accesses miss, a quick test for a hit only adds code, and branches that the host mispredicts. */
+  expectsMisses(cache: CacheName): boolean {
+    const isPlain = !this.has(Mode.Guarded | Mode.TellsCacheAccesses | Mode.TellsCacheMisses);
+    return isPlain && !this.isInTightLoop && this.unit.thrashes[cache];
   }
 
   /** Adds this path's cycles to the tick and counts its run, as must happen before paths join. */
@@ -92,9 +106,16 @@ export class Emitter {
     flow.tally = undefined;
   }
 
+  /** Closes the path before control goes to another function. */
+  closeFrame(): void {
+    this.registers.pin([]);
+    this.closePath();
+  }
+
   /** Brings the slots up to date for a call to JavaScript. */
   publish(): void {
     this.registers.save();
+    this.registers.saveForExit();
     this.f.do(setSlot(Slot.Tick, this.now));
   }
 
@@ -132,7 +153,7 @@ export class Emitter {
   /** Hands the instruction at `site` to the interpreter. It must not have changed a register yet. */
   exit(reason: ExitReason): void {
     const { pc, npc, hazards, cycles, tally } = this.site;
-    this.registers.save();
+    this.registers.saveForExit();
     if (typeof npc !== 'number') this.f.do(setSlot(Slot.Npc, npc));
     const exit = { reason, pc, npc: typeof npc === 'number' ? npc : undefined, hazards, cycles, tally };
     this.f.return(this.tick, (this.unit.ledger.addExit(exit) << 2) | Tag.Exit);

@@ -22,13 +22,13 @@ const LINE_WORDS = Geometry.IcacheLineWords;
 const LINE_BYTES = LINE_WORDS * 4;
 const VALID_BITS = (1 << LINE_WORDS) - 1;
 
-/** Ends a routine that used the bus for `cycles`: waits for the write buffer first, and returns the whole stall. */
-export function returnBusStall(unit: Unit, f: FunctionBuilder, now: I32, cycles: I32, cause: Counter): void {
+/** Ends a routine that used the bus for `cycles`: waits for the write buffer first, and returns the time. */
+export function returnAfterBus(unit: Unit, f: FunctionBuilder, now: I32, cycles: I32, cause: Counter): void {
   const wait = f.keep(i32.sub(slotValue(Slot.BusFreeAt), now));
   f.set(wait, select(i32.gtS(wait, 0), wait, 0));
   f.do(unit.count(Counter.WriteBufferStallCycles, wait));
   f.do(unit.count(cause, cycles));
-  f.return(i32.add(wait, cycles));
+  f.return(i32.add(i32.add(now, wait), cycles));
 }
 
 /** Tells observers of a miss that began at `now`. */
@@ -39,7 +39,7 @@ export function tellMiss(unit: Unit, f: FunctionBuilder, now: I32, ...report: [M
   f.do(call(unit.imported.cacheMiss, ...report));
 }
 
-/** (now, pc, stall of a miss) -> stall. For a fetch that does not hit the most recently used way. */
+/** (now, pc, stall of a miss) -> the time after the fetch. */
 function lineRoutine(unit: Unit, bank: Bank, word: number, count: number): FunctionIndex {
   return unit.routine(`fetch ${bank.name} ${word}`, { parameters: 3, results: 1 }, (f) => {
     const [now, pc, stall] = f.parameters;
@@ -56,10 +56,12 @@ function lineRoutine(unit: Unit, bank: Bank, word: number, count: number): Funct
     };
 
     const wanted = i32.or(i32.and(pc, Geometry.TagMask), 1 << word);
-    f.if(i32.eq(i32.and(other, Geometry.TagMask | (1 << word)), wanted), () => {
+    const hits = (tag: I32): I32 => i32.eq(i32.and(tag, Geometry.TagMask | (1 << word)), wanted);
+    f.if(hits(recent), () => f.return(now));
+    f.if(hits(other), () => {
       swap();
       f.do(i32.store(tags, TAGS, other));
-      f.return(0);
+      f.return(now);
     });
     const evicted = f.keep(-1);
     f.if(differs(recent), () => {
@@ -84,18 +86,18 @@ function lineRoutine(unit: Unit, bank: Bank, word: number, count: number): Funct
     }
     f.do(unit.count(Counter.IcacheMisses, 1));
     if (unit.mode & Mode.TellsCacheMisses) tellMiss(unit, f, now, MissKind.Fetch, pc, pc, evicted, stall);
-    returnBusStall(unit, f, now, stall, Counter.IcacheStallCycles);
+    returnAfterBus(unit, f, now, stall, Counter.IcacheStallCycles);
   });
 }
 
-/** (now, pc) -> stall. */
+/** (now, pc) -> the time after the fetch. */
 function uncachedRoutine(unit: Unit, { name, waits }: Bank): FunctionIndex {
   return unit.routine(`uncached fetch ${name}`, { parameters: 2, results: 1 }, (f) => {
     const [now, pc] = f.parameters;
     const follows = i32.and(i32.eq(pc, slotValue(Slot.BurstAddress)), i32.ne(i32.and(pc, LINE_BYTES - 1), 0));
     const stall = f.keep(select(unit.mode & Mode.Bursts ? follows : 0, waits[Access.Burst], waits[Access.Fetch]));
     f.do(setSlot(Slot.BurstAddress, i32.add(pc, 4)));
-    returnBusStall(unit, f, now, stall, Counter.WaitStateCycles);
+    returnAfterBus(unit, f, now, stall, Counter.WaitStateCycles);
   });
 }
 
@@ -140,7 +142,7 @@ export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit =
   if (unit.target.caches === undefined) return;
   const bank = unit.bankAt(pc);
   if (!e.has(Mode.IcacheOn)) {
-    e.stallIn(uncachedRoutine(unit, bank), pc);
+    e.passTimeIn(uncachedRoutine(unit, bank), pc);
     e.flow.unknownStalls++;
     return;
   }
@@ -151,10 +153,16 @@ export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit =
     const stall = busClocks - streamedWords((at) => unit.source.word(at), pc, sequential && count > 1);
     const suspect = mayExit ? isSuspectMiss(e, pc) : 0;
     if (suspect !== 0 || e.has(Mode.TellsCacheMisses)) e.registers.save();
-    e.f.ifSeldom(misses(pc), () => {
-      e.exitIf(suspect, ExitReason.Marked);
-      e.stallIn(lineRoutine(unit, bank, word, count), pc, stall);
-    });
+    const routine = lineRoutine(unit, bank, word, count);
+    if (e.expectsMisses('icache')) {
+      e.passTimeIn(routine, pc, stall);
+    } else {
+      e.f.ifSeldom(misses(pc), () => {
+        e.exitIf(suspect, ExitReason.Marked);
+        if (e.has(Mode.TellsCacheMisses)) e.registers.saveForExit();
+        e.stallIn(routine, pc, stall);
+      });
+    }
     e.flow.fetched = pc;
     e.flow.unknownStalls++;
   }

@@ -37,6 +37,8 @@ export class Flow {
   constants: (number | undefined)[] = new Array<number | undefined>(Cell.Count).fill(undefined);
   /** The registers and cells whose slots are out of date. */
   unsaved: number[] = [];
+  /** Those that are in their locals, and whose slots count as out of date, until the loop is left. */
+  pinned: readonly number[] = [];
 
   /** Bit n: f[n] is in its f32 local; the pair from f[n] is in its f64 local; that local is known to be no denormal. */
   singles = 0;

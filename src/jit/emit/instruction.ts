@@ -13,6 +13,7 @@ import { Cell } from './flow.js';
 import { emitFpop } from './fpop.js';
 import { begin, complete, issue } from './issue.js';
 import { emitMemoryAccess } from './memory.js';
+import { tellTransfer } from './tell.js';
 import { emitSaveOrRestore, emitWritePsr } from './traps.js';
 
 const OPERATIONS: Partial<Record<Op, (a: I32, b: I32) => I32>> = {
@@ -132,4 +133,5 @@ export function emitInstruction(e: Emitter, step: Step, npc: I32, following: rea
     emitPlain(e, step, a, b);
   }
   complete(e, step);
+  tellTransfer(e, (step.pc - 4) | 0, step, npc);
 }

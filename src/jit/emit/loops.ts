@@ -1,4 +1,4 @@
-/** What a loop does to the compiler's knowledge at its head. */
+/** What a loop does to the compiler's knowledge at its head, and which registers live in locals all through it. */
 import { Op, Trait } from '../../isa/instructions.js';
 import { IccForm } from '../convention.js';
 import { Mode } from '../mode.js';
@@ -9,42 +9,85 @@ import type { Emitter } from './emitter.js';
 import { Cell, Flow } from './flow.js';
 
 const WINDOWED = ~0xff;
+/** Hosts have few registers, and every exit must store each cell that is pinned. */
+const MOST_PINNED = 7;
+
+function stepsIn(loop: readonly Node[]): Step[] {
+  return loop.flatMap(({ block }) => stepsOf(block));
+}
+
+function hasAny(steps: readonly Step[], ...ops: Op[]): boolean {
+  return steps.some(({ instruction }) => ops.includes(instruction.op));
+}
+
+function registersIn(mask: number): number[] {
+  return Array.from({ length: 32 }, (_, register) => register).filter((register) => mask & (1 << register));
+}
 
 function iccFormOf({ instruction: { op } }: Step): IccForm {
   if (op === Op.Addx || op === Op.Subx) return IccForm.Flags;
   return op === Op.Add || op === Op.Mulscc ? IccForm.Sum : IccForm.Difference;
 }
 
-function hasCall({ block: { ending, edges } }: Node): boolean {
-  return ending.kind === 'jump' && ending.otherwise === Otherwise.Call && edges.length === 1;
+function mayCall({ block: { ending } }: Node): boolean {
+  return ending.kind === 'jump' && ending.otherwise === Otherwise.Call;
 }
 
-export function isTight(loop: readonly Node[]): boolean {
-  return loop.slice(1).every((node) => node.loop === undefined) && !loop.some(hasCall);
+/** The part of a loop that has no other loop inside, stays in its window and calls only what is inlined. */
+export interface TightLoop {
+  readonly nodes: ReadonlySet<Node>;
+  /** Registers that it only reads. */
+  readonly inputs: readonly number[];
+  /** Cells that it writes, and that are stored only when it is left. */
+  readonly pinned: readonly number[];
+}
+
+export function tightLoopOf({ cycles }: Node): TightLoop | undefined {
+  const isTight = (cycle: readonly Node[]): boolean =>
+    cycle.every((node, index) => (index === 0 || !node.loop) && !(mayCall(node) && node.block.edges.length === 1)) &&
+    !hasAny(stepsIn(cycle), Op.Save, Op.Restore, Op.Wrpsr);
+  const nodes = new Set(cycles.filter(isTight).flat());
+  if (nodes.size === 0) return undefined;
+
+  const steps = stepsIn([...nodes]);
+  const uses = new Array<number>(32).fill(0);
+  let read = 0;
+  let written = 0;
+  for (const { instruction } of steps) {
+    read |= instruction.reads | instruction.stores;
+    written |= instruction.writes;
+    for (const register of registersIn(instruction.reads | instruction.stores | instruction.writes)) uses[register]++;
+  }
+  const flags = steps.some(({ instruction }) => instruction.traits & Trait.SetsIcc)
+    ? [Cell.Icc, Cell.IccOperand, Cell.IccForm]
+    : [];
+  const pinned = registersIn(written)
+    .sort((a, b) => uses[b] - uses[a])
+    .slice(0, MOST_PINNED);
+  return {
+    nodes,
+    pinned: [...flags, ...pinned],
+    inputs: registersIn(read).filter((register) => !pinned.includes(register)),
+  };
 }
 
 /**
  * Cuts what the flow knows down to what holds on every trip, and loads the registers that a tight loop reads.
  * Returns the cells that the loop's code expects in their locals.
  */
-export function enterLoop(e: Emitter, loop: readonly Node[]): number[] {
-  const steps = loop.flatMap(({ block }) => stepsOf(block));
-  const has = (...ops: Op[]): boolean => steps.some(({ instruction }) => ops.includes(instruction.op));
-  const calls = loop.some(({ block: { ending } }) => ending.kind === 'jump' && ending.otherwise === Otherwise.Call);
-  const movesWindow = has(Op.Save, Op.Restore, Op.Wrpsr);
-  let read = 0;
-  let written = calls ? ~0 : movesWindow ? WINDOWED : 0;
-  for (const { instruction } of steps) {
-    read |= instruction.reads | instruction.stores;
-    written |= instruction.writes;
-  }
+export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | undefined): number[] {
+  const steps = stepsIn(loop);
+  const calls = loop.some(mayCall);
+  const movesWindow = hasAny(steps, Op.Save, Op.Restore, Op.Wrpsr);
+  const written = steps.reduce(
+    (mask, { instruction }) => mask | instruction.writes,
+    calls ? ~0 : movesWindow ? WINDOWED : 0,
+  );
 
   const before = e.flow;
   const head = new Flow();
-  for (let register = 1; register < 32; register++) {
-    if ((written & (1 << register)) === 0) head.constants[register] = before.constants[register];
-  }
-  if (!calls && !has(Op.Wrpsr)) {
+  for (const register of registersIn(~written)) head.constants[register] = before.constants[register];
+  if (!calls && !hasAny(steps, Op.Wrpsr)) {
     const form = before.constants[Cell.IccForm];
     const keepsForm = steps.every((step) => !(step.instruction.traits & Trait.SetsIcc) || iccFormOf(step) === form);
     if (keepsForm) head.constants[Cell.IccForm] = form;
@@ -53,17 +96,13 @@ export function enterLoop(e: Emitter, loop: readonly Node[]): number[] {
     head.unmarkedF = before.unmarkedF;
   }
 
-  const cells: number[] = [];
-  if (isTight(loop) && !movesWindow) {
-    for (let register = 1; register < 32; register++) {
-      if (read & (1 << register) && head.constants[register] === undefined) cells.push(register);
-    }
-    cells.push(Cell.OutsOffset, Cell.InsOffset);
-  }
+  const inputs = tight?.inputs.filter((register) => head.constants[register] === undefined) ?? [];
+  const cells = tight ? [...inputs, ...tight.pinned, Cell.OutsOffset, Cell.InsOffset] : [];
   for (const cell of cells) {
     e.registers.load(cell);
     head.inLocal[cell] = true;
   }
+  head.pinned = before.pinned;
   e.flow = head;
   return cells;
 }
@@ -73,16 +112,16 @@ const LOADS = [Op.Ld, Op.Ldub, Op.Ldsb, Op.Lduh, Op.Ldsh, Op.Ldd];
 
 /** Whether each trip does just what the last one did, so that only an interrupt or a device can end the loop. */
 export function isIdle(loop: readonly Node[]): boolean {
-  const blocks = loop.map(({ block }) => block);
-  const isChain = blocks.every(
-    ({ edges }) => edges.filter(({ block }) => block && blocks.includes(block)).length === 1,
-  );
   let readFirst = 0;
   let written = 0;
-  for (const { instruction } of blocks.flatMap(stepsOf)) {
+  for (const { instruction } of stepsIn(loop)) {
     if (!PURE_OPS.includes(instruction.op) && !LOADS.includes(instruction.op)) return false;
     readFirst |= instruction.reads & ~written;
     written |= instruction.writes;
   }
+  const blocks = loop.map(({ block }) => block);
+  const isChain = blocks.every(
+    ({ edges }) => edges.filter(({ block }) => block && blocks.includes(block)).length === 1,
+  );
   return isChain && (readFirst & written) === 0;
 }

@@ -1,5 +1,6 @@
 /** Loads and stores in compiled code. Whatever is not a plain access to RAM, or a cache hit, goes to the interpreter. */
-import { Form, Op } from '../../isa/instructions.js';
+import type { Prepared } from '../../cpu/prepare.js';
+import { Form, Op, Trait } from '../../isa/instructions.js';
 import { Access, Mark } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { setSlot } from '../convention.js';
@@ -9,14 +10,18 @@ import type { Step } from '../region.js';
 import { f32, f64, i32, i64, select } from '../wasm/expressions.js';
 import type { I32, I64, Statement } from '../wasm/expressions.js';
 import { call } from '../wasm/function.js';
+import type { FunctionIndex } from '../wasm/function.js';
 import { DCACHE_DATA, isSuspectLine, lacks, loadRoutine, placeOf, storeRoutine } from './data-cache.js';
-import type { Emitter } from './emitter.js';
+import { Emitter } from './emitter.js';
 import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
 import { issue } from './issue.js';
 import { admit, claim, retire, waitFor } from './scoreboard.js';
+import type { Unit } from './unit.js';
 
 /** Where the bytes of an access are in the host's memory: at `base + index`. */
 type Place = [index: I32, base: number];
+
+type Writer = (place: Place) => Statement;
 
 /** Words are in the host's byte order, so the bytes within one are found by flipping address bits. */
 function hostPlace(index: I32, base: number, size: number): Place {
@@ -45,7 +50,7 @@ function readInto(e: Emitter, { instruction: { op, rd } }: Step, [index, base]: 
 }
 
 /** Reads the store's data now, and returns how to write it to a place. */
-function dataOf(e: Emitter, { instruction: { op, rd, size } }: Step): (place: Place) => Statement {
+function dataOf(e: Emitter, { instruction: { op, rd, size } }: Step): Writer {
   if (op === Op.Stf) {
     const value = getSingle(e, rd);
     return ([index, base]) => f32.store(index, base, value);
@@ -58,7 +63,10 @@ function dataOf(e: Emitter, { instruction: { op, rd, size } }: Step): (place: Pl
     const [high, low] = [e.registers.get(rd & ~1), e.registers.get(rd | 1)];
     return ([index, base]) => (i32.store(index, base, high) + i32.store(index, base + 4, low)) as Statement;
   }
-  const value = e.registers.get(rd);
+  return integerWriter(e.registers.get(rd), size);
+}
+
+function integerWriter(value: I32, size: number): Writer {
   const store = size === 1 ? i32.store8 : size === 2 ? i32.store16 : i32.store;
   return ([index, base]) => store(index, base, value);
 }
@@ -87,12 +95,11 @@ function checkSuspectLine(e: Emitter, { address, place }: Operand, size: number)
   }
 }
 
-function countAccess(e: Emitter, counter: Counter, address: I32): void {
-  e.record(counter, 1);
+function tellAccess(e: Emitter, address: I32, write: boolean): void {
   if (e.has(Mode.TellsCacheAccesses | Mode.TellsCacheMisses)) e.publish();
   if (e.has(Mode.TellsCacheMisses)) e.f.do(setSlot(Slot.Pc, e.site.pc));
   if (e.has(Mode.TellsCacheAccesses)) {
-    e.f.do(call(e.unit.imported.cacheAccess, e.site.pc, address, Number(counter === Counter.DcacheWrites)));
+    e.f.do(call(e.unit.imported.cacheAccess, e.site.pc, address, Number(write)));
   }
 }
 
@@ -104,6 +111,7 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
   const testsOnMiss =
     e.has(Mode.DcacheOn) &&
     e.has(Mode.IcacheOn) &&
+    !e.expectsMisses('dcache') &&
     !e.has(Mode.Guarded | Mode.TellsCacheAccesses) &&
     plan.waitsFor.length + plan.holdsFor.length === 0;
   if (!testsOnMiss) e.exitIf(isOutsideRam(e, offset, size), ExitReason.Address);
@@ -116,13 +124,19 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
   const held = admit(e, plan);
 
   if (e.has(Mode.DcacheOn)) {
-    countAccess(e, Counter.DcacheReads, address);
-    const isBad = testsOnMiss ? isOutsideRam(e, offset, size) : 0;
-    if (isBad !== 0) e.registers.save();
-    e.f.ifSeldom(lacks(address, place, size), () => {
-      e.exitIf(isBad, ExitReason.Address);
-      e.stallIn(loadRoutine(e.unit, size === 8 ? 8 : 4), address);
-    });
+    e.record(Counter.DcacheReads, 1);
+    tellAccess(e, address, false);
+    const routine = loadRoutine(e.unit, size === 8 ? 8 : 4);
+    if (e.expectsMisses('dcache')) {
+      e.passTimeIn(routine, address);
+    } else {
+      const isBad = testsOnMiss ? isOutsideRam(e, offset, size) : 0;
+      if (isBad !== 0) e.registers.save();
+      e.f.ifSeldom(lacks(address, place, size), () => {
+        e.exitIf(isBad, ExitReason.Address);
+        e.stallIn(routine, address);
+      });
+    }
     e.flow.unknownStalls++;
     readInto(e, step, hostPlace(size < 4 ? placeOfByte(address) : place, DCACHE_DATA, size));
   } else {
@@ -137,21 +151,13 @@ function placeOfByte(address: I32): I32 {
   return i32.or(placeOf(address, 4), i32.and(address, 3));
 }
 
-function emitStore(e: Emitter, step: Step, operand: Operand): void {
+/** The store itself, once it is known to be a plain one. */
+function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, writeTo: Writer): void {
   const { ram, target } = e.unit;
-  const { size, access, plan } = step.instruction;
   const { address, offset, place } = operand;
-  e.exitIf(isOutsideRam(e, offset, size), ExitReason.Address);
-  const [marks, repeat] = marksAt(e, offset, size);
-  e.exitIf(i32.ne(marks, Mark.PlainStore * repeat), ExitReason.MarkedStore);
-  checkSuspectLine(e, operand, size);
-  issue(e, step);
-  const held = admit(e, plan);
-
-  const writeTo = dataOf(e, step);
   if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
   if (e.has(Mode.DcacheOn)) {
-    countAccess(e, Counter.DcacheWrites, address);
+    tellAccess(e, address, true);
     e.f.block((done) => {
       e.f.ifSeldom(lacks(address, place, size), () => {
         e.f.if(i32.eqz(call<'i32'>(storeRoutine(e.unit, size), e.now, address)), () => e.f.branch(done));
@@ -162,7 +168,41 @@ function emitStore(e: Emitter, step: Step, operand: Operand): void {
   e.f.do(writeTo(hostPlace(offset, ram.words.byteOffset, size)));
   if (target.caches) claim(e, [Slot.BusFreeAt], (access === Access.StoreDouble ? 2 : 1) + ram.waits[access]);
   else if (target.isAccurate) e.spend(ram.waits[access], Counter.WaitStateCycles);
+}
+
+/** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
+function writeThroughRoutine(unit: Unit, instruction: Prepared): FunctionIndex {
+  const { size } = instruction;
+  return unit.routine(`write through ${size}`, { parameters: 3, results: 1 }, (f) => {
+    const e = new Emitter(unit, f);
+    const [, address, value] = f.parameters;
+    writeThrough(e, instruction, cachedOperand(e, address, size), integerWriter(value, size));
+    f.return(e.now);
+  });
+}
+
+function emitStore(e: Emitter, step: Step, operand: Operand): void {
+  const { instruction } = step;
+  const { size, plan, traits, rd } = instruction;
+  e.exitIf(isOutsideRam(e, operand.offset, size), ExitReason.Address);
+  const [marks, repeat] = marksAt(e, operand.offset, size);
+  e.exitIf(i32.ne(marks, Mark.PlainStore * repeat), ExitReason.MarkedStore);
+  checkSuspectLine(e, operand, size);
+  issue(e, step);
+  const held = admit(e, plan);
+
+  if (e.has(Mode.DcacheOn)) e.record(Counter.DcacheWrites, 1);
+  if (e.has(Mode.DcacheOn) && e.expectsMisses('dcache') && size <= 4 && !(traits & Trait.Fp)) {
+    e.passTimeIn(writeThroughRoutine(e.unit, instruction), operand.address, e.registers.get(rd));
+    e.flow.readiness = new Map();
+  } else {
+    writeThrough(e, instruction, operand, dataOf(e, step));
+  }
   retire(e, plan, held);
+}
+
+function cachedOperand(e: Emitter, address: I32, size: number): Operand {
+  return { address, offset: i32.sub(address, e.unit.ram.start), place: e.hold('place', placeOf(address, size)) };
 }
 
 export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
@@ -173,9 +213,7 @@ export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
 
   let operand: Operand;
   if (e.has(Mode.DcacheOn)) {
-    const address = e.hold('address', i32.add(a, b));
-    const offset = i32.sub(address, start);
-    operand = { address, offset, place: e.hold('place', placeOf(address, size)) };
+    operand = cachedOperand(e, e.hold('address', i32.add(a, b)), size);
   } else {
     const offset = typeof a === 'number' ? i32.add(b, (a - start) | 0) : i32.add(a, i32.sub(b, start));
     operand = { address: 0, offset: e.hold('offset', offset), place: 0 };

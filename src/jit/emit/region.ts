@@ -13,9 +13,12 @@ import type { FunctionBuilder, Label } from '../wasm/function.js';
 import { Emitter } from './emitter.js';
 import { Flow } from './flow.js';
 import { emitInstruction } from './instruction.js';
-import { enterLoop, isIdle, isTight } from './loops.js';
+import { enterLoop, isIdle, tightLoopOf } from './loops.js';
+import type { TightLoop } from './loops.js';
 import { emitEnding, emitHandOver } from './transfers.js';
 import type { Unit } from './unit.js';
+
+const NOTHING: readonly number[] = [];
 
 interface OpenLoop {
   readonly label: Label;
@@ -28,20 +31,26 @@ class Layout {
   private readonly loops = new Map<Node, OpenLoop>();
   /** For each join that is not yet laid out: its label, and what the edges to it so far all know. */
   private readonly joins = new Map<Node, { label: Label; flow?: Flow }>();
-  private readonly tight = new Set<Node>();
+  /** For each node in a tight loop. */
+  private readonly tight = new Map<Node, TightLoop>();
 
   constructor(
     private readonly e: Emitter,
     private readonly nodes: Structure,
-  ) {}
+  ) {
+    for (const head of nodes.values()) {
+      const loop = head.loop && tightLoopOf(head);
+      if (loop) for (const node of loop.nodes) this.tight.set(node, loop);
+    }
+  }
 
   emit(node: Node): void {
     const { e } = this;
     const { loop } = node;
     if (loop === undefined) return this.emitWithJoins(node, 0);
+    this.pinFor(node);
     e.closePath();
-    const cells = enterLoop(e, loop);
-    if (isTight(loop)) for (const member of loop) this.tight.add(member);
+    const cells = enterLoop(e, loop, this.tight.get(node));
     e.f.loop((label) => {
       this.loops.set(node, { label, cells, isIdle: isIdle(loop) });
       this.emitWithJoins(node, 0);
@@ -78,6 +87,7 @@ class Layout {
     if (node === undefined) return emitHandOver(e, edge.pc, edge.hazards);
     const loop = node.order <= from.order ? this.loops.get(node) : undefined;
     const join = this.joins.get(node);
+    this.pinFor(node);
     if (loop?.isIdle) {
       e.arriveAt(edge.pc, (edge.pc + 4) | 0, edge.hazards);
       e.exit(ExitReason.Spin);
@@ -94,6 +104,10 @@ class Layout {
       this.emit(node);
     }
     e.isInTightLoop = this.tight.has(from);
+  }
+
+  private pinFor(node: Node): void {
+    this.e.registers.pin(this.tight.get(node)?.pinned ?? NOTHING);
   }
 }
 

@@ -24,14 +24,15 @@ const GLOBALS_MASK = 0xff;
 
 /**
  * The guest's registers in compiled code. Each is loaded into a local when it is first read. A write goes to the
- * local, and to the slot only at the next `save`, which comes before every exit, branch and call.
+ * local, and to the slot only at the next `save`, which comes before every exit, branch and call. In a tight loop
+ * the busiest registers are pinned: they are stored only on the ways out.
  */
 export class Registers {
   private readonly locals: (Local | undefined)[] = [];
 
   constructor(
     private readonly f: FunctionBuilder,
-    private readonly path: { readonly flow: Flow },
+    private readonly path: { readonly flow: Flow; aside(body: () => void): void },
   ) {}
 
   get(cell: number): I32 {
@@ -50,12 +51,33 @@ export class Registers {
   set(cell: number, value: I32): void {
     const { flow } = this.path;
     if (cell === Reg.G0 || (typeof value === 'number' && flow.constants[cell] === (value | 0))) return;
-    flow.inLocal[cell] = typeof value !== 'number';
+    const isPinned = flow.pinned.includes(cell);
+    flow.inLocal[cell] = isPinned || typeof value !== 'number';
     flow.constants[cell] = typeof value === 'number' ? value | 0 : undefined;
-    if (typeof value !== 'number') this.f.set(this.local(cell), value);
-    if (!flow.unsaved.includes(cell)) flow.unsaved.push(cell);
+    if (flow.inLocal[cell]) this.f.set(this.local(cell), value);
+    if (!isPinned && !flow.unsaved.includes(cell)) flow.unsaved.push(cell);
   }
 
+  /** Replaces the pinned cells. */
+  pin(cells: readonly number[]): void {
+    const { flow } = this.path;
+    if (cells === flow.pinned) return;
+    flow.unsaved = [...flow.unsaved, ...flow.pinned].filter((cell) => !cells.includes(cell));
+    flow.pinned = cells;
+    for (const cell of cells) this.load(cell);
+  }
+
+  /** Brings every slot up to date, and leaves the flow as it is, so it may stand in a conditional. */
+  saveForExit(): void {
+    const { flow } = this.path;
+    if (flow.unsaved.length + flow.pinned.length === 0) return;
+    this.path.aside(() => {
+      this.pin([]);
+      this.save();
+    });
+  }
+
+  /** All but the pinned cells. */
   save(): void {
     const { flow } = this.path;
     for (const cell of flow.unsaved) this.f.do(i32.store(this.base(cell), this.offset(cell), this.get(cell)));

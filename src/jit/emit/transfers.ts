@@ -1,6 +1,5 @@
 /** Code for the ends of blocks: branches, jumps, calls, returns and Ticc, each with its delay slot. */
 import { FCC_TRUTH } from '../../cpu/conditions.js';
-import { transferKind } from '../../cpu/transfers.js';
 import { FsrShift } from '../../fpu/fsr.js';
 import { Reg } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
@@ -13,7 +12,6 @@ import { Otherwise } from '../region.js';
 import type { Block, Edge, Ending, Step } from '../region.js';
 import { i32, select } from '../wasm/expressions.js';
 import type { I32 } from '../wasm/expressions.js';
-import { call } from '../wasm/function.js';
 import type { FunctionIndex, Label } from '../wasm/function.js';
 import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
@@ -22,6 +20,7 @@ import { Cell, Flow } from './flow.js';
 import { emitInstruction, operandsOf } from './instruction.js';
 import { begin, complete, issue } from './issue.js';
 import { admit, retire } from './scoreboard.js';
+import { tellTransfer } from './tell.js';
 import { emitRett, emitTrap } from './traps.js';
 
 /** Emits the way along an edge, which ends the path. */
@@ -34,7 +33,7 @@ const MOST_TABLE_WORDS = 4096;
 /** Closes the path. Returns the function that goes on at the target, with its last argument if it needs one. */
 function regionFor(e: Emitter, target: I32, hazards: number): [FunctionIndex, ...I32[]] {
   const { unit } = e;
-  e.closePath();
+  e.closeFrame();
   if (typeof target !== 'number') return [unit.imported.dispatch, keyFor(e, target, hazards)];
   const entry = { pc: target, hazards: unit.source.hazardsThatMatter(hazards, target), isDelaySlot: false };
   const region = unit.regions.get(identityOf(entry));
@@ -62,18 +61,6 @@ function emitCall(e: Emitter, target: I32, hazards: number, back: Edge, follow: 
   follow(back);
 }
 
-/** Tells observers that the instruction at `from` has taken control to `to`, if they care. */
-function tellTransfer(e: Emitter, from: number, slot: Step | undefined, to: I32): void {
-  if (!e.has(Mode.TellsTransfers) || (slot && to === ((slot.pc + 4) | 0))) return;
-  const { source, target, imported } = e.unit;
-  const instruction = target.interpreter.prepared(from, source.word(from));
-  const destination = typeof to === 'number' ? to : from + instruction.immediate;
-  const kind = transferKind(target.cpu.hooks, instruction, slot?.instruction, from, destination);
-  if (kind === undefined) return;
-  e.publish();
-  e.f.do(call(imported.transfer, kind, from, to));
-}
-
 function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edges: Edge[], follow: Follow): void {
   const { pc, instruction } = step;
   const slotPc = (pc + 4) | 0;
@@ -94,8 +81,8 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
       emitFetch(e, slotPc, edge.pc === ((slotPc + 4) | 0), false);
       e.spend(1);
       e.spend(e.unit.fetchWaitsAt(slotPc), Counter.WaitStateCycles);
+      if (isTaken) tellTransfer(e, pc, undefined, edge.pc);
     }
-    if (isTaken) tellTransfer(e, pc, slot, edge.pc);
     follow(edge);
   };
   if (arms.length === 1) return emitArm(0);
@@ -151,7 +138,7 @@ function emitTrapReturn(e: Emitter, slot: Step, first: I32): void {
   const second = emitRett(e, slot, i32.add(...operandsOf(e, slot)));
   complete(e, slot);
   tellTransfer(e, (slot.pc - 4) | 0, slot, first);
-  e.closePath();
+  e.closeFrame();
   e.f.do(setSlot(Slot.Npc, second));
   const key = select(i32.eq(second, i32.add(first, 4)), first, i32.or(first, Tag.DelaySlot));
   e.f.tailCall(e.unit.imported.dispatch, e.tick, e.depth, key);
@@ -171,14 +158,13 @@ function emitJump(
   }
   if (slot.instruction.op === Op.Rett) return emitTrapReturn(e, slot, target);
   emitInstruction(e, slot, target);
-  tellTransfer(e, (slot.pc - 4) | 0, slot, target);
 
   const expected = otherwise === Otherwise.Call ? edges.slice(0, -1) : edges;
   if (step?.instruction.op === Op.Call && expected.length > 0) return follow(expected[0]);
   emitExpectedTargets(e, target, expected, follow);
   if (otherwise === Otherwise.Call) return emitCall(e, target, slot.hazardsAfter, edges[edges.length - 1], follow);
   if (otherwise === Otherwise.Jump) return emitHandOver(e, target, slot.hazardsAfter);
-  e.closePath();
+  e.closeFrame();
   e.f.return(e.tick, keyFor(e, target, slot.hazardsAfter));
 }
 

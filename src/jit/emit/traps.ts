@@ -73,7 +73,7 @@ export function emitTrap(e: Emitter, step: Step, tt: I32): void {
   if (step.instruction.op === Op.Ticc) e.record(Completed.Instruction, step.pc);
   e.record(Counter.Traps, 1);
   e.record(Counter.TrapCycles, model.trapCycles);
-  e.closePath();
+  e.closeFrame();
   e.f.tailCall(trapRoutine(unit), e.tick, e.depth, tt, step.pc, e.site.npc);
 }
 

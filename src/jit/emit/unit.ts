@@ -1,3 +1,4 @@
+import type { CacheName } from '../../cache/control.js';
 import { Access } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { Counter } from '../../state/state.js';
@@ -40,6 +41,8 @@ export interface UnitSetting {
   readonly margins: Margins;
   readonly ledger: Ledger;
   readonly imports: Imports;
+  /** Whether the program has been missing each cache a lot. It changes the form of the code, never its effect. */
+  readonly thrashes: Readonly<Record<CacheName, boolean>>;
 }
 
 export function increase(address: number, amount: I32): Statement {
@@ -52,6 +55,7 @@ export class Unit {
   readonly mode: number;
   readonly margins: Margins;
   readonly ledger: Ledger;
+  readonly thrashes: UnitSetting['thrashes'];
   readonly ram: Bank;
   readonly module: ModuleBuilder;
   readonly imported: Record<keyof Imports, FunctionIndex>;
@@ -60,13 +64,14 @@ export class Unit {
   private readonly routines = new Map<string, FunctionIndex>();
 
   constructor(
-    { target, mode, margins, ledger, imports }: UnitSetting,
+    { target, mode, margins, ledger, imports, thrashes }: UnitSetting,
     readonly source: Source,
   ) {
     this.target = target;
     this.mode = mode;
     this.margins = margins;
     this.ledger = ledger;
+    this.thrashes = thrashes;
     this.ram = target.cpu.bus.ram;
     this.module = new ModuleBuilder(target.state.memory);
     const dispatch = this.module.importFunction(DISPATCH, imports.dispatch);
