@@ -58,6 +58,12 @@ test('-tlim counts simulated time at the rate of -freq', () => {
   expect(sis('-r -freq 20 -tlim 3 ms spin.s').stdout).toContain(' Stopped at time 60000 (3.000 ms)');
 });
 
+test("as in SIS, the clock rate in an RTEMS image stays at 10 unless radsparc's loader is asked for", () => {
+  const files = { 'rtems.s': 'nop; .skip 0x7dc; .word 10, 0, 0, 0' };
+  const wordWith = (flags: string) => /20007e0 {2}(\w+)/.exec(sis(flags, { files, input: 'mem 0x020007e0' }).stdout)[1];
+  expect(['rtems.s', '--rtems-clock on rtems.s'].map(wordWith)).toEqual(['0000000a', '0000000e']);
+});
+
 test('with -m 4 the program finds one processor', () => {
   expect(sis('-leon3 -m 4 -r -tlim 1 ms cpus.s').stdout).toContain('\n1\n');
 });

@@ -27,6 +27,7 @@ const RULES: OptionRules = {
   promWidth: [8, 40],
   promWritable: ON_OR_OFF,
   edac: ON_OR_OFF,
+  rtemsClock: ON_OR_OFF,
   watchdogHz: { min: 1, max: 85e6 },
   uartMode: UART_MODES,
   fpu: ON_OR_OFF,
@@ -96,7 +97,7 @@ function actAsLoader(system: System, mec: Mec, options: BoardOptions, program: P
   memoryMap.onConnect = ({ address, size }: DeviceDefinition) => memoryMap.openIoUnits(address, address + size);
   for (const { definition } of memoryMap.userDevices.all) memoryMap.onConnect(definition);
 
-  const clockSpeed = findClockSpeed(system, program);
+  const clockSpeed = options.rtemsClock === false ? undefined : findClockSpeed(system, program);
   if (clockSpeed !== undefined) ram.write(clockSpeed, 4, wholeMegahertz(system));
   prepareProcessor(system);
 }

@@ -21,6 +21,8 @@ export interface BoardOptions {
   readonly promWritable?: boolean;
   /** Whether the loader turns on EDAC. */
   readonly edac?: boolean;
+  /** ERC32: whether the loader writes the clock rate into an RTEMS image. */
+  readonly rtemsClock?: boolean;
   /** ERC32: the rate of WDCLK. */
   readonly watchdogHz?: number;
   /** UT699: whether the WDOG pin resets the chip. */
@@ -81,6 +83,7 @@ export const BOARD_SETTINGS: readonly BoardSetting[] = [
   { key: 'promWidth',      name: 'prom-width',       ...COUNT,   help: 'bits of PROM: 8 (default) or 40 on erc32, else 8, 16 or 32 (default)' },
   { key: 'promWritable',   name: 'prom-writable',    ...SWITCH,  help: 'erc32: assert the ROMWRT pin (default: off)' },
   { key: 'edac',           name: 'edac',             ...SWITCH,  help: 'whether the loader turns on EDAC (default: on, but off on leon3)' },
+  { key: 'rtemsClock',     name: 'rtems-clock',      ...SWITCH,  help: 'erc32: whether the loader tells RTEMS the clock rate (default: on)' },
   { key: 'watchdogHz',     name: 'watchdog-clock',   ...RATE,    help: 'erc32: rate of WDCLK (default: a quarter of the clock)' },
   { key: 'watchdogResets', name: 'watchdog-resets',  ...SWITCH,  help: 'ut699: whether the WDOG pin resets the chip (default: on)' },
   { key: 'uartMode',       name: 'uart-mode',        ...MODE,    help: 'lossless (default), exact (can lose bytes) or instant (no baud rate)' },

@@ -65,9 +65,9 @@ function chipOf(program: Program | undefined): ChipName {
   return program !== undefined && program.entry >= ramStartOf('leon3') ? 'leon3' : 'erc32';
 }
 
-/** SIS's UARTs have no baud rate, and its ERC32 has a wide PROM. */
+/** SIS's UARTs have no baud rate. Its ERC32 has a wide PROM, and lets RTEMS go on believing in 10 MHz. */
 function likeSis(chip: ChipName, given: Partial<MachineOptions>): MachineOptions {
-  return { uartMode: 'instant', ...(chip === 'erc32' ? { promWidth: 40 } : {}), ...given, chip };
+  return { uartMode: 'instant', ...(chip === 'erc32' ? { promWidth: 40, rtemsClock: false } : {}), ...given, chip };
 }
 
 async function drive(session: SisSession, flags: SisFlags): Promise<void> {
