@@ -35,10 +35,7 @@ export function detectionOf(error: FoundError): Detection | undefined {
       return found(trap, `the integer unit caught it with ${trap} (${trapName(error.trap)})`);
     }
     case 'fpu':
-      return found(
-        `FTT ${error.ftt}`,
-        `the FPU's parity caught it: trap 0x08 with FTT ${error.ftt} (${FTT_NAMES[error.ftt]})`,
-      );
+      return found(`FTT ${error.ftt}`, `the FPU's parity caught it, with FTT ${error.ftt} (${FTT_NAMES[error.ftt]})`);
     case 'checker':
       return found('FPU checker', `the FPU's checker caught it, by a difference in ${error.output}`);
     case 'cache':

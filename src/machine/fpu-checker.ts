@@ -13,9 +13,15 @@ import { Op } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import { Slot } from '../state/state.js';
 
-/** The f registers, the FSR and the queue's entry. */
-const REGISTER_SLOTS = Array.from({ length: 32 }, (_, register) => Slot.F + (register ^ 1));
-const COMPARED_SLOTS = [...REGISTER_SLOTS, Slot.Fsr, Own.Queue, Own.Queue + 1];
+const REGISTERS = Array.from({ length: 32 }, (_, register) => `f${register}`);
+const QUEUE = ['fq.address', 'fq.instruction'];
+
+/** What the two can differ in, with its slot. */
+const COMPARED: readonly (readonly [name: string, slot: number])[] = [
+  ...REGISTERS.map((name, register) => [name, Slot.F + (register ^ 1)] as const),
+  ...QUEUE.map((name, word) => [name, Own.Queue + word] as const),
+  ['fsr', Slot.Fsr],
+];
 
 export interface CheckerWiring {
   /** MCERR. `output` names what differed. */
@@ -23,8 +29,8 @@ export interface CheckerWiring {
   observe(observer: Observer): () => void;
 }
 
-/** The bits in which the checker differs from the master, by slot. */
-type Differences = Record<number, number>;
+/** The bits in which the checker differs from the master, by name. */
+type Differences = Record<string, number>;
 
 export class FpuChecker implements Device<Differences>, Observer {
   readonly name = 'fpu.checker';
@@ -53,7 +59,7 @@ export class FpuChecker implements Device<Differences>, Observer {
     const { op } = instruction;
     const { state } = this;
     this.outcome = undefined;
-    if (state[Slot.Fsr] & FsrMask.Fcc) return this.mismatch('FCC');
+    if (state.fsr & FsrMask.Fcc) return this.mismatch('FCC');
     if (op === Op.FPop && this.master.mode === Mode.Execution) {
       this.materialise();
       this.outcome = this.own.execute(instruction);
@@ -66,9 +72,9 @@ export class FpuChecker implements Device<Differences>, Observer {
       if ((outcome === Ftt.None) !== (master.mode === Mode.Execution)) return this.mismatch('FEXC');
       if (outcome === Ftt.None) this.noteDifferences();
     } else if (isFpLoad(instruction) && master.mode === Mode.Execution) {
-      const loaded = instruction.op === Op.Ldfsr ? [Slot.Fsr] : slotsOf(registersWritten(instruction));
-      for (const slot of loaded) delete this.state[slot];
-    } else if (storedSlots(instruction).some((slot) => slot in this.state)) {
+      const loaded = instruction.op === Op.Ldfsr ? ['fsr'] : namesOf(registersWritten(instruction));
+      for (const name of loaded) delete this.state[name];
+    } else if (storedBy(instruction).some((name) => name in this.state)) {
       return this.mismatch('stored data');
     }
     this.restored();
@@ -99,25 +105,25 @@ export class FpuChecker implements Device<Differences>, Observer {
 
   private materialise(): void {
     const { slots } = this.own;
-    for (const slot of COMPARED_SLOTS) slots[slot] = this.master.slots[slot] ^ (this.state[slot] ?? 0);
+    for (const [name, slot] of COMPARED) slots[slot] = this.master.slots[slot] ^ (this.state[name] ?? 0);
   }
 
   private noteDifferences(): void {
     this.state = {};
-    for (const slot of COMPARED_SLOTS) {
+    for (const [name, slot] of COMPARED) {
       const bits = this.own.slots[slot] ^ this.master.slots[slot];
-      if (bits !== 0) this.state[slot] = bits;
+      if (bits !== 0) this.state[name] = bits;
     }
   }
 }
 
-function slotsOf(registers: number): number[] {
-  return REGISTER_SLOTS.filter((_, register) => registers & (1 << register));
+function namesOf(registers: number): string[] {
+  return REGISTERS.filter((_, register) => registers & (1 << register));
 }
 
-function storedSlots(instruction: Instruction): number[] {
+function storedBy(instruction: Instruction): string[] {
   const { op } = instruction;
-  if (op === Op.Stfsr) return [Slot.Fsr];
-  if (op === Op.Stdfq) return [Own.Queue, Own.Queue + 1];
-  return op === Op.Stf || op === Op.Stdf ? slotsOf(registersRead(instruction)) : [];
+  if (op === Op.Stfsr) return ['fsr'];
+  if (op === Op.Stdfq) return QUEUE;
+  return op === Op.Stf || op === Op.Stdf ? namesOf(registersRead(instruction)) : [];
 }

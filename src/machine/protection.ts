@@ -64,7 +64,11 @@ export class Protection {
     }
     if (options.fpuChecker) {
       this.checker = new FpuChecker(fpu.core, {
-        mismatch: (output) => this.tell({ unit: 'checker', output, response: board.hardwareError?.('fpu-compare') }),
+        mismatch: (output) => {
+          // The master's own HWERROR comes with its FEXC, and the MEC may halt before the trap is taken.
+          if (output === 'FEXC') this.noticeFpuError(Trap.FpException);
+          this.tell({ unit: 'checker', output, response: board.hardwareError?.('fpu-compare') });
+        },
         observe: (observer) => machine.observe(observer),
       });
     }

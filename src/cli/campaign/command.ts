@@ -31,7 +31,10 @@ export function define(command: Command): void {
     ),
     flag('--bursts <list>', 'adjacent bits in an upset, with weights, as in 2 or 1=9,2=1 (default: 1)', parseBursts),
     RESULT_FLAG,
-    flag('--protection <mode>', 'both (the default) makes each upset with and without it').choices(PROTECTION_CHOICES),
+    flag(
+      '--protection <mode>',
+      'both makes each upset with and without it; sample (the default) does so for about a tenth',
+    ).choices(PROTECTION_CHOICES),
     flag(
       '--time-limit <time>',
       'for a program that never ends: judge each run after this much simulated time',

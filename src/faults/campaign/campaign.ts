@@ -45,6 +45,11 @@ const RUNS_WORTH_A_SURVEY = 50;
 const GRACE_CYCLES = 100_000;
 /** Memory without a symbol that is this near the stack pointer is taken to be stack. */
 const STACK_REACH = 0x10000;
+const SAMPLE = { first: 100, thenEvery: 10 };
+
+function isCompared({ protection }: Plan, run: number): boolean {
+  return protection === 'both' || (protection === 'sample' && (run < SAMPLE.first || run % SAMPLE.thenEvery === 0));
+}
 
 export class Campaign {
   readonly machine: Machine;
@@ -119,7 +124,7 @@ export class Campaign {
       ...row,
       outcome,
       caughtBy,
-      unprotectedOutcome: plan.protection === 'both' ? outcomeWith(false, false) : undefined,
+      unprotectedOutcome: isCompared(plan, run) ? outcomeWith(false, false) : undefined,
     };
   }
 

@@ -1,6 +1,6 @@
 import { DEFAULT_RESULT } from '../outcome.js';
 
-export const PROTECTION_CHOICES = ['on', 'off', 'both'] as const;
+export const PROTECTION_CHOICES = ['sample', 'both', 'on', 'off'] as const;
 
 export interface SiteWeight {
   /** A group, a register, a symbol or an address. */
@@ -32,7 +32,7 @@ export interface Plan {
   readonly bursts: readonly BurstWeight[];
   readonly times: readonly TimeWeight[];
   readonly result: readonly string[];
-  /** `both` makes each upset twice. */
+  /** `both` makes each upset twice. `sample` does that for the first hundred and for every tenth after them. */
   readonly protection: (typeof PROTECTION_CHOICES)[number];
   /** In simulated seconds, for a program that never ends. */
   readonly timeLimit?: number;
@@ -47,7 +47,7 @@ export const DEFAULT_PLAN: Plan = {
   bursts: [{ bits: 1, weight: 1 }],
   times: [{ weight: 1 }],
   result: DEFAULT_RESULT,
-  protection: 'both',
+  protection: 'sample',
   hangFactor: 2,
 };
 

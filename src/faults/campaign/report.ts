@@ -28,28 +28,29 @@ function drawSlices(heading: string, slices: readonly Slice[], labels: readonly 
   const resultsOf = (slice: Slice): Result[] => (slice.unprotected ? [slice, slice.unprotected] : [slice]);
   const most = Math.ceil(10 * Math.max(...shown.flatMap(resultsOf).map(({ failures }) => failures.high))) / 10;
   const rows = shown.map((slice) =>
-    resultsOf(slice).map(({ outcomes, failures }, index, results) => {
+    resultsOf(slice).map(({ runs, outcomes, failures }, index, results) => {
       const span = results.length;
-      const name = markup`<td rowspan="${span}">${printable(slice.name)}</td><td rowspan="${span}" class="number">${grouped(slice.runs)}</td>`;
+      const name = markup`<td rowspan="${span}">${printable(slice.name)}</td>`;
       return markup`<tr class="${span === 1 ? 'only' : index === 0 ? 'first' : 'second'}">${index === 0 && name}
-<td class="muted">${labels[index]}</td><td class="bar">${drawShares(outcomes, slice.runs)}</td>
+<td class="muted">${labels[index]}</td><td class="number">${grouped(runs)}</td><td class="bar">${drawShares(outcomes, runs)}</td>
 <td class="number">${formatShare(failures)}</td><td class="number">${formatInterval(failures)}</td>
 <td class="whisker">${drawInterval(failures, most)}</td></tr>\n`;
     }),
   );
   const more = slices.length - shown.length;
-  return markup`${drawLegend()}<div class="findings slices"><table><thead><tr><th>${heading}</th><th class="number">runs</th>
-<th>protection</th><th>outcomes</th><th class="number">failures</th><th class="number">95% interval</th>
+  return markup`${drawLegend()}<div class="findings slices"><table><thead><tr><th>${heading}</th><th>protection</th>
+<th class="number">runs</th><th>outcomes</th><th class="number">failures</th><th class="number">95% interval</th>
 <th>0 to ${percent(most, 1, 0)}</th></tr></thead><tbody>${rows}</tbody></table>
 ${more > 0 && markup`<p>And ${grouped(more)} more in summary.json.</p>`}</div>`;
 }
 
 function overall(summary: Summary): Slice {
-  const [first, second] = variantsOf(summary).map(([, { outcomes, failures }]) => ({
+  const [first, second] = variantsOf(summary).map(([, { runs, outcomes, failures }]) => ({
+    runs,
     outcomes: Object.fromEntries(OUTCOME_NAMES.map((name) => [name, outcomes[name].count])) as Counts,
     failures,
   }));
-  return { name: 'all sites', runs: summary.runs, ...first, unprotected: second };
+  return { name: 'all sites', ...first, unprotected: second };
 }
 
 function drawPopulation({ population, plan }: Summary): Markup {

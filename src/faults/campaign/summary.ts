@@ -39,6 +39,7 @@ export interface Estimate {
 }
 
 export interface Totals {
+  readonly runs: number;
   readonly outcomes: Readonly<Record<Outcome, Rate>>;
   /** Detected and stopped, crash, hang and silent wrong result. */
   readonly failures: Rate;
@@ -51,7 +52,6 @@ export interface Summary extends Totals {
   readonly program: string;
   readonly machine: MachineOptions;
   readonly plan: Plan;
-  readonly runs: number;
   readonly cleanRun: { readonly cycles: number; readonly instructions: number; readonly seconds: number };
   readonly population: readonly GroupSize[];
   readonly rate?: number;
@@ -69,9 +69,10 @@ export interface Summary extends Totals {
 export function summarise({ machine, plan, clean, population }: Campaign, tally: Tally, rate?: number): Summary {
   const [all] = tally.slices('all');
   const upsetsPerDay = rate && rate * population.groups.reduce((sum, { weighedBits }) => sum + weighedBits, 0);
-  const totalsOf = ({ outcomes, failures }: Result): Totals => ({
+  const totalsOf = ({ runs, outcomes, failures }: Result): Totals => ({
+    runs,
     outcomes: Object.fromEntries(
-      OUTCOME_NAMES.map((name) => [name, rateOf(outcomes[name], all.runs)]),
+      OUTCOME_NAMES.map((name) => [name, rateOf(outcomes[name], runs)]),
     ) as Totals['outcomes'],
     failures,
     failuresPerDay: upsetsPerDay
@@ -87,7 +88,6 @@ export function summarise({ machine, plan, clean, population }: Campaign, tally:
     program: machine.program?.name ?? '',
     machine: { ...machine.options, engine: undefined },
     plan,
-    runs: all.runs,
     cleanRun: { cycles: clean.cycles, instructions: clean.instructions, seconds: clean.cycles / machine.clock.hertz },
     population: population.groups,
     rate,

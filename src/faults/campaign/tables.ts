@@ -26,6 +26,8 @@ export function variantsOf(summary: Summary): [name: string, totals: Totals][] {
 
 export function outcomeTable(summary: Summary): Table {
   const variants = variantsOf(summary);
+  const { unprotected } = summary;
+  const isSample = unprotected !== undefined && unprotected.runs < summary.runs;
   const row = (label: string, rateIn: (totals: Totals) => Rate): string[] => [
     label,
     ...variants
@@ -40,6 +42,9 @@ export function outcomeTable(summary: Summary): Table {
       ...OUTCOME_NAMES.map((outcome) => row(OUTCOMES[outcome], ({ outcomes }) => outcomes[outcome])),
       row('failures (the last four)', ({ failures }) => failures),
     ],
+    note: isSample
+      ? `${grouped(unprotected.runs)} of the upsets were also made without protection; --protection both does that for all.`
+      : undefined,
   };
 }
 

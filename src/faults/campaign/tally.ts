@@ -29,6 +29,7 @@ export function rateOf(count: number, runs: number): Rate {
 export type Counts = Record<Outcome, number>;
 
 export interface Result {
+  readonly runs: number;
   readonly outcomes: Counts;
   readonly failures: Rate;
 }
@@ -36,8 +37,7 @@ export interface Result {
 /** The runs that have something in common. */
 export interface Slice extends Result {
   readonly name: string;
-  readonly runs: number;
-  /** The same upsets without protection, if the campaign compares. */
+  /** Those of the upsets that were also made without protection. */
   readonly unprotected?: Result;
 }
 
@@ -60,7 +60,8 @@ function sum(counts: Counts, outcomes: readonly Outcome[]): number {
 }
 
 function resultOf(outcomes: Counts): Result {
-  return { outcomes, failures: rateOf(sum(outcomes, FAILURES), sum(outcomes, OUTCOME_NAMES)) };
+  const runs = sum(outcomes, OUTCOME_NAMES);
+  return { runs, outcomes, failures: rateOf(sum(outcomes, FAILURES), runs) };
 }
 
 export class Tally {
@@ -88,7 +89,6 @@ export class Tally {
     const entries = this.breakdowns.flatMap(({ breakdown, counts }) => (breakdown === wanted ? [...counts] : []));
     const slices = entries.map(([name, { outcomes, unprotected }]) => ({
       name,
-      runs: sum(outcomes, OUTCOME_NAMES),
       ...resultOf(outcomes),
       unprotected: unprotected && resultOf(unprotected),
     }));

@@ -28,19 +28,9 @@ import { Place, cachePlace, memoryPlace } from '../sites/places.js';
 const PAGE_SHIFT = 10;
 const PAGE_PLACES = 1 << PAGE_SHIFT;
 const WORDS_PER_PLACE = MOST_WAYPOINTS / 32;
-const RECENT_COUNT = 1 << 14;
+const RECENT_COUNT = 1 << 12;
+const NOTHING = -1;
 const ICACHE_LINE_BYTES = Geometry.IcacheLineWords * 4;
-/** Besides the instructions that name one. */
-const USERS_OF_CONTROL_REGISTERS = new Set([
-  Op.Save,
-  Op.Restore,
-  Op.Rett,
-  Op.Mulscc,
-  Op.Umul,
-  Op.Smul,
-  Op.Udiv,
-  Op.Sdiv,
-]);
 
 export class Touches {
   /** A bit for each place and leg. */
@@ -72,6 +62,9 @@ class Surveyor implements Observer {
   private readonly recent = new Int32Array(RECENT_COUNT);
   /** The registers that this leg has touched, in each window and then in the FPU. */
   private readonly registers = new Int32Array(WINDOW_COUNT + 1);
+  /** Likewise, the instructions (address plus window, and word) and the data that this leg has already looked up. */
+  private readonly recentCode = new Int32Array(2 * RECENT_COUNT).fill(NOTHING);
+  private readonly recentData = new Int32Array(RECENT_COUNT).fill(NOTHING);
   private hasTouchedCaches = false;
 
   constructor(
@@ -90,26 +83,33 @@ class Surveyor implements Observer {
     });
     for (let place = Place.Caches; this.hasTouchedCaches && place < Place.Memory; place++) this.touch(place);
     this.recent.fill(0);
+    this.recentCode.fill(NOTHING);
+    this.recentData.fill(NOTHING);
     this.registers.fill(0);
     this.hasTouchedCaches = false;
     this.leg++;
   }
 
   beforeInstruction(pc: number, instruction: Instruction): void {
-    const { registers, cpu } = this;
-    const { op, traits } = instruction;
+    const { registers, recentCode, cpu } = this;
+    const { op, traits, word } = instruction;
     const cwp = cpu.slots[Slot.Cwp];
+    if (instruction.annul && (op === Op.Bicc || op === Op.FBfcc)) this.fetched(cpu.npc);
+
+    const slot = 2 * ((pc >> 2) & (RECENT_COUNT - 1));
+    const key = (pc & -WINDOW_COUNT) | cwp;
+    if (recentCode[slot] === key && recentCode[slot + 1] === word) return;
+    recentCode[slot] = key;
+    recentCode[slot + 1] = word;
+    if (traits & Trait.Alternate || op === Op.Flush) this.reset();
+
     this.fetched(pc);
     registers[cwp] |= instruction.reads | instruction.stores | instruction.writes;
-    if (op === Op.Bicc || op === Op.FBfcc) {
-      if (instruction.annul) this.fetched(cpu.npc);
-    } else if (traits & Trait.Fp) {
-      registers[WINDOW_COUNT] |= registersRead(instruction) | registersWritten(instruction);
-    } else if (traits & Trait.Alternate || op === Op.Flush) {
-      this.hasTouchedCaches = true;
-    } else if (instruction.row.register !== '' || USERS_OF_CONTROL_REGISTERS.has(op)) {
-      this.beforeSpecial(instruction, cwp);
+    registers[WINDOW_COUNT] |= registersRead(instruction) | registersWritten(instruction);
+    if (op === Op.Save || op === Op.Restore) {
+      registers[(cwp + (op === Op.Save ? -1 : 1)) & (WINDOW_COUNT - 1)] |= instruction.writes;
     }
+    this.controlRegistersOf(instruction);
   }
 
   trap(): void {
@@ -123,15 +123,21 @@ class Surveyor implements Observer {
     this.fetched(pc);
   }
 
+  /** Also for whatever may flush the caches, turn them off or look into them. */
   reset(): void {
     this.hasTouchedCaches = true;
+    this.recentCode.fill(NOTHING);
   }
 
   access(address: number): void {
     this.touch(memoryPlace(address));
   }
 
+  /** If a miss later moves the word to another way, `cacheMiss` hears of that. */
   cacheAccess(_pc: number, address: number): void {
+    const slot = (address >> 2) & (RECENT_COUNT - 1);
+    if (this.recentData[slot] === (address & ~3)) return;
+    this.recentData[slot] = address & ~3;
     this.lookUp('dcache', address);
     this.lookUp('dcache', address | 4);
   }
@@ -146,12 +152,9 @@ class Surveyor implements Observer {
     if (kind === MissKind.Fetch) this.touchLineInMemory(address);
   }
 
-  private beforeSpecial(instruction: Instruction, cwp: number): void {
+  private controlRegistersOf(instruction: Instruction): void {
     const { op, rs1, rd } = instruction;
     const { model } = this.cpu;
-    if (op === Op.Save || op === Op.Restore) {
-      this.registers[(cwp + (op === Op.Save ? -1 : 1)) & (WINDOW_COUNT - 1)] |= instruction.writes;
-    }
     if (reads(instruction, 'wim') || writes(instruction, 'wim', model)) this.touch(Place.Wim);
     if (reads(instruction, 'tbr') || writes(instruction, 'tbr', model)) this.touch(Place.Tbr);
     if (reads(instruction, 'y') || writes(instruction, 'y', model)) this.touch(Place.Y);
