@@ -30,20 +30,25 @@ function nanosecondsFor(instruction) {
 
 function* chunksOf(path) {
   const file = openSync(path, 'r');
-  for (let chunk, length; (length = readSync(file, (chunk = new Uint8Array(1 << 16)))) > 0; ) yield chunk.subarray(0, length);
+  for (let chunk, length; (length = readSync(file, (chunk = new Uint8Array(1 << 16)))) > 0;)
+    yield chunk.subarray(0, length);
   closeSync(file);
 }
 
 function replayRows(count) {
-  const [header, ...rows] = readFileSync(new URL('../test/samples/pins/add.csv', import.meta.url), 'utf8').trim().split('\n');
+  const [header, ...rows] = readFileSync(new URL('../test/samples/pins/add.csv', import.meta.url), 'utf8')
+    .trim()
+    .split('\n');
   // Only the first FPop needs the extra cycle of row 9, and each round leaves FCC at 1, which turns FIPAR over.
   const names = header.split(',');
-  const again = rows.filter((_, cycle) => cycle !== 9).map((row) => {
-    const cells = row.split(',');
-    if (cells[names.indexOf('fcc')] === '0') cells[names.indexOf('fipar')] ^= 1;
-    cells[names.indexOf('fcc')] = '1';
-    return cells.join();
-  });
+  const again = rows
+    .filter((_, cycle) => cycle !== 9)
+    .map((row) => {
+      const cells = row.split(',');
+      if (cells[names.indexOf('fcc')] === '0') cells[names.indexOf('fipar')] ^= 1;
+      cells[names.indexOf('fcc')] = '1';
+      return cells.join();
+    });
   const folder = mkdtempSync(join(tmpdir(), 'radsparc-bench-'));
   try {
     const path = join(folder, 'long.csv');
@@ -63,6 +68,14 @@ function replayRows(count) {
 }
 
 replayRows(Number(process.argv[3] ?? 10_000_000));
-for (const instruction of ['inc %o0', 'fmovs %f0, %f4', 'fadds %f0, %f2, %f4', 'faddd %f0, %f2, %f4', 'fmuld %f0, %f2, %f4', 'fdivd %f0, %f2, %f4', 'fsqrtd %f0, %f4']) {
+for (const instruction of [
+  'inc %o0',
+  'fmovs %f0, %f4',
+  'fadds %f0, %f2, %f4',
+  'faddd %f0, %f2, %f4',
+  'fmuld %f0, %f2, %f4',
+  'fdivd %f0, %f2, %f4',
+  'fsqrtd %f0, %f4',
+]) {
   console.log(`${instruction.padEnd(20)} ${nanosecondsFor(instruction).toFixed(0).padStart(4)} ns on the interpreter`);
 }

@@ -47,7 +47,8 @@ export class Fpu implements FloatingPointUnit {
   private readonly fast: boolean;
   /** The column of Table 7 that the plans are made from; none on a GRFPU. */
   private readonly column: Column | undefined;
-  // These two last from `admit` to `retire`.
+  // These last from `admit` to `retire`.
+  private hasBadData = false;
   private held = 0;
   private extraCycles = 0;
 
@@ -95,6 +96,7 @@ export class Fpu implements FloatingPointUnit {
 
   admit(instruction: Instruction, plan: FpPlan): Admission {
     this.extraCycles = 0;
+    this.hasBadData = false;
     if ((this.slots[Slot.FpuAttention] | this.slots[Slot.FpuSuspects]) !== 0)
       return this.admitWithCare(instruction, plan);
     this.wait(plan);
@@ -103,6 +105,7 @@ export class Fpu implements FloatingPointUnit {
 
   retire(instruction: Instruction, plan: FpPlan, fetchWaits: number): void {
     const { slots, extraCycles } = this;
+    this.hasBadData = false;
     const { claims } = plan;
     const start = slots[Slot.Tick] - this.held + extraCycles;
     for (let index = 0; index < claims.length; index++) {
@@ -140,17 +143,19 @@ export class Fpu implements FloatingPointUnit {
   }
 
   writeRegister(register: number, value: number): void {
-    this.core.writeRegister(register, value);
+    if (!this.hasBadData) this.core.writeRegister(register, value);
   }
 
   loadFsr(value: number): void {
-    this.core.loadFsr(value);
+    if (!this.hasBadData) this.core.loadFsr(value);
     this.updateAttention();
   }
 
-  /** An FP load met bad parity on the bus. It writes nothing and is not queued (4.2.2). */
+  /** The FP load under way has met bad parity on the bus. It writes nothing and is not queued (4.2.2). */
   dataBusError(): void {
-    if (this.core.personality.hasParity) this.raise(Ftt.DataBus, 0);
+    if (!this.core.personality.hasParity) return;
+    this.hasBadData = true;
+    this.raise(Ftt.DataBus, 0);
   }
 
   readQueue(word: number): number {

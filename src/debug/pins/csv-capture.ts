@@ -19,8 +19,9 @@ interface Header {
   readonly parts: readonly (PinPart | undefined)[];
 }
 
+/** A spreadsheet's error, such as `#REF!` or `#N/A`, is no comment. */
 function isComment(cell: string): boolean {
-  return cell.startsWith('#') || cell.startsWith('//');
+  return cell.startsWith('//') || (cell.startsWith('#') && !/^#([A-Z/0]+[!?]|N\/A|##+)$/.test(cell));
 }
 
 function headerIn(line: string, finder: PinFinder): Header | undefined {

@@ -8,6 +8,7 @@ import type { ChipState } from '../../fpu/pins/chip.js';
 import { Op } from '../../isa/instructions.js';
 import type { Machine } from '../../machine/machine.js';
 import { Slot } from '../../state/state.js';
+import { observeOnce } from '../history/replay.js';
 import { busCyclesOf, idleCycles } from './bus-cycles.js';
 import type { BusCycle } from './bus-cycles.js';
 import { Driver } from './driver.js';
@@ -77,7 +78,7 @@ export class PinRecorder {
       this.wasReset = true;
       this.finish();
     };
-    this.detach = machine.observe({ ...this.observer.hooks, reset });
+    this.detach = observeOnce(machine, { ...this.observer.hooks, reset });
   }
 
   /** Undefined until the recording has started. */

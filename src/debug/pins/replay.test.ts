@@ -136,6 +136,7 @@ describe('a CSV capture', () => {
     [changed(7, 'd', '1.00E+06'), 'a spreadsheet took it for a number'],
     [changed(7, 'flush', ''), 'capture:9: flush has no value'],
     [changed(7, 'fins1', 'x'), "capture:9: 'x' is no value for fins1"],
+    [changed(7, 'cycle', '#REF!'), "capture:9: '#REF!' is no value for cycle"],
     [changed(7, 'cycle', 'seven'), "capture:9: 'seven' is no value for cycle"],
     [CSV.slice(0, -12), 'capture:27: the row has 17 of 22 cells'],
     [CSV.replace('fccv', 'FHOLD'), 'capture:1: two columns stand for fhold_n'],

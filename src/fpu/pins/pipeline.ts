@@ -160,9 +160,9 @@ export class Pipeline {
     const isAwaited = !this.fccv || this.awaited !== undefined;
     const mayStart = this.frozen ? unit.isFree && (unit.primed || isAwaited) : !unit.active;
     const starting = mayStart && stages.e?.phase === Phase.Waiting ? stages.e : undefined;
-    const { active } = unit;
-    this.writeLoad(starting !== undefined || (active !== undefined && (active === stages.e || active === stages.w)));
-    unit.clock(stages.finishingLoad);
+    const isBehindLoad = unit.active !== undefined && (unit.active === stages.e || unit.active === stages.w);
+    this.writeLoad(starting !== undefined || isBehindLoad);
+    unit.clock(isBehindLoad ? stages.finishingLoad : undefined);
     if (starting) unit.take(starting);
     if (!this.frozen) this.advance(pins);
     this.checkStages();
