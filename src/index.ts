@@ -23,6 +23,7 @@ export { disassemble } from './isa/disassemble.js';
 export { SymbolTable } from './formats/program.js';
 export type { Program, ProgramSymbol, Section, Segment } from './formats/program.js';
 export { History } from './debug/history/history.js';
+export { observeOnce } from './debug/history/replay.js';
 export type { BackwardStop, ForwardStop, HistoryOptions } from './debug/history/history.js';
 export { inject } from './faults/strike.js';
 export type { StoryEvent, Strike, StrikeOptions } from './faults/strike.js';

@@ -264,6 +264,15 @@ describe('monitor', () => {
     expect([machine.cpu.pc, machine.statistics().traps]).toEqual([label(machine, 'bad'), 0]);
   });
 
+  test('an injected upset is undone going back, and comes again going forward', async () => {
+    const { gdb } = debugged(machineWith(LOOP, { chip: 'leon3' }));
+    await gdb.ask('s');
+    await gdb.monitor('inject g2:4');
+    const seen = [];
+    for (const move of ['s', 'bc', 's']) seen.push((await gdb.ask(move)) && (await gdb.ask('p2')));
+    expect(seen).toEqual([word(16), word(0), word(16)]);
+  });
+
   test.each([
     ['frobnicate', "there is no command 'frobnicate'"],
     ['dcache', 'the erc32 has no caches'],

@@ -3,7 +3,7 @@ import { hexDigits } from '../../formats/hex.js';
 import { Trap } from '../../isa/traps.js';
 import { explain } from '../../machine/explain.js';
 import type { Machine, Stop } from '../../machine/machine.js';
-import type { WatchKind, WatchpointStop } from '../history/watchpoints.js';
+import type { WatchKind, WatchpointStop } from '../history/stop-points.js';
 
 /** GDB's own numbers, which are the same on every host. */
 export enum Signal {

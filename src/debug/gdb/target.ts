@@ -3,7 +3,7 @@ import type { Program } from '../../formats/program.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import type { BackwardStop, ForwardStop, History } from '../history/history.js';
-import type { WatchKind } from '../history/watchpoints.js';
+import type { WatchKind } from '../history/stop-points.js';
 import { AT_BREAKPOINT, AT_HARDWARE_BREAKPOINT, AT_START, Signal, atEnd, atWatchpoint, signalled } from './stops.js';
 import type { StopReport } from './stops.js';
 
@@ -55,12 +55,10 @@ export class Target {
   insert(kind: PointKind, address: number, length: number): void {
     const key = keyOf(kind, address, length);
     if (this.points.has(key)) return;
-    if (kind !== 'software' && kind !== 'hardware') {
-      this.points.set(key, this.history.watch(address, length, kind));
-      return;
-    }
-    this.machine.addBreakpoint(address);
-    this.points.set(key, () => this.breakpointAt(address) || this.machine.removeBreakpoint(address));
+    this.points.set(
+      key,
+      isBreakpoint(kind) ? this.history.breakAt(address) : this.history.watch(address, length, kind),
+    );
   }
 
   remove(kind: PointKind, address: number, length: number): void {
@@ -72,18 +70,18 @@ export class Target {
   }
 
   /** The debugger has written to a register or to memory. */
-  changed(): void {
+  readonly changed = (): void => {
     this.history.changed();
     this.deadEnd = undefined;
     if (this.machine.cycles === this.start.cycles) this.start = this.machine.capture();
-  }
+  };
 
   /** Back to cycle 0, or to the snapshot that the run began with. The history is forgotten. */
-  restart(): void {
+  readonly restart = (): void => {
     this.machine.restore(this.start);
     this.history.clear();
     this.deadEnd = undefined;
-  }
+  };
 
   load(program: Program): void {
     this.restart();
@@ -160,6 +158,10 @@ export class Target {
   }
 }
 
+function isBreakpoint(kind: PointKind): kind is 'software' | 'hardware' {
+  return kind === 'software' || kind === 'hardware';
+}
+
 function keyOf(kind: PointKind, address: number, length = 0): string {
-  return kind === 'software' || kind === 'hardware' ? `${kind} ${address}` : `${kind} ${address} ${length}`;
+  return isBreakpoint(kind) ? `${kind} ${address}` : `${kind} ${address} ${length}`;
 }

@@ -3,6 +3,7 @@ import { busyMachine, fingerprint } from '../../../test/support/busy-machine.js'
 import { ENGINES, label, machineWith } from '../../../test/support/machine.js';
 import { Reg } from '../../isa/decode.js';
 import { History } from './history.js';
+import { observeOnce } from './replay.js';
 
 const text = (words: string) => new TextEncoder().encode(words);
 const count = (machine) => machine.memory.readWord(label(machine, 'count'));
@@ -128,6 +129,30 @@ describe.each(CASES)('$chip, $engine', ({ chip, engine }) => {
     expect(machine.cpu.register(5)).toBe(0);
     history.run();
     expect(machine.cpu.register(5)).toBe(0x1234);
+  });
+
+  test('an observer that counts hears of each instruction once', () => {
+    const { machine, history } = start();
+    let executed = 0;
+    observeOnce(machine, { executed: (_pc, times) => void (executed += times) });
+    history.run({ untilInstruction: 12_000 });
+    history.stepBack();
+    history.runBack();
+    history.run();
+    expect(executed).toBe(machine.instructions);
+  });
+
+  test('a breakpoint from which a debugger called a function is still met going back', () => {
+    const machine = machineWith('nop; here: nop; ba .; nop; called: nop; nop', { chip, ...ENGINES[engine] });
+    const history = new History(machine);
+    history.breakAt(label(machine, 'here'));
+    history.run();
+    for (const place of ['called', 'here']) {
+      machine.cpu.jumpTo(label(machine, place));
+      history.changed();
+      history.step();
+    }
+    expect([history.runBack().reason, machine.cpu.pc]).toEqual(['breakpoint', label(machine, 'here')]);
   });
 
   test('a change in the past replaces the future', () => {

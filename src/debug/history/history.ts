@@ -4,10 +4,11 @@
  */
 import type { Machine, RunLimits, Stop } from '../../machine/machine.js';
 import { Counter } from '../../state/state.js';
+import { setReplaying } from './replay.js';
 import { Timeline } from './timeline.js';
 import type { Moment } from './timeline.js';
-import { Watchpoints } from './watchpoints.js';
-import type { WatchKind, WatchpointStop } from './watchpoints.js';
+import { StopPoints } from './stop-points.js';
+import type { WatchKind, WatchpointStop } from './stop-points.js';
 
 export interface HistoryOptions {
   /** For checkpoints, beyond one copy of the memory that was in use at the start. Default: 256 MiB. */
@@ -35,7 +36,7 @@ const MOST_NAPS = 100_000;
 export class History {
   private readonly memoryBytes: number;
   private readonly interval: number;
-  private readonly watchpoints: Watchpoints;
+  private readonly points: StopPoints;
   private timeline: Timeline;
   /** The furthest cycle that the machine has reached. */
   private present: number;
@@ -50,13 +51,13 @@ export class History {
   ) {
     this.memoryBytes = memoryBytes;
     this.interval = Math.max(interval, 1);
-    this.watchpoints = new Watchpoints(machine);
+    this.points = new StopPoints(machine);
     this.timeline = new Timeline(this.moment(false), memoryBytes);
     this.present = machine.cycles;
     this.placedInput = machine.board.serialLines.map(({ input }) => input.length);
   }
 
-  /** Whether the machine is where it has been before. Observers that count should ignore what they hear meanwhile. */
+  /** Whether the machine is where it has been before. See `observeOnce`. */
   get isReplaying(): boolean {
     return this.isRunningAgain || this.machine.cycles < this.present;
   }
@@ -70,9 +71,17 @@ export class History {
     return { checkpoints: this.timeline.length, bytes: this.timeline.bytes };
   }
 
+  /**
+   * Makes runs in both directions stop at an address. The machine's own breakpoints do so too, but for one case: a
+   * change to the PC that leads there. Returns a function that removes the breakpoint.
+   */
+  breakAt(address: number): () => void {
+    return this.points.breakAt(address >>> 0);
+  }
+
   /** Makes runs in both directions stop at accesses to a range. Returns a function that ends this. */
   watch(address: number, length: number, kind: WatchKind = 'write'): () => void {
-    return this.watchpoints.add(address >>> 0, length, kind);
+    return this.points.watch(address >>> 0, length, kind);
   }
 
   /** As `Machine.run`. Where the machine has been before, console input and changes happen again as they did. */
@@ -133,6 +142,7 @@ export class History {
     const { checkpoint } = this.timeline.latest((moment) => moment.checkpoint.cycles <= cycle);
     if (cycle < machine.cycles || checkpoint.cycles > machine.cycles) machine.restore(checkpoint);
     this.runPastStops({ untilCycle: cycle });
+    setReplaying(machine, this.isReplaying);
   }
 
   /**
@@ -156,8 +166,9 @@ export class History {
    */
   catchUp(): WatchpointStop | undefined {
     this.placeInput();
+    setReplaying(this.machine, this.isReplaying);
     if (this.machine.instructions >= this.nextCheckpoint()) this.keepCheckpoint();
-    return this.watchpoints.takeHit();
+    return this.points.takeHit();
   }
 
   /** Runs no further than the next edit, checkpoint or the end of the replay. */
@@ -165,6 +176,7 @@ export class History {
     const { machine } = this;
     const edit = this.timeline.editAfter(machine.cycles)?.checkpoint;
     this.isRunningAgain = machine.cycles < this.present;
+    setReplaying(machine, this.isRunningAgain);
     let stop: Stop;
     try {
       stop = machine.run({
@@ -177,7 +189,7 @@ export class History {
     if (edit !== undefined && machine.cycles >= edit.cycles) {
       const { pc } = machine.cpu;
       machine.restore(edit);
-      if (machine.cpu.pc !== pc) stop = { reason: 'limit' };
+      if (machine.cpu.pc !== pc) stop = { reason: this.points.breaksAt(machine.cpu.pc) ? 'breakpoint' : 'limit' };
     }
     const hit = this.catchUp();
     return machine.halt ?? hit ?? stop;
@@ -273,6 +285,7 @@ export class History {
   private forgetFuture(): void {
     const { machine } = this;
     this.present = machine.cycles;
+    setReplaying(machine, false);
     this.timeline.dropAfter(machine.cycles);
     for (const line of machine.board.serialLines) line.forgetFuture();
   }

@@ -1,5 +1,6 @@
 /** A cache in a snapshot: by way, as diagnostic accesses see it, with its parity errors and its LRU bits. */
 import { Geometry } from '../../cache/arrays.js';
+import type { CacheLine } from '../../cache/arrays.js';
 import type { CacheName, Caches } from '../../cache/control.js';
 import type { Field } from './field.js';
 
@@ -9,7 +10,7 @@ const PARITY_BITS = 15;
 export function saveCache(caches: Caches, name: CacheName): object {
   const arrays = caches[name];
   const { lineCount } = arrays;
-  const linesOf = (way: number) => Array.from({ length: lineCount }, (_, line) => arrays.line(way, line));
+  const linesOf = (way: number): CacheLine[] => Array.from({ length: lineCount }, (_, line) => arrays.line(way, line));
   return {
     leastRecentlyUsedWay: linesOf(1).map(({ isLeastRecentlyUsed }) => Number(isLeastRecentlyUsed)),
     ways: WAYS.map((way) => ({

@@ -4,6 +4,7 @@ import { fRegistersWritten } from '../../cpu/register-marks.js';
 import { registerName } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import type { Machine } from '../../machine/machine.js';
+import { observeOnce } from '../history/replay.js';
 
 export interface TracedAccess {
   readonly kind: 'load' | 'store';
@@ -62,7 +63,7 @@ export function trace(
     for (const n of bitsOf(fRegistersWritten(instruction))) registers[`%f${n}`] = fpu.readRegister(n) >>> 0;
   };
 
-  return machine.observe({
+  return observeOnce(machine, {
     beforeInstruction: (pc, { word }) => void (event = begin(pc, word >>> 0)),
     access: (address, size, write, value) =>
       event?.accesses.push({ kind: write ? 'store' : 'load', address, size, value }),
