@@ -55,6 +55,15 @@ test('run --vcd records a range of cycles that replays, and changes nothing in t
   expect(run('fpu replay range.vcd --fpu-cycles typical').status).toBe(1);
 });
 
+test('run --vcd shows HWERROR for an injected upset, even while the FPU is never at rest', () => {
+  const example = join(ROOT, 'examples/parity-upset.s');
+  const { stderr } = radsparc(['run', example, ...'--inject f4:3@3000 --vcd upset.vcd --vcd-to 3100'.split(' ')], {
+    cwd,
+  });
+  expect(stderr).not.toContain('departs');
+  expect(run('fpu replay upset.vcd').stdout).toMatch(/^cycle 30\d\d: hwerror_n is 0, but the model gives 1/m);
+});
+
 test.each([
   ['--chip ut699', 2, 'only the erc32 has FPU pins'],
   ['--chip erc32 --timing fast', 2, 'need exact timing'],

@@ -50,8 +50,8 @@ export interface FpuTraits {
  * The FPU as the integer unit sees it. All its state is in the slots `F`, `Fsr`, `Fpu...` of state/state.ts.
  *
  * While `FpuAttention` is 0, compiled code does these things itself and must get the same slots as the calls would:
- * FP loads and stores (it moves the bits), STFSR (it stores `Slot.Fsr`), FBfcc, and, if FSR.RD, NXM, NS and FTT are
- * 0 and aexc.nx is set, FPops that raise at most inexact (it writes rd or fcc, and cexc). So `Slot.Fsr` is always
+ * FP loads and stores (it moves the bits), STFSR (it stores `Slot.Fsr`), FBfcc, and, if FSR.RD, NS and FTT are 0,
+ * FPops that raise nothing, or only an inexact that aexc has already and that does not trap (it writes rd or fcc, and cexc). So `Slot.Fsr` is always
  * the FSR as STFSR would store it, and nothing else may change for those instructions but what the plan says: keep
  * parity as "bits that are wrong", for example.
  */

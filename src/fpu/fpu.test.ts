@@ -8,7 +8,7 @@ const [TEM, NS, QNE, UNTOUCHED] = [23, 1 << 22, 1 << 13, 0x5a5a5a5a];
 const ftt = (fsr: number) => (fsr >> 14) & 7;
 
 /** Runs `code` with a in f0 and f1, b in f2 and f3, and a marker in f4, until it ends or takes its first trap. */
-function run(code: string, { a = [0], b = [0], fsr = 0, prepare = (_) => {}, ...options } = {} as Record<string, any>) {
+function run(code: string, { a = [0], b = [0], fsr = 0, prepare = undefined, ...options } = {}) {
   const machine = machineWith(`_start: ${code}\ndone: nop; .align 8; data: .skip 16`, {
     engine: 'interpreter',
     ...options,
@@ -17,7 +17,7 @@ function run(code: string, { a = [0], b = [0], fsr = 0, prepare = (_) => {}, ...
   [a[0], a[1] ?? 0, b[0], b[1] ?? 0, UNTOUCHED].forEach((value, register) => fpu.writeRegister(register, value));
   fpu.loadFsr(fsr);
   cpu.setRegister(1, label(machine, 'data'));
-  prepare(machine);
+  prepare?.(machine);
   const start = cpu.pc;
   let trapAt;
   machine.observe({

@@ -20,10 +20,10 @@ export class Bench {
   /** Inputs that keep their level from cycle to cycle. */
   held = {};
 
-  constructor(readonly chip: any = new Tsc692e({ state: presetState() })) {}
+  constructor(readonly chip = new Tsc692e({ state: presetState() })) {}
 
   /** One cycle with these inputs, and the rest idle. Parity is right, but for the pin named by `bad`. */
-  tick({ bad = '', ...pins } = {} as Record<string, any>) {
+  tick({ bad = '', ...pins } = {}) {
     const { inputs } = this.chip;
     const { TCLK, TMS, TDI, TRST_N } = inputs;
     Object.assign(inputs, idleInputs(), { TCLK, TMS, TDI, TRST_N }, this.held, pins);
@@ -61,9 +61,9 @@ export class Bench {
 }
 
 /** The pins while a machine runs `source` for some cycles, with what the chip held at the start. */
-export function recordPins(source: string, length: number, prepare = (_machine: any) => {}) {
+export function recordPins(source: string, length: number, prepare = undefined) {
   const machine = machineWith(source, { engine: 'interpreter' });
-  prepare(machine);
+  prepare?.(machine);
   const cycles = [];
   let state;
   const recorder = new PinRecorder(machine, {

@@ -12,6 +12,7 @@ import { oddParityBit } from '../../fpu/parity.js';
 import type { Tsc692e } from '../../fpu/pins/chip.js';
 import { setParity } from '../../fpu/pins/signals.js';
 import type { Outputs } from '../../fpu/pins/signals.js';
+import type { Launched } from '../../fpu/pins/stages.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import { Slot } from '../../state/state.js';
@@ -43,6 +44,7 @@ interface Control {
 
 /** In a trap's bus cycles, FLUSH comes with the W stage of the aborted instruction. */
 const FLUSH_CYCLE = 2;
+/** Besides the f registers. */
 const UPSET_SLOTS = [Slot.Fsr, Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong, Own.Wrong];
 
 export class Driver {
@@ -55,7 +57,8 @@ export class Driver {
   private previous: BusCycle | undefined;
   private waits = 0;
   private sleep = 0;
-  private upsets: Int32Array[] = [];
+  /** Each with the instructions that came before it and may still be under way. */
+  private readonly upsets: { readonly bits: Int32Array; readonly earlier: readonly Launched[] }[] = [];
   /** The FP instruction whose E stage is next, when the integer unit will look at FEXC. */
   private executing: Step | undefined;
 
@@ -87,7 +90,9 @@ export class Driver {
     let waits = Math.max(step.cycles - fpuStallCycles - idleCycles - count, 0);
     const launches = this.launches(step, waits);
     let takers = cycles.slice(interlockCycles, count).filter(({ kind }) => kind !== 'idle').length;
-    if (step.upset) this.upsets.push(step.upset);
+    const { stages, unit } = this.chip.pipeline;
+    if (step.upset)
+      this.upsets.push({ bits: step.upset, earlier: [...stages.all(), ...(unit.active ? [unit.active] : [])] });
 
     for (let index = 0; index < count; index++) {
       const stage = index - interlockCycles;
@@ -194,12 +199,12 @@ export class Driver {
 
   /** The instruction-level FPU writes results at once, so its upsets are copied when the chip has caught up. */
   private applyUpsets(): void {
-    const { core, pipeline } = this.chip;
-    if (this.upsets.length === 0 || pipeline.unit.active) return;
-    if (pipeline.stages.all().some((each) => each.isUnfinishedFPop || each.isUnwrittenLoad)) return;
-    for (const upset of this.upsets.splice(0)) {
-      for (let slot = Slot.F; slot < Slot.Fsr; slot++) core.slots[slot] ^= upset[slot - Slot.F];
-      for (const slot of UPSET_SLOTS) core.slots[slot] ^= upset[slot - Slot.F];
+    const { slots } = this.chip.core;
+    const isUnderWay = (launched: Launched): boolean => launched.isUnfinishedFPop || launched.isUnwrittenLoad;
+    while (this.upsets.length > 0 && !this.upsets[0].earlier.some(isUnderWay)) {
+      const [{ bits }] = this.upsets.splice(0, 1);
+      for (let slot = Slot.F; slot < Slot.Fsr; slot++) slots[slot] ^= bits[slot - Slot.F];
+      for (const slot of UPSET_SLOTS) slots[slot] ^= bits[slot - Slot.F];
     }
   }
 

@@ -124,10 +124,12 @@ export class PinRecorder {
 
   private drive(): void {
     const [step] = this.steps;
+    // The chip starts from a copy of the FPU that has the first step's upset in it already.
+    const upset = this.driver && step.upset;
     const driver = (this.driver ??= this.start(step));
     const own = busCyclesOf(step, this.steps[1] ?? this.machine.cpu, (address) => this.fetch(address));
     const cycles = [this.carried ?? this.fetch(step.npc), ...idleCycles(step.interlockCycles, step), ...own];
-    driver.run(step, cycles);
+    driver.run({ ...step, upset }, cycles);
     this.carried = own.at(-1);
     this.steps.shift();
     if (driver.isDone) this.stop();

@@ -71,6 +71,7 @@ export class ExecutionUnit {
     if (launched.phase === Phase.Queued) this.core.dequeue();
     if (launched === this.active) this.active = undefined;
     launched.phase = Phase.Over;
+    launched.settled = true;
     launched.undo?.();
   }
 
