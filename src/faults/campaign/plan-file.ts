@@ -17,7 +17,7 @@ export interface PlanFile {
 const VERSIONS = ['1'];
 
 function choose<T extends string>(text: string, choices: readonly T[], what: string): T {
-  const choice = choices.find((other) => other === text);
+  const choice = choices.find((other) => other === text.toLowerCase());
   if (choice === undefined)
     throw new InputError(`${quote(text)} is no ${what}`, { hint: `choose from ${choices.join(', ')}` });
   return choice;
@@ -132,6 +132,7 @@ export function readPlan(text: string, file: string): PlanFile {
     throw new InputError(problem[0].toLowerCase() + problem.slice(1), {
       file,
       line: lineCounter.linePos(error.pos[0]).line,
+      hint: 'a plan is plain YAML or JSON',
     });
   }
   const reader = new PlanReader(file, lineCounter);
