@@ -12,12 +12,11 @@ import type { Target } from './mode.js';
 /** Inexact is the lowest of the five flags. */
 const INEXACT_ACCRUED = 1 << FsrShift.Aexc;
 const INEXACT_TRAPS = 1 << FsrShift.Tem;
-const INLINE_FSR_MASK = FsrMask.Rd | FsrMask.Ns | FsrMask.Ftt | INEXACT_TRAPS | INEXACT_ACCRUED;
 
 export function fpGateOf({ cpu: { slots }, fpu }: Target): FpGate {
   if (slots[Slot.FpuAttention] !== 0) return FpGate.Closed;
-  const isPlain = (slots[Slot.Fsr] & INLINE_FSR_MASK) === INEXACT_ACCRUED;
-  return isPlain && fpu.traits.plansAreComplete ? FpGate.Open : FpGate.NoFpops;
+  if (slots[Slot.Fsr] & (FsrMask.Rd | FsrMask.Ns | FsrMask.Ftt) || !fpu.traits.plansAreComplete) return FpGate.NoFpops;
+  return (slots[Slot.Fsr] & (INEXACT_TRAPS | INEXACT_ACCRUED)) === INEXACT_ACCRUED ? FpGate.Open : FpGate.ExactOnly;
 }
 
 function settleIcc(slots: Int32Array): void {

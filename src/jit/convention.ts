@@ -79,6 +79,8 @@ export enum IccForm {
 
 export enum FpGate {
   Open,
+  /** Only FPops that are exact, since inexact is yet to be raised, or would trap. */
+  ExactOnly,
   /** Loads, stores and branches only. */
   NoFpops,
   Closed,

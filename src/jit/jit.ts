@@ -18,8 +18,14 @@ export const FIRST_COMPILE_CYCLE = 1 << 18;
 const DEFAULT_THRESHOLD = 500;
 /** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
 const GAP_WEIGHT = 16;
-/** After this many exits for an FSR that rules out the host's arithmetic, FPops are compiled as calls. */
-const MOST_FP_EXITS = 2000;
+/** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
+const FP_EXIT_SHARE = 4;
+const FP_MODES = {
+  [FpGate.Open]: 0,
+  [FpGate.ExactOnly]: Mode.ExactFpops,
+  [FpGate.NoFpops]: Mode.FpopsByCall,
+  [FpGate.Closed]: 0,
+};
 /**
  * V8 moves a function to its optimised code only when it is entered again, so new code is run in slices, which start
  * at this many cycles and grow.
@@ -127,8 +133,9 @@ export class Jit implements Engine {
   private versionFor(lasting: number): Version {
     const { bus } = this.target.cpu;
     const hasSuspects = bus.ram.hasSuspects || bus.prom.hasSuspects || this.slots[Slot.FpuSuspects] !== 0;
-    const callsFpu = this.fpExits > MOST_FP_EXITS && fpGateOf(this.target) === FpGate.NoFpops;
-    const mode = lasting | (hasSuspects ? Mode.Guarded : 0) | (callsFpu ? Mode.FpopsByCall : 0);
+    const fpMode =
+      this.fpExits > FP_EXIT_SHARE * (this.threshold ?? DEFAULT_THRESHOLD) ? FP_MODES[fpGateOf(this.target)] : 0;
+    const mode = lasting | (hasSuspects ? Mode.Guarded : 0) | fpMode;
     if (this.isFlushDue) {
       this.cache.flush();
       this.isFlushDue = false;
@@ -214,7 +221,7 @@ export class Jit implements Engine {
     if (slots[Slot.Tick] !== start && interpreter.breakpoints.size > 0 && interpreter.breakpoints.has(cpu.pc))
       cpu.clock.yieldNow();
     if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return false;
-    if (reason === ExitReason.FpState && slots[Scratch.FpGate] === FpGate.NoFpops) this.fpExits++;
+    if (reason === ExitReason.FpState && FP_MODES[slots[Scratch.FpGate] as FpGate] !== 0) this.fpExits++;
     if (reason === ExitReason.Spin) this.idleLoops.skip();
     else interpreter.step();
     return false;

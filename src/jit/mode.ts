@@ -36,6 +36,8 @@ export enum Mode {
   TellsTransfers = 1 << 7,
   TellsCacheAccesses = 1 << 8,
   TellsCacheMisses = 1 << 9,
+  /** The FSR allows only exact FPops for a long stretch. */
+  ExactFpops = 1 << 10,
 }
 
 /** Valid bits as a burst leaves them: from some word to the end of the line. */

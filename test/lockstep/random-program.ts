@@ -12,7 +12,7 @@ const RARE_ALU = 'umul smul udiv sdiv umulcc smulcc udivcc sdivcc taddcc tsubcc 
 const INTEGERS = [0, 1, -1, 2, 0x7fffffff, 0x80000000, 0xffff, 0x10000, 7, -7];
 const SINGLES = [0, 0x80000000, 1, 0x007fffff, 0x00800000, 0x7f7fffff, 0x7f800000, 0x7fc00000, 0x7f800001, 0x4f000000];
 const DOUBLE_HIGHS = [0x00100000, 0x000fffff, 0x7fefffff, 0x7ff00000, 0x7ff80000, 0x41e00000, 0xc1e00000];
-const FSRS = [0x20, 0x20, 0x20, 0x20, 0, 0x40000020, 0x80000000, 0x0f000020, 0x0f800020, 0x00400020];
+const FSRS = [0x20, 0x20, 0x20, 0, 0, 0x40000020, 0x80000000, 0x0f000020, 0x0f800020, 0x00400020];
 const CCRS = [0x1000f, 0x1000f, 0x1000f, 0xf, 0x10003, 0x1000c, 0, 0x10000, 0x10005, 0x1003f, 0x61000f, 0x101000f];
 const FP_OPS = FP_OPERATIONS.filter(({ rs2, rd }) => rs2 !== FpType.Quad && rd !== FpType.Quad);
 
@@ -187,7 +187,8 @@ class Writer {
       const again = label();
       return `mov ${random.between(2, 12)}, %l6; ${again}: ${this.single()}; ${this.single()}; deccc %l6; bg ${again}; ${this.single()}`;
     }
-    if (!random.chance(0.25)) return this.single();
+    if (choice < 97) return `.rept ${random.between(2, 40)}; mulscc %o2, ${this.operand()}, %o2; .endr`;
+    if (!random.chance(0.3)) return this.single();
     const here = label();
     return random.pick([
       () => (this.isLeon ? this.cacheWork() : this.single()),
@@ -235,10 +236,15 @@ class Writer {
 }
 
 function floatWords(random: Random) {
-  const ordinary = () => (0x3f000000 + random.below(0x2000000)) | (random.below(2) << 31);
+  // With short significands, results are often exact.
+  const precision = random.pick([-1, -1, -0x20000]);
+  const ordinary = () => ((0x3f000000 + random.below(0x2000000)) & precision) | (random.below(2) << 31);
   const odds = random.pick([0, 0.05, 0.3]);
   const high = () => (random.chance(odds) ? random.pick([...SINGLES, ...DOUBLE_HIGHS]) : ordinary());
-  return Array.from({ length: 64 }, () => [high() >>> 0, random.chance(0.3) ? 0 : ordinary() >>> 0]).flat();
+  return Array.from({ length: 64 }, () => [
+    high() >>> 0,
+    random.chance(0.3) || precision !== -1 ? 0 : ordinary() >>> 0,
+  ]).flat();
 }
 
 export function randomProgram(random: Random, chip: string): string {
@@ -251,7 +257,7 @@ export function randomProgram(random: Random, chip: string): string {
     ${HANDLERS}
     start: set table, %g1; wr %g1, %tbr; set data, %g6; mov %g6, %g5
       ${DEVICES[isLeon ? 'leon' : 'erc32'](random.pick([1500, 3000, 6000]))}
-      ld [%g6 + 0x600], %fsr
+      ld [%g6 + ${0x600 + 4 * random.below(FSRS.length)}], %fsr
     ${writer.body('main', pieces, functions.names)} ba,a main_0
     ${functions.text}
     restarts: .word ${restarts.join(', ')}

@@ -1,6 +1,6 @@
 /**
  * FPops on the host's arithmetic. That is exact while rounding is to nearest and the numbers are ordinary, and the
- * only flag can then be inexact, which aexc has already. cexc is worked out from the last FPop's operands when
+ * only flag can then be inexact, which aexc has already, or which is ruled out by a test. cexc is worked out from the last FPop's operands when
  * compiled code is left. Anything unusual goes to the interpreter before a register has changed.
  */
 import { FsrMask, FsrShift } from '../../fpu/fsr.js';
@@ -11,67 +11,16 @@ import { NO_FLAGS, Scratch, setSlot, slotValue } from '../convention.js';
 import { ExitReason } from '../ledger.js';
 import { Mode } from '../mode.js';
 import type { Step } from '../region.js';
-import { f32, f64, i32, i64 } from '../wasm/expressions.js';
-import type { Code, FloatOperations, I32, Value } from '../wasm/expressions.js';
+import { f32, f64, i32 } from '../wasm/expressions.js';
+import type { Code, I32 } from '../wasm/expressions.js';
 import { call } from '../wasm/function.js';
 import type { Emitter } from './emitter.js';
-import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
+import { getSingle, setSingle } from './f-registers.js';
 import { Cell, Fact } from './flow.js';
 import { issue } from './issue.js';
+import { DOUBLE, SINGLE, convert, isExactProduct, isZero, precisionOf } from './precision.js';
+import type { Float } from './precision.js';
 import { admit, retire } from './scoreboard.js';
-
-type FloatType = 'f32' | 'f64';
-type Float = Value<FloatType>;
-
-/** Single or double precision. Values are typed loosely here; the host validates the module. */
-interface Precision extends FloatOperations<FloatType> {
-  readonly type: FloatType;
-  get(e: Emitter, register: number): Float;
-  set(e: Emitter, register: number, value: Float, isNormal: boolean): void;
-  /** Whether the magnitude's bits are in [low, high). */
-  isWithin(value: Float, low: bigint, high: bigint): I32;
-  readonly leastNormal: bigint;
-  readonly greatestFinite: bigint;
-  readonly twoTo31: bigint;
-}
-
-const SINGLE = {
-  ...f32,
-  type: 'f32',
-  get: getSingle,
-  set: setSingle,
-  isWithin: (value: Code<'f32'>, low: bigint, high: bigint) =>
-    i32.ltU(i32.sub(i32.shl(f32.bits(value), 1), Number(2n * low) | 0), Number(2n * (high - low)) | 0),
-  leastNormal: 0x00800000n,
-  greatestFinite: 0x7f7fffffn,
-  twoTo31: 0x4f000000n,
-} as Precision;
-
-const DOUBLE = {
-  ...f64,
-  type: 'f64',
-  get: getDouble,
-  set: setDouble,
-  isWithin: (value: Code<'f64'>, low: bigint, high: bigint) =>
-    i64.ltU(i64.sub(i64.shl(f64.bits(value), i64.const(1n)), i64.const(2n * low)), i64.const(2n * (high - low))),
-  leastNormal: 0x0010000000000000n,
-  greatestFinite: 0x7fefffffffffffffn,
-  twoTo31: 0x41e0000000000000n,
-} as Precision;
-
-/** An integer in an f register travels as a single. */
-function precisionOf(type: FpType): Precision {
-  return type === FpType.Double ? DOUBLE : SINGLE;
-}
-
-function isZero(precision: Precision, value: Float): I32 {
-  return precision.isWithin(value, 0n, 1n);
-}
-
-function convert(value: Float, from: Precision, to: Precision): Float {
-  if (from === to) return value;
-  return to === DOUBLE ? f64.promote(value as Code<'f32'>) : f32.demote(value as Code<'f64'>);
-}
 
 /** Reads an operand of arithmetic, which on some FPUs may not be a denormal. */
 function operand(e: Emitter, type: FpType, register: number): Float {
@@ -99,6 +48,26 @@ function compute({ kind, rs2, rd }: FpOperation, a: Float, b: Float): [result: F
   }
 }
 
+/** True only if the result, which is an ordinary number or zero, needed no rounding. */
+function isExact({ kind, rs2, rd }: FpOperation, a: Float, b: Float, result: Float): I32 {
+  const [from, to] = [precisionOf(rs2), precisionOf(rd)];
+  const valueOf = (type: FpType, value: Float): Float =>
+    type === FpType.Integer
+      ? f64.fromInteger(f32.bits(value as Code<'f32'>))
+      : convert(value, precisionOf(type), DOUBLE);
+  // Taking the larger term back out of a sum is always exact.
+  const isSum = (term: Float): I32 => i32.and(to.eq(to.sub(result, a), term), to.eq(to.sub(result, term), a));
+  // prettier-ignore
+  switch (kind) {
+    case FpKind.Add: return isSum(b);
+    case FpKind.Subtract: return isSum(to.neg(b));
+    case FpKind.Multiply: return from === SINGLE && to === DOUBLE ? 1 : i32.or(isZero(to, result), isExactProduct(to, a, b, result));
+    case FpKind.Divide: return i32.or(isZero(to, result), isExactProduct(to, result, b, a));
+    case FpKind.Sqrt: return isExactProduct(to, result, result, b);
+    default: return DOUBLE.eq(valueOf(rd, result), valueOf(rs2, b));
+  }
+}
+
 /** Checks the operands and the result. Returns what then changes the state. */
 function prepareArithmetic(e: Emitter, { instruction }: Step, fp: FpOperation): () => void {
   const [from, to] = [precisionOf(fp.rs2), precisionOf(fp.rd)];
@@ -119,6 +88,7 @@ function prepareArithmetic(e: Emitter, { instruction }: Step, fp: FpOperation): 
       e.exitIf(i32.eqz(i32.and(isZero(to, held), zeroIsExact)), ExitReason.FpValue);
     });
   }
+  if (e.has(Mode.ExactFpops)) e.exitIf(i32.eqz(isExact(fp, first ?? b, b, result)), ExitReason.FpValue);
   return () => {
     e.f.do(setSlot(Scratch.LastFpop, instruction.word));
     if (first !== undefined) e.f.do(from.store(0, Scratch.LastRs1 * 4, first));

@@ -4,6 +4,7 @@ import { Op, Trait } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT } from '../../state/state.js';
 import { IccForm, slotValue } from '../convention.js';
 import { ExitReason } from '../ledger.js';
+import { Mode } from '../mode.js';
 import type { Step } from '../region.js';
 import { i32, i64 } from '../wasm/expressions.js';
 import type { I32 } from '../wasm/expressions.js';
@@ -13,6 +14,7 @@ import { Cell } from './flow.js';
 import { emitFpop } from './fpop.js';
 import { begin, complete, issue } from './issue.js';
 import { emitMemoryAccess } from './memory.js';
+import { emitMultiplySteps } from './multiply-steps.js';
 import { tellTransfer } from './tell.js';
 import { emitSaveOrRestore, emitWritePsr } from './traps.js';
 
@@ -119,7 +121,7 @@ function emitPlain(e: Emitter, step: Step, a: I32, b: I32): void {
   }
 }
 
-export function emitInstruction(e: Emitter, step: Step, npc: I32, following: readonly Step[] = []): void {
+function emitOne(e: Emitter, step: Step, npc: I32, following: readonly Step[]): void {
   const { op, size } = step.instruction;
   begin(e, step, npc, 0, following);
   const [a, b] = operandsOf(e, step);
@@ -134,4 +136,16 @@ export function emitInstruction(e: Emitter, step: Step, npc: I32, following: rea
   }
   complete(e, step);
   tellTransfer(e, (step.pc - 4) | 0, step, npc);
+}
+
+export function emitDelaySlot(e: Emitter, slot: Step, target: I32): void {
+  emitOne(e, slot, target, []);
+}
+
+/** Instructions that follow one another. */
+export function emitSteps(e: Emitter, steps: readonly Step[]): void {
+  for (let index = 0; index < steps.length; index++) {
+    index += emitMultiplySteps(e, steps, index);
+    emitOne(e, steps[index], (steps[index].pc + 4) | 0, e.has(Mode.Guarded) ? steps.slice(index + 1) : []);
+  }
 }

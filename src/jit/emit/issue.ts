@@ -60,7 +60,8 @@ export function begin(e: Emitter, step: Step, npc: I32, extraCycles = 0, followi
   if (traits & Trait.Fp) {
     const gate = slotValue(Scratch.FpGate);
     require(e, Fact.FpuUsable, () => i32.or(lacks(Psr.EF), i32.eq(gate, FpGate.Closed)), ExitReason.FpState);
-    if (op === Op.FPop && !e.has(Mode.FpopsByCall)) require(e, Fact.FpopsInline, () => gate, ExitReason.FpState);
+    const isTooNarrow = (): I32 => i32.gtU(gate, e.has(Mode.ExactFpops) ? FpGate.ExactOnly : FpGate.Open);
+    if (op === Op.FPop && !e.has(Mode.FpopsByCall)) require(e, Fact.FpopsInline, isTooNarrow, ExitReason.FpState);
   }
   if (e.has(Mode.Guarded)) requireUnmarked(e, [step, ...following]);
 }

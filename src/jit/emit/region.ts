@@ -3,7 +3,6 @@ import { Slot } from '../../state/state.js';
 import { MOST_DEPTH, slotValue } from '../convention.js';
 import type { Entry } from '../convention.js';
 import { ExitReason } from '../ledger.js';
-import { Mode } from '../mode.js';
 import { Otherwise } from '../region.js';
 import type { Block, Edge } from '../region.js';
 import { structure } from '../structure.js';
@@ -12,7 +11,7 @@ import { i32 } from '../wasm/expressions.js';
 import type { FunctionBuilder, Label } from '../wasm/function.js';
 import { Emitter } from './emitter.js';
 import { Flow } from './flow.js';
-import { emitInstruction } from './instruction.js';
+import { emitSteps } from './instruction.js';
 import { enterLoop, isIdle, tightLoopOf } from './loops.js';
 import type { TightLoop } from './loops.js';
 import { emitEnding, emitHandOver } from './transfers.js';
@@ -73,11 +72,8 @@ class Layout {
 
   private emitBlock(node: Node): void {
     const { e } = this;
-    const { steps } = node.block;
     e.isInTightLoop = this.tight.has(node);
-    steps.forEach((step, index) => {
-      emitInstruction(e, step, (step.pc + 4) | 0, e.has(Mode.Guarded) ? steps.slice(index + 1) : undefined);
-    });
+    emitSteps(e, node.block.steps);
     emitEnding(e, node.block, (edge) => this.follow(node, edge));
   }
 

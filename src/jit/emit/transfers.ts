@@ -17,7 +17,7 @@ import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { dependsOnNextFetch, emitFetch, isSuspectMiss } from './fetch.js';
 import { Cell, Flow } from './flow.js';
-import { emitInstruction, operandsOf } from './instruction.js';
+import { emitDelaySlot, operandsOf } from './instruction.js';
 import { begin, complete, issue } from './issue.js';
 import { admit, retire } from './scoreboard.js';
 import { tellTransfer } from './tell.js';
@@ -76,7 +76,7 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
     const edge = edges[index];
     complete(e, step, isTaken ? Completed.TakenBranch : Completed.Instruction);
     if (slot) {
-      emitInstruction(e, slot, edge.pc);
+      emitDelaySlot(e, slot, edge.pc);
     } else {
       emitFetch(e, slotPc, edge.pc === ((slotPc + 4) | 0), false);
       e.spend(1);
@@ -157,7 +157,7 @@ function emitJump(
     e.exitIf(i32.eq(target, slot.pc + 4), ExitReason.Instruction);
   }
   if (slot.instruction.op === Op.Rett) return emitTrapReturn(e, slot, target);
-  emitInstruction(e, slot, target);
+  emitDelaySlot(e, slot, target);
 
   const expected = otherwise === Otherwise.Call ? edges.slice(0, -1) : edges;
   if (step?.instruction.op === Op.Call && expected.length > 0) return follow(expected[0]);
