@@ -46,6 +46,7 @@ export function busyMachine(chip: string, rounds: number, options = {}) {
     slot: inc %l4
     done: wr %g0, 0xf80, %psr; mov 1, %g1; mov 5, %g2; mov 7, %g3; ta 0
     .data
+    .balign 32
     count: .word 0
     .bss
     table: .skip 0x10000`;
