@@ -11,7 +11,7 @@ FSR_QNE = 1 << 13
         .global _start
 _start: ba,a    main              ! the trap table begins here
 
-        .org    0x80              ! trap 8, the only one expected
+        .org    0x80              ! trap 8, fp_exception
 handler:
         set     saved, %l3
         st      %fsr, [%l3 + 8]

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { grouped, hex, percent } from '../../formats/hex.js';
 import { look } from '../page/actions.js';
-import { analysis, focus, program, view } from '../page/store.js';
+import { analysis, focus, program, settings, view } from '../page/store.js';
 import type { CacheAccess, CacheName, CacheView, CacheWay } from '../protocol.js';
 import { Drawing, analysisIsFresh } from './drawing.js';
 import { Bits, HexWord, classes } from './word.js';
@@ -43,7 +43,7 @@ function LastAccess({ access, cache }: { access: CacheAccess | undefined; cache:
           )}
         </p>
       ) : (
-        <p class="dim">None in the last few thousand cycles.</p>
+        <p class="dim">{analysisIsFresh() ? 'None in the last few thousand cycles.' : 'Shown at a pause.'}</p>
       )}
       <div class="split">
         {Object.entries(split(access?.address ?? 0, cache)).map(([name, { value, width }]) => (
@@ -60,8 +60,10 @@ function LastAccess({ access, cache }: { access: CacheAccess | undefined; cache:
           <>
             Evicted the line of <code>{access.evicted}</code>
           </>
-        ) : (
+        ) : access ? (
           'Nothing evicted'
+        ) : (
+          '\u00a0'
         )}
       </p>
     </div>
@@ -130,13 +132,10 @@ function Lines({ cache, touched }: { cache: CacheView; touched: number | undefin
 }
 
 export function Caches(): JSX.Element | null {
-  if (!view.value) return null;
-  const { cache } = view.value;
-  if (!cache) {
-    const why =
-      program.value?.chip === 'erc32' ? 'The ERC32 has no caches.' : 'Caches are modelled with accurate timing.';
-    return <p class="empty">{why}</p>;
-  }
+  if (program.value?.chip === 'erc32') return <p class="empty">The ERC32 has no caches.</p>;
+  if (settings.value.timing === 'fast') return <p class="empty">Fast timing leaves the caches out.</p>;
+  const cache = view.value?.cache;
+  if (!cache) return null;
   const access = analysis.value?.access;
   return (
     <>

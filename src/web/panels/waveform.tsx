@@ -45,7 +45,7 @@ function Bus({ signal }: { signal: Signal }): JSX.Element {
           <g>
             <title>{`${signal.name} = 0x${digits}`}</title>
             <path class="bus" d={`${top}L${to - SLOPE} ${LOW + 1}H${from + SLOPE}Z`} />
-            <text x={(from + to) / 2} y={MIDDLE}>
+            <text x={from + SLOPE + 1} y={MIDDLE}>
               {digits.length <= room ? digits : `…${digits.slice(1 - room)}`}
             </text>
           </g>

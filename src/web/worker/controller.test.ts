@@ -69,8 +69,21 @@ describe('running', () => {
     expect((await analyse('profile')).flameGraph).toContain(`${cycles.toLocaleString('en-US')} cycles (100.0%)`);
   });
 
-  test('a crash is explained as on the command line', async () => {
-    const view = await (await workbench('ld [%sp + 1], %o0')).move('run');
+  test('two steps that both ask for a new source to be assembled make two steps', async () => {
+    const { ask } = await workbench('nop');
+    const request = {
+      type: 'assemble',
+      source: { name: 'a.s', text: 'nop; nop' },
+      breakpointLines: [],
+      then: 'step',
+    } as const;
+    await ask(request);
+    expect((await ask(request)).instructions).toBe(2);
+  });
+
+  test('a crash is explained, and shown at the line that caused it', async () => {
+    const view = await (await workbench('nop\nld [%sp + 1], %o0')).move('run');
+    expect(view.line).toBe(2);
     expect(view.notes.at(-1)).toMatchObject({ kind: 'crash', text: expect.stringContaining('misaligned address') });
   });
 });

@@ -24,6 +24,7 @@ export class Controller {
   private focus = DEFAULT_FOCUS;
   private origin: Origin | undefined;
   private presenter: Presenter | undefined;
+  private loadedText: string | undefined;
   private isViewWanted = false;
   private wasBusy = false;
   private analysis: AnalysisView | undefined;
@@ -86,6 +87,8 @@ export class Controller {
     const { presenter } = this;
     switch (request.type) {
       case 'assemble':
+        // Keys that are pressed before the page hears of a load all ask for it.
+        if (request.then && request.source.text === this.loadedText) return this.move(request.then);
         if (!this.load(request)) return;
         for (const line of request.breakpointLines) this.setBreakpointAtLine(line, true);
         return request.then && this.move(request.then);
@@ -181,6 +184,7 @@ export class Controller {
     const { program, machine } = presenter.session;
     const symbols = program.symbols.places.slice(0, MOST_SUGGESTED_SYMBOLS).map(({ name }) => printable(name));
     this.presenter = presenter;
+    this.loadedText = source;
     this.reply({ type: 'loaded', program: { name: program.name, chip: machine.options.chip, source, symbols } });
     return true;
   }

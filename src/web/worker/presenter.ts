@@ -47,10 +47,11 @@ export class Presenter {
   view({ panel, cache }: Focus): MachineView {
     const { session, addresses, lines } = this;
     const { machine, moment, breakpoints } = session;
-    const { pc, npc } = machine.cpu;
+    const ending = machine.halt && explain(machine, machine.halt);
+    // After a crash the instruction to show is the one that began the trouble.
+    const { pc, npc } = ending?.reason === 'crash' ? { pc: ending.pc, npc: ending.pc + 4 } : machine.cpu;
     if (moment !== this.shownMoment && Math.abs(pc - addresses.code) > CODE_SLACK) addresses.code = pc;
     this.shownMoment = moment;
-    const ending = machine.halt && explain(machine, machine.halt);
     const warnings = session.warnings.filter(({ cycle }) => cycle <= machine.cycles);
     const notes: Note[] = [...this.stories.notes, ...warnings.map((note) => ({ ...note, kind: 'warning' as const }))];
     notes.sort((a, b) => a.cycle - b.cycle);
