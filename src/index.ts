@@ -27,7 +27,6 @@ export { observeOnce } from './debug/history/replay.js';
 export type { BackwardStop, ForwardStop, HistoryOptions } from './debug/history/history.js';
 export { inject } from './faults/strike.js';
 export type { StoryEvent, Strike, StrikeOptions } from './faults/strike.js';
-export { FSR_FIELDS } from './fpu/fsr.js';
 export { Tsc692e } from './fpu/pins/chip.js';
 export type { ChipState, Tsc692eOptions } from './fpu/pins/chip.js';
 export { MasterChecker } from './fpu/pins/master-checker.js';
