@@ -14,11 +14,16 @@ export interface Divergence {
   readonly cleanPc: number | undefined;
 }
 
+/** The clean machine may sleep for ever too, but it may also just be slower. */
+function cleanLimit(untilCycle: number): number {
+  return 2 * untilCycle;
+}
+
 function nextPc(machine: Machine): number | undefined {
   return machine.halt ? undefined : machine.cpu.pc;
 }
 
-/** Runs one instruction or enters one handler. A sleep passes in slices, and the instruction that ends it is run too. */
+/** Runs one instruction or enters one handler. A machine that is asleep runs on through its first instruction. */
 function advance(machine: Machine, untilCycle: number): void {
   const { pc } = machine.cpu;
   const { instructions } = machine;
@@ -31,7 +36,7 @@ function compareEach(struck: Machine, clean: Machine, count: number, untilCycle:
   for (let left = count; left > 0 && !struck.halt && struck.cycles < untilCycle; left--) {
     const from = struck.cpu.pc;
     advance(struck, untilCycle);
-    advance(clean, Infinity);
+    advance(clean, cleanLimit(untilCycle));
     const [struckPc, cleanPc] = [nextPc(struck), nextPc(clean)];
     if (struckPc !== cleanPc && (struck.halt || struck.cycles < untilCycle)) {
       return { cycle: struck.cycles, from, struckPc, cleanPc };
@@ -51,8 +56,7 @@ export function findDivergence(struck: Machine, clean: Machine, untilCycle: numb
     const before = machines.map((machine) => machine.capture());
     const lead = struck.cycles - clean.cycles;
     struck.run({ untilCycle, untilInstruction: struck.instructions + STRIDE });
-    // The limit is for a clean machine that sleeps, and leaves room for one that is merely slower.
-    clean.run({ untilCycle: 2 * untilCycle, untilInstruction: struck.instructions });
+    clean.run({ untilCycle: cleanLimit(untilCycle), untilInstruction: struck.instructions });
     if (nextPc(struck) === nextPc(clean) && struck.cycles - clean.cycles === lead) continue;
     machines.forEach((machine, index) => machine.restore(before[index]));
     found = compareEach(struck, clean, STRIDE, untilCycle);

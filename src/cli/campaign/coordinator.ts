@@ -16,6 +16,7 @@ import { readText } from '../files.js';
 import { programAndOptions } from '../machine-flags.js';
 import { SIGNALS } from '../run/runner.js';
 import { note, print } from '../terminal.js';
+import { tuneV8 } from '../v8-tuning.js';
 import { CampaignFolder, FILES } from './folder.js';
 import { MOST_BATCH_RUNS, jobOf } from './job.js';
 import type { Batch, Executor, Job } from './job.js';
@@ -90,6 +91,7 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   const address = flags.queue === undefined ? undefined : parseRedisAddress(flags.queue);
   const { plan, rate, locator } = await planOf(flags);
   const { program, options } = await programAndOptions(paths, flags);
+  tuneV8();
   const campaign = new Campaign(program, options, plan, locator);
   const job = jobOf(campaign, program);
   const tell = (message: string): void => {

@@ -7,6 +7,7 @@ import { InputError } from '../../formats/input-error.js';
 import { checkLimit } from '../../formats/limits.js';
 import { printable } from '../../formats/printable.js';
 import { note, warn } from '../terminal.js';
+import { tuneV8 } from '../v8-tuning.js';
 import { QUEUE_NAME, checkTicket, decodeJob, jobId, jobKey } from './queue-format.js';
 import type { RedisAddress } from './redis-address.js';
 import { connect, connectionOptions } from './redis.js';
@@ -73,6 +74,7 @@ class Campaigns {
 
 /** Serves until the process is ended. */
 export async function serve(address: RedisAddress, threadCount: number): Promise<void> {
+  tuneV8();
   const campaigns = new Campaigns(await connect(address, note, true), threadCount);
   const worker = new Worker<unknown, Row[] | null>(QUEUE_NAME, ({ data }) => campaigns.run(data), {
     connection: connectionOptions(address),
