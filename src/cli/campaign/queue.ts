@@ -22,6 +22,8 @@ const LONELY_MS = 5000;
 /** What a killed campaign leaves in Redis goes after this long. */
 const KEEP_SECONDS = 3600;
 const MOST_FAILURES = 5;
+/** BullMQ logs each answer as an event, which nothing here reads. */
+const EVENTS_KEPT = 10;
 
 interface OpenBatch {
   readonly batch: Batch;
@@ -85,6 +87,7 @@ class QueueExecutor implements Executor {
   private async round(isSweep: boolean): Promise<void> {
     const key = jobKey(this.id);
     if (!(await this.redis.expire(key, KEEP_SECONDS))) await this.redis.set(key, this.text, 'EX', KEEP_SECONDS);
+    if (isSweep) await this.queue.trimEvents(EVENTS_KEPT);
     await this.send();
     for (const [name, open] of [...this.open]) {
       const isWaiting = !(await this.collect(name, open));
