@@ -151,6 +151,13 @@ test('--trace keeps to its cycles and its code', () => {
   expect(events[0]).toMatchObject({ pc: 0x2000004, symbol: 'again', instruction: 'ba 0x02000000 <_start>' });
 });
 
+test('a trace whose reader leaves ends the run quietly', async () => {
+  const { child, ended, waitFor } = startRadsparc(['run', 'loop.s', '--trace', '-'], { cwd: folder().cwd });
+  await waitFor(/_start/);
+  child.stdout.destroy();
+  expect(await ended).toMatchObject({ status: 141, stderr: '' });
+});
+
 test.each([
   ['--restore loop.s', 'loop.s: it is not a radsparc snapshot'],
   ['loop.s --save nowhere/a.snap', 'nowhere/a.snap: cannot write it'],

@@ -25,6 +25,8 @@ const DEFAULT_MEMORY_BYTES = 256 * 2 ** 20;
 const DEFAULT_INTERVAL = 4_000_000;
 /** A checkpoint of this size takes a small part of the time between two of them. */
 const BYTES_PER_INTERVAL = 2 ** 20;
+/** However large they are, checkpoints are no further apart than this, which bounds the time of a step back. */
+const MOST_INTERVALS = 16;
 /** So many instructions are run again in next to no time. */
 const SHORT_WAY = 1000;
 /** Checkpoints on the way to a place, and the stretches searched for a stop, shrink and grow by this factor. */
@@ -250,11 +252,12 @@ export class History {
     return { reason: 'limit' };
   }
 
-  /** Checkpoints that copy much memory are taken less often, so that they cost a fixed share of the run's time. */
+  /** Checkpoints that copy much memory are taken less often. */
   private nextCheckpoint(): number {
     const { cycles } = this.machine;
     const last = this.timeline.latest(({ checkpoint }) => checkpoint.cycles <= cycles);
-    const interval = this.interval * Math.max(1, this.lastCheckpointBytes / BYTES_PER_INTERVAL);
+    const interval =
+      this.interval * Math.min(Math.max(1, this.lastCheckpointBytes / BYTES_PER_INTERVAL), MOST_INTERVALS);
     return last.instructions + Math.floor(interval);
   }
 
