@@ -45,7 +45,10 @@ test('a plain run loads no package, and no other part of the build', () => {
   const loaded = "process.on('exit', () => console.log(JSON.stringify(Object.keys(require.cache))))";
   writeFileSync(join(cwd, 'spy.cjs'), loaded);
   const { stdout } = run(process.execPath, '--require', './spy.cjs', bin('radsparc'), 'run', example);
-  expect(JSON.parse(stdout).map((path) => path.replace(/.*\//, ''))).toEqual(['spy.cjs', 'radsparc.cjs']);
+  expect(JSON.parse(stdout.trimEnd().split('\n').at(-1)).map((path) => path.replace(/.*\//, ''))).toEqual([
+    'spy.cjs',
+    'radsparc.cjs',
+  ]);
 });
 
 test('radsparc-sis runs a program', () => {
