@@ -1,6 +1,7 @@
 import type { Cpu } from '../cpu/cpu.js';
 import { MissKind } from '../cpu/observer.js';
-import { isTransfer, rowOf } from '../isa/decode.js';
+import { Cond, condOf, isTransfer, rowOf } from '../isa/decode.js';
+import { Op } from '../isa/instructions.js';
 import { Access, laneMask } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 import { Asi } from '../memory/port.js';
@@ -15,11 +16,16 @@ const LINE_BYTES = Geometry.IcacheLineWords * 4;
 
 /**
  * How many instructions the pipeline runs straight from a burst as its words arrive, which saves a clock each: those
- * up to the end of the line, or up to the delay slot of the first transfer.
+ * up to the end of the line, the first TA, or the delay slot of the first transfer.
  */
 export function streamedWords(wordAt: (address: number) => number, address: number, sequential: boolean): number {
   const left = sequential ? (LINE_BYTES - (address & (LINE_BYTES - 1))) / 4 : 1;
-  for (let n = 0; n < left - 2; n++) if (isTransfer(rowOf(wordAt(address + n * 4)))) return n + 2;
+  for (let n = 0; n < left - 1; n++) {
+    const word = wordAt(address + n * 4);
+    const row = rowOf(word);
+    if (isTransfer(row)) return n + 2;
+    if (row.op === Op.Ticc && condOf(word) === Cond.Always) return n + 1;
+  }
   return left;
 }
 

@@ -81,6 +81,10 @@ export function rowOf(word: number): InstructionRow {
   return ROWS[(format << 6) | code];
 }
 
+export function condOf(word: number): number {
+  return (word >> 25) & 15;
+}
+
 export function decode(word: number): Instruction {
   const row = rowOf(word);
   const { code, form, op, traits } = row;
@@ -113,7 +117,7 @@ export function decode(word: number): Instruction {
     hasImmediate,
     immediate: immediateOf(word, form, hasImmediate),
     asi: (word >> 5) & 0xff,
-    cond: rd & 15,
+    cond: condOf(word),
     annul: rd >= 16,
     fp: op === Op.FPop ? findFpOperation(word, code) : undefined,
     reads: reads & ~1,

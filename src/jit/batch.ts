@@ -13,7 +13,7 @@ import type { Block } from './region.js';
 import type { Source } from './source.js';
 import type { HostFunction } from './wasm/module.js';
 
-const MOST_BATCH_INSTRUCTIONS = 40_000;
+const MOST_BATCH_INSTRUCTIONS = 50_000;
 
 export interface Batch {
   readonly entries: readonly Entry[];
@@ -68,18 +68,23 @@ class Selection {
   }
 }
 
-/** Whole functions first; then the warm places that those do not reach; then the hot one, wherever it is. */
+/** Whole functions first, then the hot place wherever it is, then the warm places that those do not serve. */
 function select(request: BatchRequest): Selection {
   const { hot, heat, isCovered } = request;
   const selection = new Selection(request);
-  const warm = heat.takeWarm();
-  const hasRoom = (): boolean => selection.instructionCount < MOST_BATCH_INSTRUCTIONS;
-  for (const candidate of warm) if (candidate.isFunction && hasRoom()) selection.add(candidate);
+  const take = (candidate: Candidate, isReentry = false): boolean => {
+    const hasRoom = selection.instructionCount < MOST_BATCH_INSTRUCTIONS;
+    if (hasRoom) selection.add(candidate, isReentry);
+    return hasRoom;
+  };
+  heat.offerWarm((candidate) => candidate.isFunction && take(candidate));
   selection.add(hot, !hot.isFunction && (isCovered(hot.pc) || selection.covered.has(hot.pc)));
-  for (const candidate of warm.sort((a, b) => a.pc - b.pc)) {
-    const isNew = candidate.isDelaySlot || (!isCovered(candidate.pc) && !selection.covered.has(candidate.pc));
-    if (isNew && hasRoom()) selection.add(candidate);
-  }
+  heat.offerWarm((candidate, isNearlyHot) => {
+    if (candidate.isDelaySlot) return take(candidate);
+    if (isCovered(candidate.pc)) return isNearlyHot && take(candidate, true);
+    // The interpreter will come here no more once the code around it is compiled.
+    return selection.covered.has(candidate.pc) || take(candidate);
+  });
   heat.cool(hot.pc);
   return selection;
 }

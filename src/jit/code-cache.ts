@@ -14,6 +14,7 @@ import { Source, staleWords } from './source.js';
 /** Past any of these, all compiled code is thrown away, so that no guest makes it grow for ever. */
 const MOST_VERSIONS = 16;
 const MOST_MODULES = 2000;
+const MOST_SLEEPING_MODULES = 48;
 const MOST_INSTRUCTIONS = 600_000;
 const MOST_ENTRIES = EntryTable.MOST_ENTRIES / 2;
 /** A word that changes under compiled code this often is left to the interpreter. */
@@ -72,6 +73,7 @@ export class CodeCache {
   get isFull(): boolean {
     return (
       this.ledger.isFull ||
+      this.modules.filter(({ isAwake }) => !isAwake).length >= MOST_SLEEPING_MODULES ||
       this.modules.length >= MOST_MODULES ||
       this.instructionCount >= MOST_INSTRUCTIONS ||
       this.entryCount >= MOST_ENTRIES
@@ -95,7 +97,7 @@ export class CodeCache {
 
   /** Whether the region for the hazards that matter was found. It then serves this entry too. */
   addAlias(version: Version, entry: Entry): boolean {
-    if (this.isFull) return false;
+    if (this.entryCount >= MOST_ENTRIES) return false;
     const source = new Source(this.target, (address) => this.isOffLimits(address));
     const simpler = { ...entry, hazards: source.hazardsThatMatter(entry.hazards, entry.pc) };
     const region = version.table.find(keyOf(simpler), simpler.hazards);

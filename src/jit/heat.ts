@@ -23,7 +23,7 @@ export interface Candidate extends Entry {
 
 /** What the interpreter sees of the program: where control arrives how often, and where indirect jumps go. */
 export class Heat {
-  /** The entries that have become warm since the last `takeWarm`. */
+  /** The entries that are warm and not compiled. */
   private warm: Candidate[] = [];
   /** By address, folded. Two that share a count only get compiled sooner. */
   private readonly counts = new Uint32Array(Table.Size);
@@ -44,12 +44,17 @@ export class Heat {
     return count >= this.threshold;
   }
 
-  /** Each of them starts cold again. */
-  takeWarm(): Candidate[] {
-    const { warm } = this;
-    this.warm = [];
-    for (const { pc } of warm) this.cool(pc);
-    return warm;
+  /** Offers each warm entry, and says whether it is halfway to hot. Those that are taken start cold again. */
+  offerWarm(take: (candidate: Candidate, isNearlyHot: boolean) => boolean): void {
+    this.warm = this.warm
+      .sort((a, b) => a.pc - b.pc)
+      .filter((candidate) => {
+        const count = this.counts[indexOf(candidate.pc)];
+        if (count < this.warmAt) return false;
+        const isTaken = take(candidate, 2 * count >= this.threshold);
+        if (isTaken) this.cool(candidate.pc);
+        return !isTaken;
+      });
   }
 
   cool(pc: number): void {
