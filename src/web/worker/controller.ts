@@ -10,7 +10,7 @@ import type { AnalysisView, Motion, Reply, Request, Source } from '../protocol.j
 import { Presenter } from './presenter.js';
 import { Session } from './session.js';
 
-/** The longest that a request waits for its turn. */
+/** After this long, and the slice in hand, the page's requests get their turn. */
 const TURN_MS = 12;
 const PROGRESS_STEP = 0.05;
 const MOST_SUGGESTED_SYMBOLS = 5000;

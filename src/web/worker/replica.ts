@@ -1,6 +1,6 @@
 import { Machine, inject } from '../../index.js';
 import type { MachineOptions, Strike } from '../../index.js';
-import { SLICE_CYCLES } from './session.js';
+import { Pace } from './pace.js';
 import type { Mark, Session, Upset } from './session.js';
 
 /**
@@ -12,6 +12,7 @@ export class Replica {
   /** The upsets that it has made since the last `rewind`. */
   strikes: Strike[] = [];
   private held: Upset[] = [];
+  private readonly pace = new Pace();
 
   constructor(
     private readonly session: Session,
@@ -31,6 +32,7 @@ export class Replica {
   rewind({ checkpoint, upsets }: Mark): void {
     for (const strike of this.strikes) strike.close();
     this.strikes = [];
+    this.pace.reset();
     this.held = this.session.upsets.slice(0, upsets);
     this.copyInput();
     this.machine.restore(checkpoint);
@@ -43,8 +45,9 @@ export class Replica {
     const upset = this.session.upsets.at(this.held.length);
     const isUpsetDue = upset !== undefined && upset.cycle <= cycle;
     const goal = isUpsetDue ? upset.cycle : cycle;
-    machine.run({ untilCycle: Math.min(goal, machine.cycles + SLICE_CYCLES) });
+    this.pace.slice((cycles) => machine.run({ untilCycle: Math.min(goal, machine.cycles + cycles) }));
     if (machine.cycles < goal && !machine.halt) return false;
+    this.pace.reset();
     if (!isUpsetDue) return true;
     this.strikes.push(inject(machine, upset.target));
     this.held.push(upset);

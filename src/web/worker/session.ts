@@ -4,6 +4,7 @@ import { Op } from '../../isa/instructions.js';
 import { Reg, decode } from '../../isa/decode.js';
 import { RunState } from '../../state/state.js';
 import type { Motion } from '../protocol.js';
+import { Pace } from './pace.js';
 import { Transcript } from './transcript.js';
 
 /** A place in the run from which another machine can take it up. */
@@ -19,8 +20,8 @@ export interface Upset {
   readonly target: string;
 }
 
-/** Even the interpreter gets through this many cycles before anyone notices. */
-export const SLICE_CYCLES = 500_000;
+/** Instructions between checkpoints: compiled code runs them again in a moment. */
+const CHECKPOINT_INTERVAL = 16_000_000;
 /** An example's first lines are only its set-up. */
 const MOST_SET_UP_CYCLES = 10_000;
 
@@ -39,6 +40,7 @@ export class Session {
   /** Counts the changes of the machine. */
   moment = 0;
   private readonly history: History;
+  private readonly pace = new Pace();
   /** Where the call that is being stepped over comes back, and the stack pointer that tells it from a recursion. */
   private callReturn: { address: number; sp: number } | undefined;
 
@@ -50,7 +52,7 @@ export class Session {
     machine.onWarning = (text) => this.warnings.push({ cycle: machine.cycles, text });
     machine.load(program);
     this.start = this.beforeUpsets = { checkpoint: machine.capture(), upsets: 0 };
-    this.history = new History(machine);
+    this.history = new History(machine, { interval: CHECKPOINT_INTERVAL });
     this.transcript = new Transcript(machine.console);
   }
 
@@ -77,6 +79,7 @@ export class Session {
 
   move(motion: Exclude<Motion, 'restart'>): void {
     this.pause();
+    this.pace.reset();
     if (motion === 'run') this.direction = 'forward';
     else if (motion === 'run-back') this.direction = 'back';
     else if (motion === 'step-back') this.history.stepBack();
@@ -88,10 +91,9 @@ export class Session {
   /** A short part of a run in either direction. */
   slice(): void {
     const { history, machine, callReturn } = this;
-    const { reason } =
-      this.direction === 'back'
-        ? history.runBack(SLICE_CYCLES)
-        : history.run({ untilCycle: machine.cycles + SLICE_CYCLES });
+    const { reason } = this.pace.slice((cycles) =>
+      this.direction === 'back' ? history.runBack(cycles) : history.run({ untilCycle: machine.cycles + cycles }),
+    );
     const isDeeper = callReturn !== undefined && machine.cpu.register(Reg.SP) < callReturn.sp;
     const isRecursion = reason === 'breakpoint' && isDeeper && !this.breakpoints.has(machine.cpu.pc);
     if (reason !== 'limit' && !isRecursion) this.pause();
