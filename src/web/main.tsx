@@ -5,6 +5,7 @@ import { Workbench } from './page/workbench.js';
 import './styles/theme.css';
 import './styles/frame.css';
 import './styles/panels.css';
+import './styles/inspector.css';
 import './styles/editor.css';
 
 document.head.prepend(Object.assign(document.createElement('style'), { textContent: DRAWING_CSS }));
