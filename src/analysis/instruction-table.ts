@@ -1,3 +1,10 @@
+import type { Machine } from '../machine/machine.js';
+
+/** Compiled code keeps its counts for `Observer.executed` until somebody asks for the statistics. */
+export function collectCounts(machine: Machine): void {
+  machine.statistics();
+}
+
 enum Page {
   Shift = 16,
   Count = 1 << (32 - Shift),

@@ -1,6 +1,7 @@
 import type { CacheName, Caches } from '../../cache/control.js';
 import { InputError } from '../../formats/input-error.js';
 import type { Machine } from '../../machine/machine.js';
+import { collectCounts } from '../instruction-table.js';
 import { programMapOf } from '../program-map.js';
 import type { ProgramMap, SourceLine } from '../program-map.js';
 import { CacheObserver } from './cache-observer.js';
@@ -85,6 +86,7 @@ export class CacheAnalyser {
 
   /** The findings so far, as plain data. */
   result(): CacheAnalysis {
+    collectCounts(this.machine);
     return { dcache: this.findings('dcache'), icache: this.findings('icache') };
   }
 

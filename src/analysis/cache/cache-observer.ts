@@ -28,6 +28,8 @@ export class Site {
 
   constructor(
     readonly pc: number,
+    /** The function that it is in. */
+    readonly routine: Owner,
     word: number,
   ) {
     const instruction = decode(word);
@@ -69,7 +71,7 @@ export class CacheObserver implements Observer {
     private readonly caches: Caches,
     private readonly owners: Owners,
   ) {
-    this.sites = new InstructionTable((pc) => new Site(pc, machine.bus.bankAt(pc)?.read(pc) ?? 0));
+    this.sites = new InstructionTable((pc) => new Site(pc, owners.at(pc), machine.bus.bankAt(pc)?.read(pc) ?? 0));
     this.icache = new MissRecord(Geometry.IcacheLineWords, machine.cycles);
     this.dcache = new MissRecord(Geometry.DcacheLineWords, machine.cycles);
   }
@@ -100,7 +102,7 @@ export class CacheObserver implements Observer {
     const { now } = this.machine.clock;
     if (kind === MissKind.Fetch) {
       site.icache.miss(stallCycles);
-      this.icache.add(now, address, this.owners.at(address), evicted, stallCycles);
+      this.icache.add(now, address, site.routine, evicted, stallCycles);
       return;
     }
     const { owner } = site;

@@ -27,8 +27,8 @@ export interface CacheConflict {
 }
 
 class Pair {
-  misses = -0;
-  stallCycles = -0;
+  misses = 0;
+  stallCycles = 0;
 
   constructor(
     readonly owners: readonly [Owner, Owner],
@@ -41,9 +41,7 @@ export class Conflicts {
   private readonly lostTags: Int32Array;
   private readonly evictors: Owner[];
   private readonly newest: Uint8Array;
-  private readonly pairs: Pair[] = [];
-  /** By the ids of the two owners, the lower first. */
-  private readonly pairsById = new Map<number, Map<number, Pair>>();
+  private readonly pairs = new Map<number, Pair>();
 
   constructor(private readonly lineCount: number) {
     this.lostTags = new Int32Array(lineCount * Bound.Losses).fill(NO_TAG);
@@ -70,29 +68,27 @@ export class Conflicts {
 
   /** The worst first. */
   result(): CacheConflict[] {
-    const conflicts = this.pairs.map(({ owners: [one, other], misses, stallCycles, isOnLine }): CacheConflict => {
-      const names =
-        one.start >>> 0 <= other.start >>> 0 ? ([one.name, other.name] as const) : ([other.name, one.name] as const);
-      return { names, misses, stallCycles, lines: [...isOnLine.keys()].filter((line) => isOnLine[line] !== 0) };
-    });
+    const conflicts = [...this.pairs.values()].map(
+      ({ owners: [one, other], misses, stallCycles, isOnLine }): CacheConflict => {
+        const names =
+          one.start >>> 0 <= other.start >>> 0 ? ([one.name, other.name] as const) : ([other.name, one.name] as const);
+        return { names, misses, stallCycles, lines: [...isOnLine.keys()].filter((line) => isOnLine[line] !== 0) };
+      },
+    );
     return conflicts.sort((a, b) => b.misses - a.misses || a.names.join().localeCompare(b.names.join(), 'en'));
   }
 
   private charge(victim: Owner, evictor: Owner, line: number, stallCycles: number): void {
-    const low = victim.id < evictor.id ? victim : evictor;
-    const high = low === victim ? evictor : victim;
-    const pair = this.pairsById.get(low.id)?.get(high.id) ?? this.addPair(low, high);
-    if (pair === undefined) return;
+    // Each pair of ids has a number of its own in this triangle.
+    const high = Math.max(victim.id, evictor.id);
+    const key = (high * (high + 1)) / 2 + Math.min(victim.id, evictor.id);
+    let pair = this.pairs.get(key);
+    if (pair === undefined) {
+      if (this.pairs.size >= Bound.Pairs) return;
+      this.pairs.set(key, (pair = new Pair([victim, evictor], new Uint8Array(this.lineCount))));
+    }
     pair.misses++;
     pair.stallCycles += stallCycles;
     pair.isOnLine[line] = 1;
-  }
-
-  private addPair(low: Owner, high: Owner): Pair | undefined {
-    if (this.pairs.length >= Bound.Pairs) return undefined;
-    const pair = new Pair([low, high], new Uint8Array(this.lineCount));
-    this.pairs.push(pair);
-    this.pairsById.set(low.id, (this.pairsById.get(low.id) ?? new Map<number, Pair>()).set(high.id, pair));
-    return pair;
   }
 }

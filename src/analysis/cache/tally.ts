@@ -5,11 +5,10 @@ export interface CacheCounts {
   readonly stallCycles: number;
 }
 
-/** The counts start at -0 so that V8 keeps them as doubles from the first, and adds to them in place. */
 export class Tally {
-  accesses = -0;
-  misses = -0;
-  stallCycles = -0;
+  accesses = 0;
+  misses = 0;
+  stallCycles = 0;
 
   miss(stallCycles: number): void {
     this.misses++;
@@ -23,11 +22,10 @@ export class Tally {
   }
 
   counts(): CacheCounts {
-    // Adding 0 turns -0 into 0.
     return {
       hits: Math.max(this.accesses - this.misses, 0),
-      misses: this.misses + 0,
-      stallCycles: this.stallCycles + 0,
+      misses: this.misses,
+      stallCycles: this.stallCycles,
     };
   }
 }

@@ -3,7 +3,7 @@ import { hexDigits } from '../../formats/hex.js';
 import { checkLimit } from '../../formats/limits.js';
 import { disassemble } from '../../isa/disassemble.js';
 import type { Machine } from '../../machine/machine.js';
-import { InstructionTable } from '../instruction-table.js';
+import { InstructionTable, collectCounts } from '../instruction-table.js';
 import { lineText, programMapOf } from '../program-map.js';
 import type { ProgramMap, SourceLine } from '../program-map.js';
 import { Code, isConditionalBranch } from './code.js';
@@ -19,8 +19,8 @@ export interface InstructionCoverage {
 }
 
 class Counts {
-  count = -0;
-  taken = -0;
+  count = 0;
+  taken = 0;
 
   constructor(
     readonly address: number,
@@ -67,6 +67,7 @@ export class CoverageRecorder {
 
   /** The instructions that have run, in address order. */
   result(): InstructionCoverage[] {
+    collectCounts(this.machine);
     const ran = this.counts.entries.filter(({ count }) => count > 0).sort((a, b) => a.address - b.address);
     return ran.map(({ address, word, count, taken }) => ({
       address,
@@ -77,6 +78,7 @@ export class CoverageRecorder {
 
   /** How many of the instructions in the program's file have run. */
   instructions(): CoverageRatio {
+    collectCounts(this.machine);
     const code = new Code(this.map);
     let [hit, found] = [0, 0];
     for (const range of code.ranges) {
@@ -90,6 +92,7 @@ export class CoverageRecorder {
 
   /** A line's count is that of its most run instruction. */
   byLine(): SourceCoverage {
+    collectCounts(this.machine);
     const { map } = this;
     const code = new Code(map);
     const coverage = new SourceCoverage();
@@ -112,6 +115,7 @@ export class CoverageRecorder {
   /** Coverage of the object code: the source file is `listing`, a disassembly, which is to be saved at `path`. */
   byInstruction(path: string): { coverage: SourceCoverage; listing: string } {
     this.checkListingSize();
+    collectCounts(this.machine);
     const { map } = this;
     const code = new Code(map);
     const coverage = new SourceCoverage();
@@ -131,7 +135,7 @@ export class CoverageRecorder {
   }
 
   private countAt(address: number): number {
-    return this.counts.find(address)?.count || 0;
+    return this.counts.find(address)?.count ?? 0;
   }
 
   /** A comma would end the name in LCOV. */
