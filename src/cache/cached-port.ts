@@ -5,7 +5,7 @@ import { Op } from '../isa/instructions.js';
 import { Access, laneMask } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 import { Asi } from '../memory/port.js';
-import type { MemoryPort, PortStatus } from '../memory/port.js';
+import type { FetchWindow, MemoryPort, PortStatus } from '../memory/port.js';
 import { Counter, Slot } from '../state/state.js';
 import { Geometry, LineFlag, Part, SPOILED_TAG } from './arrays.js';
 import type { CacheArrays } from './arrays.js';
@@ -46,6 +46,21 @@ export class CachedPort implements MemoryPort {
     this.bus = cpu.bus;
   }
 
+  openWindow(address: number, window: FetchWindow): boolean {
+    const { slots } = this;
+    const word = (address >> 2) & (Geometry.WayWords - 1);
+    const tag = slots[Slot.Icache + Part.Tags + (word >> 3) * 2];
+    const isThere = (tag & (Geometry.TagMask | SPOILED_TAG)) === (address & (Geometry.TagMask | 3));
+    if (!isThere || (slots[Slot.Ccr] & Ccr.IcacheUsed) === 0) return false;
+    // The valid words from this one on are the ones at the low end.
+    const valid = (tag & 0xff) >> (word & 7);
+    const way = slots[Slot.Icache + Part.Lines + (word >> 3)] & LineFlag.RecentWay;
+    window.bytes = 4 * (32 - Math.clz32(valid & ~(valid + 1)));
+    window.index = Slot.Icache + Part.Data + way * Geometry.WayWords + word;
+    window.counter = Counter.IcacheReads;
+    return true;
+  }
+
   fetch(address: number, sequential: boolean): number {
     const { slots } = this;
     const word = (address >> 2) & (Geometry.WayWords - 1);
@@ -62,9 +77,11 @@ export class CachedPort implements MemoryPort {
   load(address: number, size: number, _access: Access, asi: number): number {
     const { slots } = this;
     const word = (address >> 2) & (Geometry.WayWords - 1);
-    const key = Slot.Dcache + Part.Tags + word;
-    const isHit = slots[key] === (address & ~3) && (size < 8 || slots[key + 1] === ((address + 4) | 0));
-    if (!isHit || (asi & ~3) !== Asi.UserInstruction || (slots[Slot.Ccr] & Ccr.DcacheUsed) === 0) {
+    if (
+      !this.isRecentHit(address, size) ||
+      (asi & ~3) !== Asi.UserInstruction ||
+      (slots[Slot.Ccr] & Ccr.DcacheUsed) === 0
+    ) {
       return this.loadSlowly(address, size, asi);
     }
     this.countAccess(Counter.DcacheReads, address);
@@ -78,6 +95,10 @@ export class CachedPort implements MemoryPort {
     const access = size === 8 ? Access.StoreDouble : size === 4 ? Access.Store : Access.StoreNarrow;
     this.awaitBus();
     if (this.usesDcache(address, asi)) this.storeInCache(address, size, word, low);
+    if (bus.ram.storePlainly(address, size, word, low)) {
+      slots[Slot.BusFreeAt] = slots[Slot.Tick] + (size === 8 ? 2 : 1) + bus.ram.waits[access];
+      return;
+    }
     let done = bus.write(address, Math.min(size, 4), access, true, word);
     slots[Slot.BusFreeAt] = slots[Slot.Tick] + (size === 8 ? 2 : 1) + bus.transfer.waits;
     if (done && size === 8) done = bus.write(address + 4, 4, access, true, low);
@@ -87,6 +108,12 @@ export class CachedPort implements MemoryPort {
   flush(): void {
     this.caches.flush('icache');
     this.caches.flush('dcache');
+  }
+
+  /** Whether the data cache's most recently used way has the words of this access. */
+  private isRecentHit(address: number, size: number): boolean {
+    const key = Slot.Dcache + Part.Tags + ((address >> 2) & (Geometry.WayWords - 1));
+    return this.slots[key] === (address & ~3) && (size < 8 || this.slots[key + 1] === ((address + 4) | 0));
   }
 
   private fetchSlowly(address: number, sequential: boolean): number {
@@ -193,8 +220,10 @@ export class CachedPort implements MemoryPort {
     const { dcache } = caches;
     this.countAccess(Counter.DcacheWrites, address);
     const index = dcache.wordOf(address);
-    if (size === 4 && slots[Slot.Dcache + Part.Tags + index] === address) {
-      slots[Slot.Dcache + Part.Data + index] = word;
+    if (this.isRecentHit(address, size)) {
+      const slot = Slot.Dcache + Part.Data + index;
+      slots[slot] ^= (slots[slot] ^ word) & laneMask(address, Math.min(size, 4));
+      if (size === 8) slots[slot + 1] = low;
       return;
     }
     const line = dcache.lineOf(address);

@@ -1,8 +1,33 @@
-/** The integer instructions that take more than a line: each returns its result, and sets Y and icc as it must. */
+/** The integer unit's arithmetic. Each function returns its result; those that take the slots set Y and icc too. */
+import { Op } from '../isa/instructions.js';
 import { Slot } from '../state/state.js';
-import { Icc, iccOfAdd, iccOfLogic } from './conditions.js';
+import { Icc, iccOfAdd, iccOfLogic, iccOfSubtract } from './conditions.js';
 
 const TWO_TO_32 = 2 ** 32;
+
+/** SETHI, and the operations from ADD to SRA that take no carry. */
+export function operate(op: Op, a: number, b: number): number {
+  // prettier-ignore
+  switch (op) {
+    case Op.Add: return (a + b) | 0;
+    case Op.Sub: return (a - b) | 0;
+    case Op.And: return a & b;
+    case Op.Andn: return a & ~b;
+    case Op.Or: return a | b;
+    case Op.Orn: return a | ~b;
+    case Op.Xor: return a ^ b;
+    case Op.Xnor: return a ^ ~b;
+    case Op.Sll: return a << b;
+    case Op.Srl: return (a >>> b) | 0;
+    case Op.Sra: return a >> b;
+    default: return b;
+  }
+}
+
+export function iccOf(op: Op, a: number, b: number, result: number): number {
+  if (op === Op.Sub || op === Op.Subx) return iccOfSubtract(a, b, result);
+  return op === Op.Add || op === Op.Addx ? iccOfAdd(a, b, result) : iccOfLogic(result);
+}
 
 /** MULScc: one step of a shift-and-add multiplication. */
 export function multiplyStep(slots: Int32Array, a: number, b: number): number {

@@ -2,7 +2,7 @@ import { Access, Mark } from '../memory/bank.js';
 import type { Bank } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 import { isSupervisor } from '../memory/port.js';
-import type { MemoryPort, PortStatus } from '../memory/port.js';
+import type { FetchWindow, MemoryPort, PortStatus } from '../memory/port.js';
 import { Counter, Slot } from '../state/state.js';
 import type { Cpu } from './cpu.js';
 import { Psr } from './psr.js';
@@ -21,6 +21,15 @@ export class DirectPort implements MemoryPort {
     this.status = cpu.status;
   }
 
+  openWindow(address: number, window: FetchWindow): boolean {
+    const bank = this.bus.decodedBankAt(address);
+    if (bank === undefined || address & 3 || (bank.hasSuspects && bank.hasMark(address, Mark.Suspect))) return false;
+    window.bytes = bank.hasSuspects ? 4 : (bank.decoded - (address - bank.start)) | 0;
+    window.index = bank.firstIndex + bank.indexOf(address);
+    window.waits = this.countsWaits ? bank.waits[Access.Fetch] : 0;
+    return true;
+  }
+
   fetch(address: number): number {
     const { ram } = this;
     const offset = (address - ram.start) | 0;
@@ -37,8 +46,9 @@ export class DirectPort implements MemoryPort {
   load(address: number, size: number, access: Access, asi: number): number {
     const { ram } = this;
     const offset = (address - ram.start) | 0;
-    if (size <= 4 && offset >= 0 && offset < ram.decoded && (ram.marks[offset >> 2] & Mark.Suspect) === 0) {
+    if (offset >= 0 && offset < ram.decoded && !ram.hasSuspects) {
       this.wait(ram.waits[access]);
+      if (size === 8) this.status.low = ram.words[(offset >> 2) + 1];
       return ram.words[offset >> 2];
     }
     return this.loadFromBus(address, size, access, isSupervisor(asi));
@@ -46,16 +56,13 @@ export class DirectPort implements MemoryPort {
 
   store(address: number, size: number, access: Access, asi: number, word: number, low: number): void {
     const { ram, bus } = this;
-    const offset = (address - ram.start) | 0;
-    if (access === Access.Store && offset >= 0 && offset < ram.decoded && ram.marks[offset >> 2] === Mark.PlainStore) {
-      ram.words[offset >> 2] = word;
-      return this.wait(ram.waits[access]);
-    }
+    const isAtomic = access === Access.Swap || access === Access.Ldstub;
+    if (!isAtomic && ram.storePlainly(address, size, word, low)) return this.wait(ram.waits[access]);
     let done = bus.write(address, Math.min(size, 4), access, isSupervisor(asi), word);
     const { waits } = bus.transfer;
     if (done && size === 8) done = bus.write(address + 4, 4, access, isSupervisor(asi), low);
     // An atomic has paid for both of its halves with the load.
-    if (access !== Access.Swap && access !== Access.Ldstub) this.wait(waits);
+    if (!isAtomic) this.wait(waits);
     if (!done) this.cpu.storeFailed();
   }
 

@@ -1,12 +1,13 @@
 import { Admission } from '../fpu/contract.js';
 import type { FloatingPointUnit } from '../fpu/contract.js';
+import { FsrShift } from '../fpu/fsr.js';
 import { Cond, Reg } from '../isa/decode.js';
 import { Op, Trait } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import type { MemoryPort } from '../memory/port.js';
-import { Slot, physicalRegister } from '../state/state.js';
-import { divide, multiply, multiplyStep } from './arithmetic.js';
-import { FCC_TRUTH, ICC_TRUTH, Icc, iccOfAdd, iccOfLogic, iccOfSubtract } from './conditions.js';
+import { Slot } from '../state/state.js';
+import { divide, iccOf, multiply, multiplyStep, operate } from './arithmetic.js';
+import { FCC_TRUTH, ICC_TRUTH, Icc, iccOfAdd, iccOfSubtract } from './conditions.js';
 import type { Cpu } from './cpu.js';
 import type { LoadStoreUnit } from './load-store.js';
 import type { Prepared } from './prepare.js';
@@ -22,13 +23,19 @@ export enum Flow {
   TakenAnnulled,
 }
 
-export const FSR_FCC_SHIFT = 10;
+/** The last CALL or JMPL, from which the JIT learns where functions start and where jumps go. */
+export interface Jump {
+  instruction: Prepared | undefined;
+  from: number;
+  to: number;
+}
 
 /** What each instruction does (SPARC V8 manual, appendix B). One that traps changes nothing. */
 export class Executor {
-  /** Set by transfer instructions, for the interpreter to act on and put back to `Next`. */
+  /** Set by transfer instructions. */
   flow = Flow.Next;
-  target = 0;
+  private target = 0;
+  readonly lastJump: Jump = { instruction: undefined, from: 0, to: 0 };
   private readonly slots: Int32Array;
 
   constructor(
@@ -40,43 +47,43 @@ export class Executor {
     this.slots = cpu.slots;
   }
 
-  /** The instructions that programs spend their time in. Kept small, so that V8 inlines it into the main loop. */
   execute(instruction: Prepared): Trap {
-    const { slots } = this;
-    const cwp = slots[Slot.Cwp];
-    const a = slots[physicalRegister(instruction.rs1, cwp)];
-    const b = instruction.rs2 === 0 ? instruction.immediate : slots[physicalRegister(instruction.rs2, cwp)];
-    if (instruction.size !== 0) return this.loadStore.execute(instruction, a, b);
-
-    let result: number;
-    // prettier-ignore
-    switch (instruction.op) {
-      case Op.Sethi: result = b; break;
-      case Op.Add: result = (a + b) | 0; break;
-      case Op.Sub: result = (a - b) | 0; break;
-      case Op.And: result = a & b; break;
-      case Op.Andn: result = a & ~b; break;
-      case Op.Or: result = a | b; break;
-      case Op.Orn: result = a | ~b; break;
-      case Op.Xor: result = a ^ b; break;
-      case Op.Xnor: result = a ^ ~b; break;
-      case Op.Sll: result = a << b; break;
-      case Op.Srl: result = (a >>> b) | 0; break;
-      case Op.Sra: result = a >> b; break;
-      case Op.Bicc: return this.branch(instruction, ICC_TRUTH[instruction.cond] >> slots[Slot.Icc]);
-      default: return this.executeOther(instruction, a, b);
-    }
-    if (instruction.traits & Trait.SetsIcc) this.setIcc(instruction.op, a, b, result);
-    if (instruction.rd !== Reg.G0) slots[physicalRegister(instruction.rd, cwp)] = result;
-    return Trap.None;
+    const { cpu } = this;
+    return this.executeOn(
+      instruction,
+      cpu.register(instruction.rs1) | 0,
+      (cpu.register(instruction.rs2) + instruction.immediate) | 0,
+    );
   }
 
-  private executeOther(instruction: Prepared, a: number, b: number): Trap {
+  /** `a` is r[rs1], and `b` r[rs2] or the immediate. */
+  executeOn(instruction: Prepared, a: number, b: number): Trap {
+    return instruction.size === 0
+      ? this.executeInRegisters(instruction, a, b)
+      : this.loadStore.execute(instruction, a, b);
+  }
+
+  /** After the instruction at `pc`: where it jumps to, or else `otherwise`. It puts `flow` back to `Next`. */
+  takeJump(instruction: Prepared, pc: number, otherwise: number): number {
+    const { flow } = this;
+    this.flow = Flow.Next;
+    if (flow === Flow.Next || flow === Flow.Annulled) return otherwise;
+    if (instruction.op === Op.Jmpl || instruction.op === Op.Call) {
+      this.lastJump.instruction = instruction;
+      this.lastJump.from = pc;
+      this.lastJump.to = this.target;
+    }
+    return this.target;
+  }
+
+  private executeInRegisters(instruction: Prepared, a: number, b: number): Trap {
     const { slots, cpu } = this;
     const { op, rd } = instruction;
     const setsIcc = (instruction.traits & Trait.SetsIcc) !== 0;
     let result: number;
     switch (op) {
+      case Op.Bicc:
+        return this.branch(instruction, ICC_TRUTH[instruction.cond] >> slots[Slot.Icc]);
       case Op.Call:
         cpu.setRegister(Reg.O7, slots[Slot.Pc]);
         return this.transferTo(slots[Slot.Pc] + b);
@@ -108,7 +115,7 @@ export class Executor {
       case Op.Subx: {
         const carry = slots[Slot.Icc] & Icc.C;
         result = (op === Op.Addx ? a + b + carry : a - b - carry) | 0;
-        if (setsIcc) this.setIcc(op, a, b, result);
+        if (setsIcc) slots[Slot.Icc] = iccOf(op, a, b, result);
         break;
       }
       case Op.Tadd:
@@ -128,7 +135,7 @@ export class Executor {
       case Op.Umul:
       case Op.Smul:
         result = op === Op.Smul ? multiply(slots, a, b) : multiply(slots, a >>> 0, b >>> 0);
-        if (setsIcc) this.setIcc(op, a, b, result);
+        if (setsIcc) slots[Slot.Icc] = iccOf(op, a, b, result);
         break;
       case Op.Udiv:
       case Op.Sdiv:
@@ -161,15 +168,11 @@ export class Executor {
         return Trap.None;
 
       default:
-        return Trap.IllegalInstruction;
+        result = operate(op, a, b);
+        if (setsIcc) slots[Slot.Icc] = iccOf(op, a, b, result);
     }
     cpu.setRegister(rd, result);
     return Trap.None;
-  }
-
-  private setIcc(op: Op, a: number, b: number, result: number): void {
-    if (op === Op.Sub || op === Op.Subx) this.slots[Slot.Icc] = iccOfSubtract(a, b, result);
-    else this.slots[Slot.Icc] = op === Op.Add || op === Op.Addx ? iccOfAdd(a, b, result) : iccOfLogic(result);
   }
 
   /** The condition is bit 0 of `truth`. */
@@ -191,7 +194,7 @@ export class Executor {
     const admission = fpu.admit(instruction, instruction.plan);
     if (admission === Admission.Trap) return Trap.FpException;
     if (instruction.op === Op.FBfcc) {
-      this.branch(instruction, FCC_TRUTH[instruction.cond] >> ((slots[Slot.Fsr] >> FSR_FCC_SHIFT) & 3));
+      this.branch(instruction, FCC_TRUTH[instruction.cond] >> ((slots[Slot.Fsr] >> FsrShift.Fcc) & 3));
     } else if (admission === Admission.Proceed) {
       fpu.operate(instruction, slots[Slot.Pc] >>> 0);
     }

@@ -6,6 +6,7 @@ import { Counter, Slot } from '../state/state.js';
 import { WatchedAccess } from './ancillary.js';
 import type { Cpu } from './cpu.js';
 import { Executor, Flow } from './execute.js';
+import type { Jump } from './execute.js';
 import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from './interlocks.js';
 import { LoadStoreUnit } from './load-store.js';
 import type { InterlockModel } from './model.js';
@@ -14,6 +15,7 @@ import { prepare } from './prepare.js';
 import type { Prepared } from './prepare.js';
 import { Psr } from './psr.js';
 import { fRegistersWritten } from './register-marks.js';
+import { Sprint } from './sprint.js';
 import { transferKind } from './transfers.js';
 
 enum Recent {
@@ -27,10 +29,7 @@ export class Interpreter {
   readonly breakpoints = new Set<number>();
   /** Hears of every load and store, if a tool watches any. */
   watcher: AccessListener | undefined = undefined;
-  /** The last CALL or JMPL, from which the JIT learns where functions start and where jumps go. */
-  lastJump: Prepared | undefined = undefined;
-  lastJumpAt = 0;
-  lastJumpTarget = 0;
+  readonly lastJump: Jump;
 
   private readonly slots: Int32Array;
   private readonly counters: Float64Array;
@@ -38,6 +37,7 @@ export class Interpreter {
   private readonly loadStore: LoadStoreUnit;
   private readonly executor: Executor;
   private readonly interlocks: InterlockModel | undefined;
+  private readonly sprint: Sprint;
   private readonly recent: Prepared[];
   /** Whether anything must be checked or told around each instruction. */
   private careful = false;
@@ -56,6 +56,8 @@ export class Interpreter {
     this.executor = new Executor(cpu, fpu, memory, this.loadStore);
     this.interlocks = countsInterlocks ? cpu.model.interlocks : undefined;
     this.recent = new Array<Prepared>(Recent.Count).fill(prepare(cpu.model, fpu, 0));
+    this.sprint = new Sprint(cpu, memory, this.executor, this.interlocks, this.recent);
+    this.lastJump = this.executor.lastJump;
   }
 
   /** Takes note of observers, breakpoints and marks. Whatever changes those makes the engine yield first. */
@@ -70,21 +72,23 @@ export class Interpreter {
         watcher(...parameters);
       };
     }
-    const isObserved = needInterpreter || executed !== undefined || transfer !== undefined;
+    const isObserved = needInterpreter || watcher !== undefined || executed !== undefined || transfer !== undefined;
     this.careful = isObserved || loadStore.checksWatchpoints || cpu.marks.any || this.breakpoints.size > 0;
   }
 
-  /** Runs up to `Slot.Limit`. */
-  run(): void {
-    while (this.slots[Slot.Tick] < this.slots[Slot.Limit]) this.runBlock();
-  }
-
-  /** Runs at least one instruction, and on until control arrives somewhere by a jump, or up to `Slot.Limit`. */
-  runBlock(): void {
-    const { slots } = this;
-    for (let pc = slots[Slot.Pc]; ; pc = (pc + 4) | 0) {
-      this.step();
-      if (slots[Slot.Pc] !== ((pc + 4) | 0) || slots[Slot.Tick] >= slots[Slot.Limit]) return;
+  /** Runs up to `Slot.Limit`; with `untilJump`, at most until control arrives somewhere by a jump. */
+  run(untilJump = false): void {
+    const { slots, sprint } = this;
+    while (slots[Slot.Tick] < slots[Slot.Limit]) {
+      if (!this.careful && sprint.run(untilJump)) {
+        if (sprint.trap !== Trap.None) this.trapOn(sprint.trapping, sprint.trap);
+        sprint.trap = Trap.None;
+        if (untilJump) return;
+      } else {
+        const next = (slots[Slot.Pc] + 4) | 0;
+        this.step();
+        if (untilJump && slots[Slot.Pc] !== next) return;
+      }
     }
   }
 
@@ -108,13 +112,9 @@ export class Interpreter {
     const instruction = this.prepared(pc, word);
     if (this.careful) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
 
-    if (interlocks !== undefined) {
-      const hazards = slots[Slot.Hazards];
-      if (hazards === 0) slots[Slot.Hazards] = instruction.hazard;
-      else this.interlock(interlocks, hazards, instruction);
-    }
+    if (interlocks !== undefined) this.interlock(interlocks, slots[Slot.Hazards], instruction);
 
-    let trap = instruction.isRestricted || this.careful ? this.refusal(instruction) : Trap.None;
+    let trap = this.refusal(instruction);
     if (trap === Trap.None) trap = this.executor.execute(instruction);
     if (trap !== Trap.None) return this.trapOn(instruction, trap);
 
@@ -151,13 +151,7 @@ export class Interpreter {
   /** The PC is at the delay slot. */
   private follow(flow: Flow, instruction: Prepared, pc: number): void {
     const { slots, status, executor, interlocks } = this;
-    executor.flow = Flow.Next;
-    if (instruction.op === Op.Jmpl || instruction.op === Op.Call) {
-      this.lastJump = instruction;
-      this.lastJumpAt = pc;
-      this.lastJumpTarget = executor.target;
-    }
-    if (flow !== Flow.Annulled) slots[Slot.Npc] = executor.target;
+    slots[Slot.Npc] = executor.takeJump(instruction, pc, slots[Slot.Npc]);
     if (flow === Flow.Taken) return;
 
     this.memory.fetch(slots[Slot.Pc], slots[Slot.Npc] === ((slots[Slot.Pc] + 4) | 0));

@@ -9,6 +9,18 @@ import { hazardOf, needsOf } from './interlocks.js';
 import type { Issuing } from './interlocks.js';
 import type { CpuModel } from './model.js';
 
+/** How `Sprint` deals with an instruction. */
+export enum Pace {
+  Alu,
+  Branch,
+  /** It calls the executor. */
+  Plain,
+  /** The same, if the mode or the FPU's enable bit allows. */
+  Restricted,
+  /** It leaves it to `Interpreter.step`. */
+  Step,
+}
+
 /** An instruction with all that follows from its word on one chip. Both engines work from this. */
 export interface Prepared extends Issuing {
   /** How many fetches' wait states it pays. */
@@ -16,8 +28,7 @@ export interface Prepared extends Issuing {
   /** The trap that it raises, whatever its operands, in supervisor mode and in user mode. */
   readonly supervisorTrap: Trap;
   readonly userTrap: Trap;
-  /** Whether it may trap in some mode, or needs the FPU. */
-  readonly isRestricted: boolean;
+  readonly pace: Pace;
   /** For a load, store or atomic: its size in bytes and its kind. */
   readonly size: number;
   readonly access: Access;
@@ -65,10 +76,19 @@ function fixedTrap(model: CpuModel, instruction: Instruction, supervisor: boolea
   return instruction.op === Op.Coprocessor || instruction.op === Op.CBccc ? Trap.CoprocessorDisabled : Trap.None;
 }
 
+const ALU_OPS = [Op.Sethi, Op.Add, Op.Sub, Op.And, Op.Andn, Op.Or, Op.Orn, Op.Xor, Op.Xnor, Op.Sll, Op.Srl, Op.Sra];
+
+function paceOf({ op, traits, annul }: Instruction, supervisorTrap: Trap, userTrap: Trap): Pace {
+  if (supervisorTrap !== Trap.None || op === Op.Flush || (op === Op.FBfcc && annul)) return Pace.Step;
+  if (userTrap !== Trap.None || traits & Trait.Fp) return Pace.Restricted;
+  return op === Op.Bicc ? Pace.Branch : ALU_OPS.includes(op) ? Pace.Alu : Pace.Plain;
+}
+
 export function prepare(model: CpuModel, fpu: FloatingPointUnit, word: number): Prepared {
   const instruction = decode(word);
   const { op, traits } = instruction;
   const [size, access] = MEMORY_ACCESSES[op] ?? [0, Access.Fetch];
+  const supervisorTrap = fixedTrap(model, instruction, true);
   const userTrap = fixedTrap(model, instruction, false);
   const cycles = model.cycles[op] ?? 1;
   // Spelled out, since V8 gives the result of a spread a slower layout.
@@ -93,9 +113,9 @@ export function prepare(model: CpuModel, fpu: FloatingPointUnit, word: number): 
     hazard: hazardOf(model.interlocks, instruction),
     needs: needsOf(instruction),
     fetches: op === Op.Jmpl || op === Op.Rett ? cycles : 1,
-    supervisorTrap: fixedTrap(model, instruction, true),
+    supervisorTrap,
     userTrap,
-    isRestricted: userTrap !== Trap.None || (traits & Trait.Fp) !== 0,
+    pace: paceOf(instruction, supervisorTrap, userTrap),
     size,
     access,
     plan: traits & Trait.Fp ? fpu.plan(instruction) : NO_PLAN,

@@ -188,16 +188,16 @@ export class Jit implements Engine {
   private interpretBlock(): boolean {
     const { interpreter } = this.target;
     this.weight = 1;
-    interpreter.lastJump = undefined;
-    interpreter.runBlock();
+    interpreter.lastJump.instruction = undefined;
+    interpreter.run(true);
     return this.noteLastJump();
   }
 
   private noteLastJump(): boolean {
-    const { lastJump, lastJumpAt, lastJumpTarget } = this.target.interpreter;
-    if (lastJump === undefined || isReturn(lastJump)) return false;
-    if (lastJump.op === Op.Jmpl) this.heat.noteJump(lastJumpAt, lastJumpTarget);
-    return (lastJump.writes & (1 << Reg.O7)) !== 0;
+    const { instruction, from, to } = this.target.interpreter.lastJump;
+    if (instruction === undefined || isReturn(instruction)) return false;
+    if (instruction.op === Op.Jmpl) this.heat.noteJump(from, to);
+    return (instruction.writes & (1 << Reg.O7)) !== 0;
   }
 
   /** Runs compiled code, and then the instruction that it gave up on. Returns as `interpretBlock` does. */

@@ -49,7 +49,7 @@ const ZERO_PAGE = new Int32Array(PAGE_WORDS);
 
 /** The byte lanes that an access of `size` bytes at `address` uses, in a big-endian word. */
 export function laneMask(address: number, size: number): number {
-  return size === 4 ? -1 : (size === 2 ? 0xffff0000 : 0xff000000) >>> ((address & 3) * 8);
+  return size === 4 ? -1 : (size === 2 ? 0xffff : 0xff) << ((4 - size - (address & 3)) * 8);
 }
 
 /** A RAM or PROM: words in the host's byte order, their marks, and which pages changed since the last image. */
@@ -59,6 +59,8 @@ export class Bank {
   readonly size: number;
   readonly words: Int32Array;
   readonly marks: Uint8Array;
+  /** The index of `words[0]` among all the words of the state's memory. */
+  readonly firstIndex: number;
   /** How many bytes from `start` the CPU reaches without asking the controller. Set it with `Bus.configure`. */
   decoded: number;
   /**
@@ -66,6 +68,8 @@ export class Bank {
    * own cycles; on a LEON3 they are spent only when the access gets past the cache. Set them with `Bus.configure`.
    */
   readonly waits = new Int32Array(Access.Count);
+  /** Whether any word is `Suspect`. */
+  hasSuspects = false;
   /** Hears that a `Compiled` word has changed or become `Suspect`. */
   onCompiledWordChange: (address: number) => void = () => {};
 
@@ -84,6 +88,7 @@ export class Bank {
     this.start = start;
     this.size = this.decoded = size;
     this.words = new Int32Array(state.memory.buffer, state.allocate(size), size / 4);
+    this.firstIndex = this.words.byteOffset >>> 2;
     this.marks = new Uint8Array(state.memory.buffer, state.allocate(size / 4), size / 4);
   }
 
@@ -108,6 +113,18 @@ export class Bank {
     this.words[index] = (old & ~lanes) | (word & lanes);
     this.dirtyPages.add(Math.floor(index / PAGE_WORDS));
     if (this.marks[index] & Mark.Compiled && this.words[index] !== old) this.compiledWordChanged(index);
+  }
+
+  /** A store by the CPU, if the marks let it just happen. `low` is the second word of a double. */
+  storePlainly(address: number, size: number, word: number, low: number): boolean {
+    const { words, marks } = this;
+    const offset = (address - this.start) | 0;
+    const index = offset >> 2;
+    if (offset < 0 || offset >= this.decoded || marks[index] !== Mark.PlainStore) return false;
+    if (size === 8 && marks[index + 1] !== Mark.PlainStore) return false;
+    if (size === 8) words[index + 1] = low;
+    words[index] = size >= 4 ? word : words[index] ^ ((words[index] ^ word) & laneMask(address, size));
+    return true;
   }
 
   writeBytes(address: number, bytes: Uint8Array): void {
@@ -139,11 +156,8 @@ export class Bank {
     if (mark !== Mark.Suspect) return;
     if (on) this.suspects.add(index);
     else this.suspects.delete(index);
+    this.hasSuspects = this.suspects.size > 0;
     if (on && this.marks[index] & Mark.Compiled) this.compiledWordChanged(index);
-  }
-
-  get hasSuspects(): boolean {
-    return this.suspects.size > 0;
   }
 
   /** Takes `PlainStore` from every word. The bus grants it again as stores come. */
@@ -173,6 +187,7 @@ export class Bank {
   restore(image: BankImage): void {
     for (const index of this.suspects) this.marks[index] &= ~Mark.Suspect;
     this.suspects.clear();
+    this.hasSuspects = false;
     for (const page of this.pagesThatMayDiffer(image)) this.replacePage(page, image.get(page) ?? ZERO_PAGE);
     this.startFrom(image);
   }
