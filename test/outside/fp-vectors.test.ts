@@ -14,8 +14,9 @@ function loop(mnemonic: string, count: number) {
   const operands = /^f(add|sub|mul|div)/.test(mnemonic) ? '%f0, %f2' : '%f2';
   return `
     _start: set cases, %g1; set ${count}, %g2
-    1: ld [%g1 + 24], %fsr
-      ldd [%g1], %f0; ldd [%g1 + 8], %f2; ldd [%g1 + 16], %f4
+    1: ld [%g1 + 24], %fsr; ldd [%g1 + 16], %f4
+      ba,a 2f; nop ! LDFSR is always interpreted, and compiled code is entered only after a jump.
+    2: ldd [%g1], %f0; ldd [%g1 + 8], %f2
       ${mnemonic} ${operands}, %f4
       std %f4, [%g1 + 16]; st %fsr, [%g1 + 28]
       deccc %g2; bne 1b; add %g1, ${4 * WORDS_IN_A_CASE}, %g1
@@ -27,9 +28,15 @@ function loop(mnemonic: string, count: number) {
 /** The cases whose result or FSR differs, with what the machine gave. `aexc` is what the FSR starts with. */
 function failures(cases: Case[], options: object, aexc: number) {
   const failed: (Case & { got: number[] })[] = [];
-  let compiled = 0;
-  for (const mnemonic of new Set(cases.map((each) => each.mnemonic))) {
-    const group = cases.filter((each) => each.mnemonic === mnemonic);
+  let calls = 0;
+  // Cases that round to nearest get a machine of their own: after other roundings the JIT stops trying the host's.
+  const groups = new Map<string, Case[]>();
+  for (const each of cases) {
+    const key = `${each.mnemonic} ${each.rounding === 0}`;
+    if (!groups.get(key)?.push(each)) groups.set(key, [each]);
+  }
+  for (const group of groups.values()) {
+    const [{ mnemonic }] = group;
     const machine = machineWith(loop(mnemonic, group.length), options);
     const table = new DataView(new ArrayBuffer(4 * WORDS_IN_A_CASE * group.length));
     group.forEach(({ a, b, rounding }, index) =>
@@ -38,9 +45,14 @@ function failures(cases: Case[], options: object, aexc: number) {
       ),
     );
     machine.memory.write(label(machine, 'cases'), new Uint8Array(table.buffer));
+    const { fpu } = machine;
+    const operate = fpu.operate.bind(fpu);
+    fpu.operate = (instruction, address) => (calls++, operate(instruction, address));
     machine.addBreakpoint(label(machine, 'done'));
-    expect(machine.run({ untilInstruction: 20 * group.length }).reason).toBe('breakpoint');
-    compiled += Object.keys(machine.engineCounters()).length;
+    expect(machine.run({ untilCycle: 1e9 }).reason).toBe('breakpoint');
+    expect(machine.engineCounters()['instructions compiled'] > 0, 'the loop was compiled').toBe(
+      options === ENGINES.jit,
+    );
 
     const after = new DataView(machine.memory.read(label(machine, 'cases'), table.byteLength).buffer);
     group.forEach((each, index) => {
@@ -49,7 +61,10 @@ function failures(cases: Case[], options: object, aexc: number) {
       if (got[0] !== each.result[0] || got[1] !== each.result[1] || got[2] !== fsr) failed.push({ ...each, got });
     });
   }
-  expect(compiled > 0, 'the JIT ran').toBe(options === ENGINES.jit);
+  // Those that never reached the FPU were done on the host's arithmetic.
+  const inline = cases.length - calls;
+  if (options !== ENGINES.jit) expect(inline).toBe(0);
+  else if (aexc === NX) expect(inline).toBeGreaterThan(cases.length / 10);
   return failed;
 }
 
