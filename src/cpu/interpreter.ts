@@ -15,7 +15,8 @@ import { prepare } from './prepare.js';
 import type { Prepared } from './prepare.js';
 import { Psr } from './psr.js';
 import { fRegistersWritten } from './register-marks.js';
-import { Sprint } from './sprint.js';
+import { buildSprint } from './sprint.js';
+import type { Sprint } from './sprint.js';
 import { transferKind } from './transfers.js';
 
 enum Recent {
@@ -56,7 +57,14 @@ export class Interpreter {
     this.executor = new Executor(cpu, fpu, memory, this.loadStore);
     this.interlocks = countsInterlocks ? cpu.model.interlocks : undefined;
     this.recent = new Array<Prepared>(Recent.Count).fill(prepare(cpu.model, fpu, 0));
-    this.sprint = new Sprint(cpu, memory, this.executor, this.interlocks, this.recent);
+    this.sprint = buildSprint({
+      cpu,
+      memory,
+      executor: this.executor,
+      interlocks: this.interlocks,
+      recent: this.recent,
+      takeTrap: (instruction, trap) => this.trapOn(instruction, trap),
+    });
     this.lastJump = this.executor.lastJump;
   }
 
@@ -80,9 +88,7 @@ export class Interpreter {
   run(untilJump = false): void {
     const { slots, sprint } = this;
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
-      if (!this.careful && sprint.run(untilJump)) {
-        if (sprint.trap !== Trap.None) this.trapOn(sprint.trapping, sprint.trap);
-        sprint.trap = Trap.None;
+      if (!this.careful && sprint(untilJump)) {
         if (untilJump) return;
       } else {
         const next = (slots[Slot.Pc] + 4) | 0;

@@ -38,7 +38,7 @@ export interface Observer {
   reportsBranch?(from: number, to: number): boolean;
   /**
    * The instruction at `pc` has completed `times` more times and, if it is a branch, was taken in `taken` of them.
-   * Compiled code reports in bulk, at the latest when `run` returns.
+   * Compiled code reports in bulk, at the latest at `statistics()`, at `capture()` or on detaching.
    */
   executed?(pc: number, times: number, taken: number): void;
   /** The data cache was looked up, once for each instruction that does so. A miss is reported after this. */

@@ -9,7 +9,7 @@ import { hazardOf, needsOf } from './interlocks.js';
 import type { Issuing } from './interlocks.js';
 import type { CpuModel } from './model.js';
 
-/** How `Sprint` deals with an instruction. */
+/** How a `Sprint` deals with an instruction. */
 export enum Pace {
   Alu,
   Branch,

@@ -19,33 +19,39 @@ const REGISTER_SLOTS = Uint8Array.from({ length: 32 * WINDOW_COUNT }, (_, index)
   physicalRegister(index & 31, index >> 5),
 );
 
+export interface SprintParts {
+  readonly cpu: Cpu;
+  readonly memory: MemoryPort;
+  readonly executor: Executor;
+  readonly interlocks: InterlockModel | undefined;
+  /** Prepared instructions, by the low bits of their word address. */
+  readonly recent: readonly Prepared[];
+  readonly takeTrap: (instruction: Prepared, trap: Trap) => void;
+}
+
+/** Returns true if it stopped at `Slot.Limit`, after a trap, or with `untilJump` where a jump led. */
+export type Sprint = (untilJump: boolean) => boolean;
+
+function mayRun({ pace, traits, userTrap }: Prepared, psr: number): boolean {
+  if (pace === Pace.Step) return false;
+  return (userTrap === Trap.None || (psr & Psr.S) !== 0) && (!(traits & Trait.Fp) || (psr & Psr.EF) !== 0);
+}
+
 /**
- * `Interpreter.step` for the usual instruction when nobody watches: its fetch costs nothing new, and it is prepared
- * already. PC, time and hazards stay in variables, which makes the interpreter about three times as fast.
+ * `Interpreter.step` in a loop, for the usual instruction when nobody watches: it is prepared already, and its fetch
+ * changes nothing. PC, time and hazards stay in variables. It is a closure because V8 then compiles what it captures
+ * as constants.
  */
-export class Sprint {
-  /** Why `run` returned, besides `Slot.Limit`: the instruction at the PC has raised this trap. */
-  trap = Trap.None;
-  trapping: Prepared;
-  private readonly window: FetchWindow = { bytes: 0, index: 0, waits: 0, counter: undefined };
-  private readonly heap: Int32Array;
+export function buildSprint(parts: SprintParts): Sprint {
+  const { cpu, memory, executor, interlocks, recent, takeTrap } = parts;
+  const { counters, status } = cpu;
+  const heap = new Int32Array(cpu.slots.buffer);
+  const fetches: FetchWindow = { bytes: 0, index: 0, waits: 0, counter: undefined };
+  const registerSlots = REGISTER_SLOTS;
+  const truth = ICC_TRUTH;
+  const recentMask = recent.length - 1;
 
-  constructor(
-    private readonly cpu: Cpu,
-    private readonly memory: MemoryPort,
-    private readonly executor: Executor,
-    private readonly interlocks: InterlockModel | undefined,
-    private readonly recent: readonly Prepared[],
-  ) {
-    this.heap = new Int32Array(cpu.slots.buffer);
-    this.trapping = recent[0];
-  }
-
-  /** Returns true if it stopped at `Slot.Limit`, or with `untilJump` where a jump led. */
-  run(untilJump: boolean): boolean {
-    const { cpu, heap, memory, executor, interlocks, recent, window } = this;
-    const registerSlots = REGISTER_SLOTS;
-    const recentMask = recent.length - 1;
+  return (untilJump) => {
     let pc = heap[Slot.Pc];
     let npc = heap[Slot.Npc];
     let tick = heap[Slot.Tick];
@@ -61,23 +67,25 @@ export class Sprint {
     let stalls = 0;
     let waitStates = 0;
     let isDone = true;
+    let trap = Trap.None;
+    let trapping: Prepared | undefined;
 
     while (tick < limit) {
       let offset = (pc - windowStart) | 0;
       if (offset < 0 || offset >= windowBytes) {
-        windowBytes = memory.openWindow(pc, window) ? window.bytes : 0;
+        windowBytes = memory.openWindow(pc, fetches) ? fetches.bytes : 0;
         windowStart = pc;
-        windowIndex = window.index;
-        cpu.status.fetchWaits = waits = window.waits;
+        windowIndex = fetches.index;
+        status.fetchWaits = waits = fetches.waits;
         offset = 0;
       }
       const instruction = recent[(pc >> 2) & recentMask];
       const { pace } = instruction;
       const isReady = windowBytes !== 0 && instruction.word === heap[windowIndex + (offset >> 2)];
-      // A branch may annul its slot, and is then left to `step` unless that fetch is just as free.
+      // A branch may annul its slot, and is then left to `step` unless that fetch is just as fetches.
       const isAwkward =
         pace === Pace.Branch && instruction.annul && (npc !== ((pc + 4) | 0) || offset + 4 >= windowBytes);
-      if (!isReady || isAwkward || (pace >= Pace.Restricted && !this.mayRun(instruction))) {
+      if (!isReady || isAwkward || (pace >= Pace.Restricted && !mayRun(instruction, heap[Slot.Psr]))) {
         isDone = false;
         break;
       }
@@ -98,7 +106,7 @@ export class Sprint {
         if (instruction.traits & Trait.SetsIcc) heap[Slot.Icc] = iccOf(instruction.op, a, b, result);
         if (instruction.rd !== 0) heap[registerSlots[registers + instruction.rd]] = result;
       } else if (pace === Pace.Branch) {
-        const isTaken = ((ICC_TRUTH[instruction.cond] >> heap[Slot.Icc]) & 1) !== 0;
+        const isTaken = ((truth[instruction.cond] >> heap[Slot.Icc]) & 1) !== 0;
         if (isTaken) next = (pc + instruction.immediate) | 0;
         annuls = instruction.annul && (!isTaken || instruction.cond === Cond.Always);
       } else {
@@ -106,13 +114,12 @@ export class Sprint {
         heap[Slot.Tick] = tick;
         const a = heap[registerSlots[registers + instruction.rs1]];
         const b = (heap[registerSlots[registers + instruction.rs2]] + instruction.immediate) | 0;
-        const trap = executor.executeOn(instruction, a, b);
+        trap = executor.executeOn(instruction, a, b);
         tick = heap[Slot.Tick];
         limit = heap[Slot.Limit];
         registers = heap[Slot.Cwp] << 5;
         if (trap !== Trap.None) {
-          this.trap = trap;
-          this.trapping = instruction;
+          trapping = instruction;
           otherFetches++;
           break;
         }
@@ -143,17 +150,11 @@ export class Sprint {
     heap[Slot.Npc] = npc;
     heap[Slot.Tick] = tick;
     heap[Slot.Hazards] = hazards;
-    const { counters } = cpu;
     counters[Counter.Instructions] += completed;
     counters[Counter.InterlockCycles] += stalls;
     counters[Counter.WaitStateCycles] += waitStates;
-    if (window.counter !== undefined) counters[window.counter] += completed + otherFetches;
+    if (fetches.counter !== undefined) counters[fetches.counter] += completed + otherFetches;
+    if (trapping !== undefined) takeTrap(trapping, trap);
     return isDone;
-  }
-
-  private mayRun({ pace, traits, userTrap }: Prepared): boolean {
-    if (pace === Pace.Step) return false;
-    const psr = this.heap[Slot.Psr];
-    return (userTrap === Trap.None || (psr & Psr.S) !== 0) && (!(traits & Trait.Fp) || (psr & Psr.EF) !== 0);
-  }
+  };
 }

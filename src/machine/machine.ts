@@ -175,18 +175,14 @@ export class Machine {
     this.isStopRequested = false;
     // An instruction takes a cycle at least, so the limit on instructions cannot be reached before this cycle.
     let countAgainAt = untilInstruction === Infinity ? Infinity : 0;
-    try {
-      for (;;) {
-        if (this.own.state.halt !== null) return this.own.state.halt;
-        if (this.isStopRequested) return { reason: 'requested' };
-        if (this.cycles >= countAgainAt) countAgainAt = this.cycles + untilInstruction - this.instructions;
-        const instructionsLeft = countAgainAt - this.cycles;
-        if (this.cycles >= untilCycle || instructionsLeft <= 0) return { reason: 'limit' };
-        const stop = this.turn(Math.ceil(untilCycle), instructionsLeft, untilAsleep);
-        if (stop !== undefined) return stop;
-      }
-    } finally {
-      if (this.cpu.hooks.executed !== undefined) this.engine.settle();
+    for (;;) {
+      if (this.own.state.halt !== null) return this.own.state.halt;
+      if (this.isStopRequested) return { reason: 'requested' };
+      if (this.cycles >= countAgainAt) countAgainAt = this.cycles + untilInstruction - this.instructions;
+      const instructionsLeft = countAgainAt - this.cycles;
+      if (this.cycles >= untilCycle || instructionsLeft <= 0) return { reason: 'limit' };
+      const stop = this.turn(Math.ceil(untilCycle), instructionsLeft, untilAsleep);
+      if (stop !== undefined) return stop;
     }
   }
 
