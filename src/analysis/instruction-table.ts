@@ -5,7 +5,8 @@ export function collectCounts(machine: Machine): void {
   machine.statistics();
 }
 
-enum Page {
+/** Tables by instruction address are kept in pages, which are made when they are first needed. */
+export enum Page {
   Shift = 16,
   Count = 1 << (32 - Shift),
   Words = 1 << (Shift - 2),

@@ -5,10 +5,9 @@ import { collectCounts } from '../instruction-table.js';
 import { programMapOf } from '../program-map.js';
 import type { ProgramMap, SourceLine } from '../program-map.js';
 import { CacheObserver } from './cache-observer.js';
-import type { Site } from './cache-observer.js';
 import type { CacheConflict } from './conflicts.js';
-import { locateInCache } from './layout.js';
 import { Owners } from './owners.js';
+import type { Site } from './site-counts.js';
 import { Tally } from './tally.js';
 import type { CacheCounts } from './tally.js';
 import type { MissTimeline } from './timeline.js';
@@ -47,7 +46,6 @@ function worstFirst<Item extends CacheCounts>(items: Item[]): Item[] {
 /** Adds up the sites that have the same key. Sites without a key are left out. */
 function group<Key extends object>(
   sites: readonly Site[],
-  cache: CacheName,
   keyOf: (pc: number) => Key | undefined,
 ): (Key & CacheCounts)[] {
   const groups = new Map<string, [Key, Tally]>();
@@ -57,7 +55,7 @@ function group<Key extends object>(
     const text = Object.values(key).join('\n');
     const entry = groups.get(text) ?? [key, new Tally()];
     groups.set(text, entry);
-    entry[1].add(site[cache]);
+    entry[1].add(site.tally);
   }
   return worstFirst([...groups.values()].map(([key, tally]) => ({ ...key, ...tally.counts() })));
 }
@@ -92,15 +90,15 @@ export class CacheAnalyser {
 
   private findings(cache: CacheName): CacheFindings {
     const { map, owners, observer } = this;
-    const sites = observer.sites.entries.toSorted((a, b) => a.pc - b.pc);
-    const { conflicts, timeline } = observer[cache];
+    const { counts, conflicts, timeline } = observer[cache];
+    const sites = counts.sites();
     const total = new Tally();
-    for (const site of sites) total.add(site[cache]);
+    for (const site of sites) total.add(site.tally);
     const variables = cache === 'dcache' ? owners.all : [];
     return {
       ...total.counts(),
-      functions: group(sites, cache, (pc) => ({ name: owners.at(pc).name })),
-      sourceLines: group(sites, cache, (pc) => map.lineAt(pc)),
+      functions: group(sites, (pc) => ({ name: owners.at(pc).name })),
+      sourceLines: group(sites, (pc) => map.lineAt(pc)),
       variables: worstFirst(variables.map(({ name, tally }) => ({ name, ...tally.counts() }))),
       conflicts: conflicts.result(),
       lines: (cache === 'dcache' ? observer.dcache.lines : this.instructionLines(sites)).map((line) => line.counts()),
@@ -108,10 +106,10 @@ export class CacheAnalyser {
     };
   }
 
-  /** Only the sites know of the fetches that hit. */
+  /** Fetches are counted by site alone. */
   private instructionLines(sites: readonly Site[]): Tally[] {
     const lines = this.observer.icache.lines.map(() => new Tally());
-    for (const { pc, icache } of sites) lines[locateInCache('icache', pc).line].add(icache);
+    for (const { pc, tally } of sites) lines[this.observer.icache.lineOf(pc)].add(tally);
     return lines;
   }
 }

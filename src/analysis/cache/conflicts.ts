@@ -15,6 +15,7 @@ enum Bound {
 
 /** No address has this for its tag. */
 const NO_TAG = 1;
+const LINES_TO_A_MASK = 16;
 
 export interface CacheConflict {
   /** Both are the same for a symbol that is larger than the cache and evicts itself. */
@@ -32,7 +33,8 @@ class Pair {
 
   constructor(
     readonly owners: readonly [Owner, Owner],
-    readonly isOnLine: Uint8Array,
+    /** A bit for each cache line. */
+    readonly lineMasks: number[],
   ) {}
 }
 
@@ -69,10 +71,17 @@ export class Conflicts {
   /** The worst first. */
   result(): CacheConflict[] {
     const conflicts = [...this.pairs.values()].map(
-      ({ owners: [one, other], misses, stallCycles, isOnLine }): CacheConflict => {
+      ({ owners: [one, other], misses, stallCycles, lineMasks }): CacheConflict => {
         const names =
           one.start >>> 0 <= other.start >>> 0 ? ([one.name, other.name] as const) : ([other.name, one.name] as const);
-        return { names, misses, stallCycles, lines: [...isOnLine.keys()].filter((line) => isOnLine[line] !== 0) };
+        return {
+          names,
+          misses,
+          stallCycles,
+          lines: [...this.newest.keys()].filter(
+            (line) => lineMasks[(line / LINES_TO_A_MASK) | 0] & (1 << (line % LINES_TO_A_MASK)),
+          ),
+        };
       },
     );
     return conflicts.sort((a, b) => b.misses - a.misses || a.names.join().localeCompare(b.names.join(), 'en'));
@@ -85,10 +94,13 @@ export class Conflicts {
     let pair = this.pairs.get(key);
     if (pair === undefined) {
       if (this.pairs.size >= Bound.Pairs) return;
-      this.pairs.set(key, (pair = new Pair([victim, evictor], new Uint8Array(this.lineCount))));
+      this.pairs.set(
+        key,
+        (pair = new Pair([victim, evictor], new Array<number>(this.lineCount / LINES_TO_A_MASK).fill(0))),
+      );
     }
     pair.misses++;
     pair.stallCycles += stallCycles;
-    pair.isOnLine[line] = 1;
+    pair.lineMasks[(line / LINES_TO_A_MASK) | 0] |= 1 << (line % LINES_TO_A_MASK);
   }
 }

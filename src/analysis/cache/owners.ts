@@ -38,7 +38,7 @@ export class Owner {
   }
 }
 
-export const NOBODY = new Owner(-1, 0, 0, undefined);
+export const NOBODY = new Owner(0, 0, 0, undefined);
 
 enum Recent {
   Shift = 8,
@@ -46,6 +46,8 @@ enum Recent {
 }
 
 export class Owners {
+  /** By id. */
+  readonly all = [NOBODY];
   private readonly byStart = new Map<number, Owner>();
   /** By address: the owner that was found there last. */
   private readonly recent = new Array<Owner>(Recent.Count).fill(NOBODY);
@@ -54,10 +56,6 @@ export class Owners {
     private readonly map: ProgramMap,
     private readonly cpu: Cpu,
   ) {}
-
-  get all(): Owner[] {
-    return [...this.byStart.values()];
-  }
 
   at(address: number): Owner {
     const index = (address >>> Recent.Shift) & (Recent.Count - 1);
@@ -80,8 +78,12 @@ export class Owners {
       const block = address - (address % Unnamed.BlockBytes);
       [start, end] = [Math.max(start, block), Math.min(end, block + Unnamed.BlockBytes)];
     }
-    const owner = this.byStart.get(start) ?? new Owner(this.byStart.size, start | 0, end - start, range?.name);
-    this.byStart.set(start, owner);
+    let owner = this.byStart.get(start);
+    if (owner === undefined) {
+      owner = new Owner(this.all.length, start | 0, end - start, range?.name);
+      this.byStart.set(start, owner);
+      this.all.push(owner);
+    }
     return owner;
   }
 }

@@ -6,9 +6,11 @@ export interface CacheCounts {
 }
 
 export class Tally {
-  accesses = 0;
-  misses = 0;
-  stallCycles = 0;
+  constructor(
+    public accesses = 0,
+    public misses = 0,
+    public stallCycles = 0,
+  ) {}
 
   miss(stallCycles: number): void {
     this.misses++;
