@@ -16,7 +16,7 @@ enum Kind {
   LoadPair = 0x20,
   Link = 0x40,
   Status = 0x60,
-  Mask = 0x60,
+  Mask = LoadPair | Link,
 }
 
 enum Status {

@@ -24,6 +24,9 @@ enum Recent {
   Count = 1 << 16,
 }
 
+/** Behind those, they are kept by word: large programs have far fewer words than addresses. */
+const MOST_WORDS = 1 << 17;
+
 /** The reference engine: fetches, issues and times one instruction after another. */
 export class Interpreter {
   /** Unsigned addresses. Arriving at one ends the engine's run. */
@@ -38,6 +41,7 @@ export class Interpreter {
   private readonly loadStore: LoadStoreUnit;
   private readonly executor: Executor;
   private readonly interlocks: InterlockModel | undefined;
+  private readonly byWord = new Map<number, Prepared>();
   private readonly sprint: Sprint;
   private readonly recent: Prepared[];
   /** Whether anything must be checked or told around each instruction. */
@@ -102,7 +106,7 @@ export class Interpreter {
   prepared(address: number, word: number): Prepared {
     const index = (address >> 2) & (Recent.Count - 1);
     const instruction = this.recent[index];
-    return instruction.word === word ? instruction : (this.recent[index] = prepare(this.cpu.model, this.fpu, word));
+    return instruction.word === word ? instruction : (this.recent[index] = this.preparedWord(word));
   }
 
   /** Runs one instruction, with its annulled delay slot if it has one, or takes its trap. */
@@ -132,6 +136,16 @@ export class Interpreter {
     slots[Slot.Npc] = npc + 4;
     if (flow !== Flow.Next) this.follow(flow, instruction, pc);
     if (this.careful) this.afterwards(instruction, flow, pc, npc);
+  }
+
+  private preparedWord(word: number): Prepared {
+    const { byWord } = this;
+    let instruction = byWord.get(word);
+    if (instruction === undefined) {
+      if (byWord.size === MOST_WORDS) byWord.clear();
+      byWord.set(word, (instruction = prepare(this.cpu.model, this.fpu, word)));
+    }
+    return instruction;
   }
 
   private interlock(model: InterlockModel, hazards: number, instruction: Prepared): void {

@@ -19,6 +19,11 @@ const REGISTER_SLOTS = Uint8Array.from({ length: 32 * WINDOW_COUNT }, (_, index)
   physicalRegister(index & 31, index >> 5),
 );
 
+enum Stride {
+  /** V8 replaces a function that stays in its loop for long with code that is much worse. */
+  Most = 256,
+}
+
 export interface SprintParts {
   readonly cpu: Cpu;
   readonly memory: MemoryPort;
@@ -29,7 +34,7 @@ export interface SprintParts {
   readonly takeTrap: (instruction: Prepared, trap: Trap) => void;
 }
 
-/** Returns true if it stopped at `Slot.Limit`, after a trap, or with `untilJump` where a jump led. */
+/** Returns false if the next instruction needs `step`. With `untilJump` it goes no further than where a jump leads. */
 export type Sprint = (untilJump: boolean) => boolean;
 
 function mayRun({ pace, traits, userTrap }: Prepared, psr: number): boolean {
@@ -70,7 +75,7 @@ export function buildSprint(parts: SprintParts): Sprint {
     let trap = Trap.None;
     let trapping: Prepared | undefined;
 
-    while (tick < limit) {
+    while (tick < limit && completed < Stride.Most) {
       let offset = (pc - windowStart) | 0;
       if (offset < 0 || offset >= windowBytes) {
         windowBytes = memory.openWindow(pc, fetches) ? fetches.bytes : 0;

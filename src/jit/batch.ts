@@ -1,7 +1,5 @@
 /** Chooses the regions that go into one module, and compiles them. */
-import { isTransfer } from '../isa/decode.js';
-import { Op } from '../isa/instructions.js';
-import { canCompile } from './compilable.js';
+import { canBeSlot, canCompile } from './compilable.js';
 import { REGION, identityOf } from './convention.js';
 import type { Entry } from './convention.js';
 import { emitRegion } from './emit/region.js';
@@ -59,12 +57,12 @@ class Selection {
     for (const address of finder.addresses) this.covered.add(address);
   }
 
+  /** A region may start with an exit: the code after that is then counted, and compiled in its turn. */
   private canStart({ pc, isDelaySlot }: Entry): boolean {
     const { source } = this.request;
+    if (!isDelaySlot) return source.target.cpu.bus.decodedBankAt(pc) !== undefined;
     const instruction = source.instruction(pc);
-    if (instruction === undefined || !canCompile(source.target, instruction) || instruction.op === Op.Rett)
-      return false;
-    return !isDelaySlot || !(isTransfer(instruction) || instruction.op === Op.Ticc);
+    return instruction !== undefined && canCompile(source.target, instruction) && canBeSlot(instruction);
   }
 }
 

@@ -1,5 +1,6 @@
 import { Asr } from '../cpu/ancillary.js';
 import type { Prepared } from '../cpu/prepare.js';
+import { isTransfer } from '../isa/decode.js';
 import { Op, Trait } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import type { Target } from './mode.js';
@@ -34,4 +35,9 @@ export function canCompile({ cpu, fpu, caches }: Target, instruction: Prepared):
     default:
       return true;
   }
+}
+
+/** A delay slot that may transfer control itself is left to the interpreter. */
+export function canBeSlot(instruction: Prepared): boolean {
+  return !isTransfer(instruction) && instruction.op !== Op.Ticc;
 }

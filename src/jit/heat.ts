@@ -3,12 +3,12 @@ import { Counter } from '../state/state.js';
 import type { Entry } from './convention.js';
 
 enum Table {
-  Size = 1 << 16,
+  Size = 1 << 19,
 }
 
 /** A jump with more targets than this is not worth a list of them. */
 const MOST_TARGETS = 256;
-const MOST_REMEMBERED = 1 << 16;
+const MOST_REMEMBERED = 1 << 17;
 /** Code is warm, and is compiled along with code that is hot, at this share of the threshold. */
 const WARM_SHARE = 6;
 
@@ -89,5 +89,5 @@ export class Heat {
 }
 
 function indexOf(pc: number): number {
-  return ((pc >> 2) ^ (pc >> 18)) & (Table.Size - 1);
+  return ((pc >> 2) ^ (pc >> 21)) & (Table.Size - 1);
 }

@@ -87,3 +87,13 @@ test('a restore brings back the code for a word that was changed, without compil
   expect(machine.engineCounters()).toMatchObject({ 'modules compiled': 1, 'modules outdated': 1 });
   expect(machine.cpu.register(8)).toBe(2000);
 });
+
+test('a loop that starts with an instruction for the interpreter is compiled from the next one', () => {
+  const { counters } = agree('1: ldstub [%sp], %g0; .rept 20; inc %o0; .endr; ba,a 1b', 1e5);
+  expect(counters['instructions compiled']).toBeGreaterThan(20);
+});
+
+test('a variable in the same cache line as the end of hot code does not outdate it again and again', () => {
+  const source = 'set 2f, %o0; ba,a 1f; .balign 32; 1: inccc %o1; bne 1b; st %o1, [%o0]; ta 0; 2: .word 0';
+  expect(agree(source, 1e5, { chip: 'ut699' }).counters['modules outdated']).toBeLessThan(3);
+});

@@ -4,7 +4,7 @@ import type { Prepared } from '../cpu/prepare.js';
 import { isReturn } from '../cpu/transfers.js';
 import { Cond, Reg, isTransfer } from '../isa/decode.js';
 import { Op } from '../isa/instructions.js';
-import { canCompile } from './compilable.js';
+import { canBeSlot, canCompile } from './compilable.js';
 import type { Entry } from './convention.js';
 import type { Source } from './source.js';
 
@@ -149,11 +149,9 @@ export class RegionFinder {
     return { pc: pc | 0, instruction, hazards, stall, hazardsAfter: after };
   }
 
-  /** A delay slot may not transfer control, except as the RETT behind a JMPL. */
   private slot(pc: number, hazards: number, mayBeRett = false): Step | undefined {
     const slot = this.step(pc, hazards);
-    if (slot === undefined || slot.instruction.op === Op.Ticc) return undefined;
-    return !isTransfer(slot.instruction) || (mayBeRett && slot.instruction.op === Op.Rett) ? slot : undefined;
+    return slot && (canBeSlot(slot.instruction) || (mayBeRett && slot.instruction.op === Op.Rett)) ? slot : undefined;
   }
 
   private blockAt({ pc, hazards, returnsTo }: Edge): Block {

@@ -65,7 +65,7 @@ export enum Slot {
   TicksEnd = 352,
 
   /** `Counter`s. */
-  Counters = 352,
+  Counters = TicksEnd,
   /** See cache/arrays.ts. */
   Icache = 512,
   Dcache = Icache + 5120,
