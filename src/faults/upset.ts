@@ -1,6 +1,6 @@
 /** `SITE:BITS@WHEN`, the way that an upset is written. */
 import { InputError, quote } from '../formats/input-error.js';
-import { parseDuration, parseInteger } from '../formats/quantity.js';
+import { parseCycle, parseInteger } from '../formats/quantity.js';
 import type { Machine } from '../machine/machine.js';
 import { findSite } from './sites/find-site.js';
 import type { Site } from './sites/site.js';
@@ -12,12 +12,6 @@ export interface Target {
 
 /** No site has a bit with a higher number. */
 const HIGHEST_BIT = 64;
-
-/** A cycle count, or a simulated time with its unit. */
-export function parseCycle(text: string, hertz: number): number {
-  const hasUnit = !/^\s*0x/i.test(text) && /[a-zµμ]\s*$/i.test(text);
-  return hasUnit ? Math.round(parseDuration(text) * hertz) : parseInteger(text);
-}
 
 /** `0-2,7` for the bits 0, 1, 2 and 7. */
 export function formatBits(bits: readonly number[]): string {

@@ -57,6 +57,12 @@ export function parseDuration(text: string, where?: string): number {
   return nanoseconds >= 0 ? nanoseconds / 1e9 : refuse(text, 'a time', where, '500us, 20ms, 10s, 5min or 1h');
 }
 
+/** A cycle count, or a simulated time with its unit. */
+export function parseCycle(text: string, hertz: number, where?: string): number {
+  const hasUnit = !/^\s*0x/i.test(text) && /[a-zµμ]\s*$/i.test(text);
+  return hasUnit ? Math.round(parseDuration(text, where) * hertz) : parseInteger(text, where);
+}
+
 /** `4M`, `512KiB` or `0x400000`, in bytes. All prefixes are powers of 1024. */
 export function parseSize(text: string, where?: string): number {
   const bytes = scaled(text, BYTES);

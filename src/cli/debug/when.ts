@@ -1,8 +1,7 @@
 /** The moments of a run that flags name: a cycle, a simulated time, or the arrival at a symbol or `*ADDRESS`. */
-import { parseCycle } from '../../faults/upset.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import type { ProgramSymbol } from '../../formats/program.js';
-import { parseAddress } from '../../formats/quantity.js';
+import { parseAddress, parseCycle } from '../../formats/quantity.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 

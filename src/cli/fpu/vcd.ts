@@ -3,6 +3,7 @@ import { PinDump, periodAt } from '../../debug/pins/pin-dump.js';
 import { LEAD_IN_CYCLES, PinRecorder, checkRecordable } from '../../debug/pins/recorder.js';
 import { grouped } from '../../formats/hex.js';
 import { InputError } from '../../formats/input-error.js';
+import { parseCycle } from '../../formats/quantity.js';
 import { AtomicFile } from '../files.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { warn } from '../terminal.js';
@@ -14,8 +15,8 @@ const DEFAULT_CYCLES = 1_000_000;
 export function attach({ machine }: RunSession, { vcd, vcdFrom, vcdTo }: VcdFlags): RunTool {
   if (vcd === undefined) throw new InputError('--vcd-from and --vcd-to need --vcd');
   checkRecordable(machine, '--vcd');
-  const from = vcdFrom ?? machine.cycles;
-  const to = vcdTo ?? from + DEFAULT_CYCLES - 1;
+  const from = vcdFrom === undefined ? machine.cycles : parseCycle(vcdFrom, machine.clock.hertz, '--vcd-from');
+  const to = vcdTo === undefined ? from + DEFAULT_CYCLES - 1 : parseCycle(vcdTo, machine.clock.hertz, '--vcd-to');
   if (to < from)
     throw new InputError(`cycle ${grouped(to)} is before the start, ${grouped(from)}`, { file: '--vcd-to' });
 

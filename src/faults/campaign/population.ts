@@ -12,7 +12,7 @@ import { memorySite } from '../sites/memory.js';
 import { controlSites, fpuSites, integerSites } from '../sites/registers.js';
 import { SITE_GROUPS } from '../sites/site.js';
 import type { Site, SiteGroup } from '../sites/site.js';
-import { parseCycle } from '../upset.js';
+import { parseCycle } from '../../formats/quantity.js';
 import type { Target } from '../upset.js';
 import { Lottery } from './lottery.js';
 import type { BurstWeight, Locator, Plan } from './plan.js';
