@@ -58,9 +58,7 @@ export function tightLoopOf({ cycles }: Node): TightLoop | undefined {
     written |= instruction.writes;
     for (const register of registersIn(instruction.reads | instruction.stores | instruction.writes)) uses[register]++;
   }
-  const flags = steps.some(({ instruction }) => instruction.traits & Trait.SetsIcc)
-    ? [Cell.Icc, Cell.IccOperand, Cell.IccForm]
-    : [];
+  const flags = steps.some(({ instruction }) => instruction.traits & Trait.SetsIcc) ? [Cell.Icc, Cell.IccOperand] : [];
   const pinned = registersIn(written)
     .sort((a, b) => uses[b] - uses[a])
     .slice(0, MOST_PINNED);

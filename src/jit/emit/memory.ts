@@ -1,4 +1,5 @@
 /** Loads and stores in compiled code. Whatever is not a plain access to RAM, or a cache hit, goes to the interpreter. */
+import { Geometry } from '../../cache/arrays.js';
 import type { Prepared } from '../../cpu/prepare.js';
 import { Form, Op, Trait } from '../../isa/instructions.js';
 import { Access, Mark } from '../../memory/bank.js';
@@ -148,7 +149,7 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
 }
 
 function placeOfByte(address: I32): I32 {
-  return i32.or(placeOf(address, 4), i32.and(address, 3));
+  return i32.and(address, Geometry.WayBytes - 1);
 }
 
 /** The store itself, once it is known to be a plain one. */
