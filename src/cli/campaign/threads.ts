@@ -7,6 +7,8 @@ import type { Answer } from './thread.js';
 /** Batches differ in cost, and results are taken in order, so each thread has several in hand. */
 const BATCHES_PER_THREAD = 8;
 const IDLE_MS = 60_000;
+/** A run leaves only garbage, which V8 lets pile up far higher in a heap without limits. Checkpoints lie outside it. */
+const HEAP_LIMITS = { maxYoungGenerationSizeMb: 6, maxOldGenerationSizeMb: 900 };
 
 export class Threads implements Executor {
   readonly width: number;
@@ -20,6 +22,7 @@ export class Threads implements Executor {
       minThreads: 0,
       maxThreads: count,
       idleTimeout: IDLE_MS,
+      resourceLimits: HEAP_LIMITS,
     });
   }
 
