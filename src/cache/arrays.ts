@@ -18,9 +18,10 @@ export enum Geometry {
 /** Slot offsets from `Slot.Icache` and `Slot.Dcache`. */
 export enum Part {
   Tags = 0,
-  Data = 2 * Geometry.WayWords,
+  /** Hosts mistake addresses that are a multiple of 4 KiB apart for one another, so this is a little more. */
+  Data = 2 * Geometry.WayWords + 32,
   /** For each line: its `LineFlag`s. */
-  Lines = 4 * Geometry.WayWords,
+  Lines = Data + 2 * Geometry.WayWords,
   /** A byte for each word and each tag, by way: which of its four parity bits are wrong. */
   DataParity = Lines + 256,
   TagParity = DataParity + 512,

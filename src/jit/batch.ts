@@ -70,10 +70,11 @@ class Selection {
 function select(request: BatchRequest): Selection {
   const { hot, heat, isCovered } = request;
   const selection = new Selection(request);
+  const hasRoom = (): boolean => selection.instructionCount < MOST_BATCH_INSTRUCTIONS;
   const take = (candidate: Candidate, isReentry = false): boolean => {
-    const hasRoom = selection.instructionCount < MOST_BATCH_INSTRUCTIONS;
-    if (hasRoom) selection.add(candidate, isReentry);
-    return hasRoom;
+    if (!hasRoom()) return false;
+    selection.add(candidate, isReentry);
+    return true;
   };
   heat.offerWarm((candidate) => candidate.isFunction && take(candidate));
   selection.add(hot, !hot.isFunction && (isCovered(hot.pc) || selection.covered.has(hot.pc)));
@@ -83,7 +84,7 @@ function select(request: BatchRequest): Selection {
     // The interpreter will come here no more once the code around it is compiled.
     return selection.covered.has(candidate.pc) || take(candidate);
   });
-  heat.cool(hot.pc);
+  heat.restart(hot.pc, !hasRoom());
   return selection;
 }
 

@@ -61,11 +61,9 @@ class Line {
 
   swapRanks(): void {
     const { f, line } = this;
-    for (const part of [KEYS, DCACHE_DATA]) {
-      const held = f.set(f.local('v128'), v128.load(line, part));
-      f.do(v128.store(line, part, v128.load(line, part + OTHER_RANK)));
-      f.do(v128.store(line, part + OTHER_RANK, held));
-    }
+    const places = [KEYS, KEYS + OTHER_RANK, DCACHE_DATA, DCACHE_DATA + OTHER_RANK];
+    const held = places.map((place) => f.set(f.local('v128'), v128.load(line, place)));
+    places.forEach((place, index) => f.do(v128.store(line, place, held[index ^ 1])));
     const flags = f.keep(i32.shrU(line, 2));
     f.do(i32.store(flags, LINES, i32.xor(i32.load(flags, LINES), LineFlag.RecentWay)));
   }
