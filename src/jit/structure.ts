@@ -59,7 +59,8 @@ function number(entry: Block): Map<Block, Node> {
     return node;
   };
   visit(entry);
-  return new Map(postorder.reverse().map((node, order) => [node.block, Object.assign(node, { order })]));
+  postorder.reverse().forEach((node, order) => (node.order = order));
+  return new Map(postorder.map((node) => [node.block, node]));
 }
 
 /** K. Cooper, T. Harvey and K. Kennedy, "A Simple, Fast Dominance Algorithm", 2001. */

@@ -140,7 +140,7 @@ export class Emitter {
   /** Code for a side path: what the compiler learns in it is forgotten after it. */
   aside(body: () => void): void {
     const { flow, site } = this;
-    this.flow = flow.copy();
+    this.flow = new Flow(flow);
     body();
     this.flow = flow;
     this.site = site;

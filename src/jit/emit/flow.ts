@@ -33,41 +33,54 @@ export interface Readiness {
 /** What the compiler knows at one point of one path through a region. */
 export class Flow {
   /** By register or `Cell`: whether its local holds its value, and its value if that is a constant. */
-  inLocal: boolean[] = new Array<boolean>(Cell.Count).fill(false);
-  constants: (number | undefined)[] = new Array<number | undefined>(Cell.Count).fill(undefined);
+  inLocal: boolean[];
+  constants: (number | undefined)[];
   /** The registers and cells whose slots are out of date. */
-  unsaved: number[] = [];
+  unsaved: number[];
   /** Those that are in their locals, and whose slots count as out of date, until the loop is left. */
-  pinned: readonly number[] = [];
+  pinned: readonly number[];
 
   /** Bit n: f[n] is in its f32 local; the pair from f[n] is in its f64 local; that local is known to be no denormal. */
-  singles = 0;
-  doubles = 0;
-  normals = 0;
+  singles: number;
+  doubles: number;
+  normals: number;
 
   /** Cycles that are not yet added to the tick local, and statistics that are not yet counted. */
-  cycles = 0;
-  tally: Tally | undefined = undefined;
+  cycles: number;
+  tally: Tally | undefined;
   /** How many more cycles may pass before the deadline must be checked again. */
-  credit = 0;
+  credit: number;
   /** All the cycles known at compile time since the last join. */
-  clock = 0;
-  unknownStalls = 0;
-  readiness: ReadonlyMap<number, Readiness> = new Map();
+  clock: number;
+  unknownStalls: number;
+  readiness: ReadonlyMap<number, Readiness>;
 
   /** The last fetch through the instruction cache, if it is known. */
-  fetched: number | undefined = undefined;
-  facts = 0;
+  fetched: number | undefined;
+  facts: number;
   /** Bit n: r[n], or f[n], is known not to be marked. */
-  unmarked = 0;
-  unmarkedF = 0;
+  unmarked: number;
+  unmarkedF: number;
 
-  copy(): Flow {
-    const copy: Flow = Object.assign(Object.create(Flow.prototype), this);
-    copy.inLocal = this.inLocal.slice();
-    copy.constants = this.constants.slice();
-    copy.unsaved = this.unsaved.slice();
-    return copy;
+  /** Knows what `from` does, or nothing. */
+  constructor(from?: Flow) {
+    this.inLocal = from?.inLocal.slice() ?? new Array<boolean>(Cell.Count).fill(false);
+    this.constants = from?.constants.slice() ?? new Array<number | undefined>(Cell.Count).fill(undefined);
+    this.unsaved = from?.unsaved.slice() ?? [];
+    this.pinned = from?.pinned ?? [];
+    this.singles = from?.singles ?? 0;
+    this.doubles = from?.doubles ?? 0;
+    this.normals = from?.normals ?? 0;
+    this.cycles = from?.cycles ?? 0;
+    this.tally = from?.tally;
+    this.credit = from?.credit ?? 0;
+    this.clock = from?.clock ?? 0;
+    this.unknownStalls = from?.unknownStalls ?? 0;
+    this.readiness = from?.readiness ?? new Map();
+    this.fetched = from?.fetched;
+    this.facts = from?.facts ?? 0;
+    this.unmarked = from?.unmarked ?? 0;
+    this.unmarkedF = from?.unmarkedF ?? 0;
   }
 
   /** Keeps only what `other` knows too. Both have saved their registers and counted their cycles. */

@@ -21,7 +21,9 @@ function hasAny(steps: readonly Step[], ...ops: Op[]): boolean {
 }
 
 function registersIn(mask: number): number[] {
-  return Array.from({ length: 32 }, (_, register) => register).filter((register) => mask & (1 << register));
+  const registers: number[] = [];
+  for (let rest = mask; rest !== 0; rest &= rest - 1) registers.push(31 - Math.clz32(rest & -rest));
+  return registers;
 }
 
 function iccFormOf({ instruction: { op } }: Step): IccForm {

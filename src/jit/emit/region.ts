@@ -94,7 +94,7 @@ class Layout {
     } else if (join) {
       e.closePath();
       if (join.flow) join.flow.meet(e.flow);
-      else join.flow = e.flow.copy();
+      else join.flow = new Flow(e.flow);
       e.f.branch(join.label);
     } else {
       this.emit(node);
