@@ -20,8 +20,12 @@ import type { GdbFlags } from './flags.js';
 
 /** How often the history hears of a run's progress. */
 const PAUSE_CYCLES = 2 ** 22;
-/** A new connection waits this long, so that a GDB that reconnects at once is seen to have gone first. */
-const RECONNECT_MS = 20;
+/**
+ * A second connection looks this often for the first to go, before it is turned away. To see a GDB go takes several
+ * turns of the event loop, and on a busy host each has a slice of the run before it.
+ */
+const RECONNECT_LOOKS = 20;
+const RECONNECT_MS = 10;
 /** A web page can make a browser post anything to a loopback port, packets included. */
 const HTTP_REQUEST = /^[A-Z]{3,7} \//;
 
@@ -78,14 +82,16 @@ async function servePort(server: GdbServer, port: number): Promise<() => void> {
       void free.then(() => setImmediate(() => isOver || client || note(`GDB has gone; waiting for it on ${address}`)));
     });
   };
+  const admit = (socket: Socket, looksLeft: number): void => {
+    if (client && looksLeft > 0) return void setTimeout(admit, RECONNECT_MS, socket, looksLeft - 1);
+    if (client) return void socket.destroy();
+    client = socket;
+    void free.then(() => (serve(socket), socket.resume()));
+  };
   const listener = createServer({ noDelay: true, pauseOnConnect: true }, (socket) => {
     // A broken connection is one that has closed.
     socket.on('error', () => {});
-    setTimeout(() => {
-      if (client) return void socket.destroy();
-      client = socket;
-      void free.then(() => (serve(socket), socket.resume()));
-    }, RECONNECT_MS);
+    admit(socket, RECONNECT_LOOKS);
   });
   const address = await listenOnLoopback(listener, port, '--gdb');
   note(`waiting for GDB on ${address}`);
