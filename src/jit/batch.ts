@@ -38,23 +38,23 @@ class Selection {
 
   constructor(private readonly request: BatchRequest) {}
 
-  /** A re-entry leads back into code that is compiled already, as after an interrupt. It need not copy all of that. */
+  /** A re-entry leads back into code that is compiled already, as after an interrupt. It ends where it meets a region. */
   add({ pc, hazards, isDelaySlot }: Entry, isReentry = false): void {
-    const { source, heat, hasRegion } = this.request;
+    const { source, heat } = this.request;
     const entry = { pc, hazards: source.hazardsThatMatter(hazards, pc), isDelaySlot };
-    if (this.regions.has(identityOf(entry)) || hasRegion(entry) || !this.canStart(entry)) return;
-    const find = (stopsEarly: boolean): [Block, RegionFinder] => {
-      const finder = new RegionFinder(source, {
-        targetsOf: (jmpl) => heat.targetsOf(jmpl),
-        stopsAt: (at) => stopsEarly && (this.regions.has(at) || hasRegion({ pc: at, hazards: 0, isDelaySlot: false })),
-      });
-      return [finder.find(entry), finder];
-    };
-    let [first, finder] = find(false);
-    if (isReentry && !finder.isReachedAgain(first)) [first, finder] = find(true);
+    if (this.has(entry) || !this.canStart(entry)) return;
+    const finder = new RegionFinder(source, {
+      targetsOf: (jmpl) => heat.targetsOf(jmpl),
+      stopsAt: (place) => isReentry && this.has({ pc: place.pc, hazards: place.hazards, isDelaySlot: false }),
+    });
+    const first = finder.find(entry);
     this.regions.set(identityOf(entry), { entry, first });
     this.instructionCount += finder.instructionCount;
     for (const address of finder.addresses) this.covered.add(address);
+  }
+
+  private has(entry: Entry): boolean {
+    return this.regions.has(identityOf(entry)) || this.request.hasRegion(entry);
   }
 
   /** A region may start with an exit: the code after that is then counted, and compiled in its turn. */
@@ -76,9 +76,9 @@ function select(request: BatchRequest): Selection {
     selection.add(candidate, isReentry);
     return true;
   };
-  heat.offerWarm((candidate) => candidate.isFunction && take(candidate));
+  heat.offerWarm(hot.mode, (candidate) => candidate.isFunction && take(candidate));
   selection.add(hot, !hot.isFunction && (isCovered(hot.pc) || selection.covered.has(hot.pc)));
-  heat.offerWarm((candidate, isNearlyHot) => {
+  heat.offerWarm(hot.mode, (candidate, isNearlyHot) => {
     if (candidate.isDelaySlot) return take(candidate);
     if (isCovered(candidate.pc)) return isNearlyHot && take(candidate, true);
     // The interpreter will come here no more once the code around it is compiled.

@@ -10,30 +10,36 @@ enum Table {
 const MOST_TARGETS = 256;
 const MOST_REMEMBERED = 1 << 17;
 /** Code is listed at this share of the threshold, and is warm at the next: it is then compiled along with hot code. */
-const LISTED_SHARE = 20;
-const WARM_SHARE = 6;
-/** With this many entries listed the interpreter falls out of the host's caches, so they all count as warm. */
-const CROWD = 2000;
+const LISTED_SHARE = 50;
+const WARM_SHARE = 5;
+/**
+ * So many listed places, with so many new ones in so few arrivals, are one huge loop. There the interpreter falls out of the host's
+ * caches, so they all count as warm at once.
+ */
+const CROWD = { places: 1200, newPlaces: 300, arrivals: 20_000 };
 
 /** Miss rates are taken over at least this many fetches. A fetch can miss at most once a line. */
 const LEAST_SAMPLE = 20_000;
 const THRASHING_RATES = { icache: 1 / 32, dcache: 1 / 4 };
 
 export interface Candidate extends Entry {
-  /** Whether a call, or a trap, led there. */
+  /** Whether a call led there. */
   readonly isFunction: boolean;
+  readonly mode: number;
 }
 
 /** What the interpreter sees of the program: where control arrives how often, and where indirect jumps go. */
 export class Heat {
-  /** The entries that are listed and not compiled. */
-  private warm: Candidate[] = [];
+  /** Places that are not compiled, and may be worth it soon. */
+  private listed: Candidate[] = [];
   /** By address, folded. Two that share a count only get compiled sooner. */
   private readonly counts = new Uint32Array(Table.Size);
   private readonly targets = new Map<number, number[]>();
   private readonly listedAt: number;
   private readonly warmAt: number;
-  private newlyListed = 0;
+  private recentArrivals = 0;
+  private recentlyListed = 0;
+  private isCrowded = false;
   private sampled = new Float64Array(Counter.Count);
   private thrashing = { icache: false, dcache: false };
 
@@ -42,41 +48,38 @@ export class Heat {
     this.warmAt = Math.ceil(threshold / WARM_SHARE);
   }
 
-  private get isCrowded(): boolean {
-    return this.newlyListed >= CROWD;
-  }
-
-  /** Counts an arrival, and returns whether the address is hot. */
-  arrive(pc: number, hazards: number, isDelaySlot: boolean, isFunction: boolean, weight: number): boolean {
-    const count = (this.counts[indexOf(pc)] += weight);
-    if (count >= this.listedAt && count - weight < this.listedAt && this.warm.length < MOST_REMEMBERED) {
-      this.warm.push({ pc, hazards, isDelaySlot, isFunction });
-      this.newlyListed++;
+  /** Counts an arrival, and returns whether it is time to compile. */
+  arrive(place: Candidate, weight: number): boolean {
+    const count = (this.counts[indexOf(place.pc)] += weight);
+    if (count >= this.listedAt && count - weight < this.listedAt && this.listed.length < MOST_REMEMBERED) {
+      this.listed.push(place);
+      this.recentlyListed++;
+    }
+    if (++this.recentArrivals === CROWD.arrivals) {
+      this.isCrowded ||= this.listed.length >= CROWD.places && this.recentlyListed >= CROWD.newPlaces;
+      this.recentArrivals = this.recentlyListed = 0;
     }
     return count >= this.threshold || this.isCrowded;
   }
 
-  /** Offers each warm entry, and says whether it is halfway to hot. Those that are taken start cold again. */
-  offerWarm(take: (candidate: Candidate, isNearlyHot: boolean) => boolean): void {
-    this.warm = this.warm
+  /** Offers each warm place of a mode, and says whether it is halfway to hot. Those that are taken start cold again. */
+  offerWarm(mode: number, take: (candidate: Candidate, isNearlyHot: boolean) => boolean): void {
+    const least = this.isCrowded ? this.listedAt : this.warmAt;
+    this.listed = this.listed
       .sort((a, b) => a.pc - b.pc)
       .filter((candidate) => {
-        const count = this.counts[indexOf(candidate.pc)];
-        if (count < (this.isCrowded ? this.listedAt : this.warmAt)) return count >= this.listedAt;
-        const isTaken = take(candidate, 2 * count >= this.threshold);
-        if (isTaken) this.cool(candidate.pc);
-        return !isTaken;
+        const index = indexOf(candidate.pc);
+        const count = this.counts[index];
+        if (candidate.mode === mode && count >= least && take(candidate, 2 * count >= this.threshold))
+          this.counts[index] = 0;
+        return this.counts[index] >= this.listedAt;
       });
   }
 
   /** After a batch. A full one has left warm code for the next. */
   restart(hot: number, wasFull: boolean): void {
-    this.cool(hot);
-    if (this.isCrowded && !wasFull) this.newlyListed = 0;
-  }
-
-  private cool(pc: number): void {
-    this.counts[indexOf(pc)] = 0;
+    this.counts[indexOf(hot)] = 0;
+    this.isCrowded &&= wasFull;
   }
 
   /** Which caches have missed a lot of late. */

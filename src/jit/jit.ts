@@ -15,11 +15,11 @@ import type { Target } from './mode.js';
 
 /** The first module costs tens of milliseconds, so by default a run shorter than this compiles nothing. */
 export const FIRST_COMPILE_CYCLE = 1 << 18;
-const DEFAULT_THRESHOLD = 500;
+const DEFAULT_THRESHOLD = 1500;
 /** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
 const GAP_WEIGHT = 16;
 /** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
-const FP_EXIT_SHARE = 4;
+const FP_EXIT_SHARE = 2;
 const FP_MODES = {
   [FpGate.Open]: 0,
   [FpGate.ExactOnly]: Mode.ExactFpops,
@@ -157,15 +157,15 @@ export class Jit implements Engine {
     if (version.table.find(key, hazards) !== 0) return key;
     if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, { pc, hazards, isDelaySlot }))
       return key;
-    if (!this.heat.arrive(pc, hazards, isDelaySlot, isFunction, this.weight)) return undefined;
+    const entry = { pc, hazards, isDelaySlot, isFunction, mode: version.mode };
+    if (!this.heat.arrive(entry, this.weight)) return undefined;
 
     if (this.threshold === undefined && this.target.cpu.clock.now < FIRST_COMPILE_CYCLE) return undefined;
     if (cache.isFull) {
       this.isFlushDue = true;
       return undefined;
     }
-    const entry = { pc, hazards, isDelaySlot };
-    cache.compile(version, { ...entry, isFunction }, this.heat);
+    cache.compile(version, entry, this.heat);
     this.slice = FIRST_SLICE;
     slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
     return version.table.find(key, hazards) !== 0 || (hazards !== 0 && cache.addAlias(version, entry))

@@ -57,8 +57,8 @@ export interface Block {
 /** What the interpreter has seen, and how far a region may reach. */
 export interface Guidance {
   targetsOf(jmpl: number): readonly number[];
-  /** Whether to hand over to another region at this address. */
-  stopsAt(pc: number): boolean;
+  /** Whether to hand over to another region there. */
+  stopsAt(edge: Edge): boolean;
 }
 
 /** V8's optimiser needs more than linear time for a function. */
@@ -90,16 +90,11 @@ export class RegionFinder {
       edge.block = this.existing(edge);
       // Cutting where a jump arrives is best: the interpreter counts such places, so the next region starts there.
       const most = this.straightOn.has(edge) ? 2 * MOST_INSTRUCTIONS : MOST_INSTRUCTIONS;
-      const mayGrow = this.instructionCount < most && !this.guidance.stopsAt(edge.pc);
+      const mayGrow = this.instructionCount < most && !this.guidance.stopsAt(edge);
       if (edge.block === undefined && (mayGrow || edge.returnsTo !== 0)) edge.block = this.add(edge);
     }
     this.joinChains();
     return first;
-  }
-
-  /** Whether the region's first block is part of a loop. */
-  isReachedAgain(first: Block): boolean {
-    return (this.reachedBy.get(first)?.count ?? 0) > 1;
   }
 
   private existing({ pc, hazards, returnsTo }: Edge): Block | undefined {

@@ -21,8 +21,8 @@ export interface Node {
 
 export type Structure = ReadonlyMap<Block, Node>;
 
-/** Copying may make a region this many times as large. After that, edges are cut: they then leave the region. */
-const MOST_GROWTH = 3;
+/** Copying may add this many blocks to a region. After that, edges are cut: they then leave the region. */
+const MOST_COPIES = 40;
 
 function dominates(first: Node, second: Node): boolean {
   let node: Node | undefined = second;
@@ -110,13 +110,13 @@ export function structure(entry: Block): Structure {
   for (let round = 0; ; round++) {
     const nodes = number(entry);
     const ordered = [...nodes.values()];
-    mostNodes ??= MOST_GROWTH * nodes.size;
+    mostNodes ??= nodes.size + MOST_COPIES;
     findDominators(ordered);
     const tailsOf = (head: Node): Node[] => head.predecessors.filter((tail) => tail.order >= head.order);
     const intrudersOf = (head: Node): Node[] => tailsOf(head).filter((tail) => !dominates(head, tail));
 
     const tangled = ordered.find((node) => intrudersOf(node).length > 0);
-    if (tangled && Math.max(nodes.size, 4 * round) < mostNodes) {
+    if (tangled && nodes.size < mostNodes && round < MOST_COPIES) {
       closeSideDoors(tangled, loopOf(tangled, tailsOf(tangled), nodes), nodes);
     } else if (tangled) {
       for (const head of ordered) {

@@ -13,7 +13,9 @@ const WINDOWED = ~0xff;
 const MOST_PINNED = 7;
 
 function stepsIn(loop: readonly Node[]): Step[] {
-  return loop.flatMap(({ block }) => stepsOf(block));
+  const steps: Step[] = [];
+  for (const { block } of loop) steps.push(...stepsOf(block));
+  return steps;
 }
 
 function hasAny(steps: readonly Step[], ...ops: Op[]): boolean {
