@@ -14,7 +14,7 @@ const LISTED_SHARE = 50;
 const WARM_SHARE = 5;
 /**
  * So many listed places, with so many new ones in so few arrivals, are one huge loop. There the interpreter falls out of the host's
- * caches, so they all count as warm at once.
+ * caches, so they all count as warm once the list has stopped growing.
  */
 const CROWD = { places: 1200, newPlaces: 300, arrivals: 20_000 };
 
@@ -39,6 +39,7 @@ export class Heat {
   private readonly warmAt: number;
   private recentArrivals = 0;
   private recentlyListed = 0;
+  private wasFilling = false;
   private isCrowded = false;
   private sampled = new Float64Array(Counter.Count);
   private thrashing = { icache: false, dcache: false };
@@ -56,7 +57,9 @@ export class Heat {
       this.recentlyListed++;
     }
     if (++this.recentArrivals === CROWD.arrivals) {
-      this.isCrowded ||= this.listed.length >= CROWD.places && this.recentlyListed >= CROWD.newPlaces;
+      const isFilling = this.recentlyListed >= CROWD.newPlaces;
+      this.isCrowded ||= this.wasFilling && !isFilling && this.listed.length >= CROWD.places;
+      this.wasFilling = isFilling;
       this.recentArrivals = this.recentlyListed = 0;
     }
     return count >= this.threshold || this.isCrowded;
