@@ -4,6 +4,7 @@ import type { InterlockModel } from '../cpu/model.js';
 import type { Prepared } from '../cpu/prepare.js';
 import { Mark } from '../memory/bank.js';
 import { Slot } from '../state/state.js';
+import { canCompile } from './compilable.js';
 import type { Target } from './mode.js';
 
 /** The words for which the instruction cache would give something other than what is in memory, with no warning. */
@@ -58,7 +59,8 @@ export class Source {
     if (hazards === 0 || model === undefined) return 0;
     const first = this.instruction(pc);
     const second = this.instruction(pc + 4);
-    if (first === undefined || second === undefined) return hazards;
+    // An instruction that is left to the interpreter may stop the machine, which then shows its hazards.
+    if (!first || !second || !canCompile(this.target, first)) return hazards;
     const stallsWith = (some: number): number => {
       const stall = stallFor(model, some, first);
       return stall * 16 + stallFor(model, hazardsAfter(model, some, first, stall), second);
