@@ -1,4 +1,5 @@
 /** Chooses the regions that go into one module, and compiles them. */
+import { Trap } from '../isa/traps.js';
 import { canBeSlot, canCompile } from './compilable.js';
 import { REGION, identityOf } from './convention.js';
 import type { Entry } from './convention.js';
@@ -12,6 +13,8 @@ import type { Source } from './source.js';
 import type { HostFunction } from './wasm/module.js';
 
 const MOST_BATCH_INSTRUCTIONS = 50_000;
+/** A region may hold no instruction at all, and hosts limit the functions of a module. */
+const MOST_BATCH_REGIONS = 4000;
 
 export interface Batch {
   readonly entries: readonly Entry[];
@@ -60,8 +63,9 @@ class Selection {
   /** A region may start with an exit: the code after that is then counted, and compiled in its turn. */
   private canStart({ pc, isDelaySlot }: Entry): boolean {
     const { source } = this.request;
-    if (!isDelaySlot) return source.target.cpu.bus.decodedBankAt(pc) !== undefined;
     const instruction = source.instruction(pc);
+    if (instruction && instruction.supervisorTrap !== Trap.None) return false;
+    if (!isDelaySlot) return source.target.cpu.bus.decodedBankAt(pc) !== undefined;
     return instruction !== undefined && canCompile(source.target, instruction) && canBeSlot(instruction);
   }
 }
@@ -70,7 +74,8 @@ class Selection {
 function select(request: BatchRequest): Selection {
   const { hot, heat, isCovered } = request;
   const selection = new Selection(request);
-  const hasRoom = (): boolean => selection.instructionCount < MOST_BATCH_INSTRUCTIONS;
+  const hasRoom = (): boolean =>
+    selection.instructionCount < MOST_BATCH_INSTRUCTIONS && selection.regions.size < MOST_BATCH_REGIONS;
   const take = (candidate: Candidate, isReentry = false): boolean => {
     if (!hasRoom()) return false;
     selection.add(candidate, isReentry);

@@ -97,3 +97,18 @@ test('a variable in the same cache line as the end of hot code does not outdate 
   const source = 'set 2f, %o0; ba,a 1f; .balign 32; 1: inccc %o1; bne 1b; st %o1, [%o0]; ta 0; 2: .word 0';
   expect(agree(source, 1e5, { chip: 'ut699' }).counters['modules outdated']).toBeLessThan(3);
 });
+
+test('thousands of regions that hold no instruction are spread over several', () => {
+  // It fills memory with SWAPs, each of which is an exit and then an entry, and runs through them again and again.
+  const machine = machineWith(
+    `set 2f, %o0; ldd [%o0], %l0; ld [%o0 + 8], %l2; set 0x02100000, %o1; mov %o1, %o2; set 9000, %o3
+     1: std %l0, [%o2]; deccc %o3; bne 1b; inc 16, %o2
+     st %l2, [%o2]; set 0x01000000, %l2; st %l2, [%o2 + 4]; jmp %o1; nop
+     .balign 8; 2: swap [%sp], %g0; ba,a .+12; jmp %o1`,
+    { compileThreshold: 100 },
+  );
+  expect(machine.run({ untilCycle: 600_000 }).reason).toBe('limit');
+  const counters = machine.engineCounters();
+  expect(counters['regions compiled']).toBeGreaterThan(9000);
+  expect(counters['regions compiled'] / counters['modules compiled']).toBeLessThan(4000);
+});
