@@ -9,8 +9,9 @@ const LAYERS = [
   ['machine'],
   ['boards'],
   ['jit'],
+  ['engine'],
   ['cpu', 'fpu', 'cache', 'devices'],
-  ['isa', 'ieee754', 'memory', 'clock', 'formats', 'state'],
+  ['isa', 'ieee754', 'memory', 'clock', 'formats', 'state', 'wasm'],
 ];
 
 const layerRules = LAYERS.slice(1).map((folders, index) => ({

@@ -5,7 +5,7 @@ import { Op } from '../isa/instructions.js';
 import { Access, laneMask } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 import { Asi } from '../memory/port.js';
-import type { FetchWindow, MemoryPort, PortStatus } from '../memory/port.js';
+import type { MemoryPort, PortStatus } from '../memory/port.js';
 import { Counter, Slot } from '../state/state.js';
 import { Geometry, LineFlag, Part, SPOILED_TAG } from './arrays.js';
 import type { CacheArrays } from './arrays.js';
@@ -44,21 +44,6 @@ export class CachedPort implements MemoryPort {
     this.counters = cpu.counters;
     this.status = cpu.status;
     this.bus = cpu.bus;
-  }
-
-  openWindow(address: number, window: FetchWindow): boolean {
-    const { slots } = this;
-    const word = (address >> 2) & (Geometry.WayWords - 1);
-    const tag = slots[Slot.Icache + Part.Tags + (word >> 3) * 2];
-    const isThere = (tag & (Geometry.TagMask | SPOILED_TAG)) === (address & (Geometry.TagMask | 3));
-    if (!isThere || (slots[Slot.Ccr] & Ccr.IcacheUsed) === 0) return false;
-    // The valid words from this one on are the ones at the low end.
-    const valid = (tag & 0xff) >> (word & 7);
-    const way = slots[Slot.Icache + Part.Lines + (word >> 3)] & LineFlag.RecentWay;
-    window.bytes = 4 * (32 - Math.clz32(valid & ~(valid + 1)));
-    window.index = Slot.Icache + Part.Data + way * Geometry.WayWords + word;
-    window.counter = Counter.IcacheReads;
-    return true;
   }
 
   fetch(address: number, sequential: boolean): number {

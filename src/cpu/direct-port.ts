@@ -2,7 +2,7 @@ import { Access, Mark } from '../memory/bank.js';
 import type { Bank } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 import { isSupervisor } from '../memory/port.js';
-import type { FetchWindow, MemoryPort, PortStatus } from '../memory/port.js';
+import type { MemoryPort, PortStatus } from '../memory/port.js';
 import { Counter, Slot } from '../state/state.js';
 import type { Cpu } from './cpu.js';
 import { Psr } from './psr.js';
@@ -19,15 +19,6 @@ export class DirectPort implements MemoryPort {
   ) {
     this.ram = bus.ram;
     this.status = cpu.status;
-  }
-
-  openWindow(address: number, window: FetchWindow): boolean {
-    const bank = this.bus.decodedBankAt(address);
-    if (bank === undefined || address & 3 || (bank.hasSuspects && bank.hasMark(address, Mark.Suspect))) return false;
-    window.bytes = bank.hasSuspects ? 4 : (bank.decoded - (address - bank.start)) | 0;
-    window.index = bank.firstIndex + bank.indexOf(address);
-    window.waits = this.countsWaits ? bank.waits[Access.Fetch] : 0;
-    return true;
   }
 
   fetch(address: number): number {

@@ -49,15 +49,8 @@ export class Executor {
 
   execute(instruction: Prepared): Trap {
     const { cpu } = this;
-    return this.executeOn(
-      instruction,
-      cpu.register(instruction.rs1) | 0,
-      (cpu.register(instruction.rs2) + instruction.immediate) | 0,
-    );
-  }
-
-  /** `a` is r[rs1], and `b` r[rs2] or the immediate. */
-  executeOn(instruction: Prepared, a: number, b: number): Trap {
+    const a = cpu.register(instruction.rs1) | 0;
+    const b = (cpu.register(instruction.rs2) + instruction.immediate) | 0;
     return instruction.size === 0
       ? this.executeInRegisters(instruction, a, b)
       : this.loadStore.execute(instruction, a, b);

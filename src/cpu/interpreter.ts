@@ -1,4 +1,5 @@
 import type { FloatingPointUnit } from '../fpu/contract.js';
+import { registersWritten } from '../fpu/operands.js';
 import { Op, Trait } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import type { DataPort, MemoryPort, PortStatus } from '../memory/port.js';
@@ -14,20 +15,17 @@ import type { AccessListener } from './observer.js';
 import { prepare } from './prepare.js';
 import type { Prepared } from './prepare.js';
 import { Psr } from './psr.js';
-import { fRegistersWritten } from './register-marks.js';
-import { buildSprint } from './sprint.js';
-import type { Sprint } from './sprint.js';
 import { transferKind } from './transfers.js';
 
 enum Recent {
   /** Prepared instructions are kept by address and checked against the fetched word, so none goes stale. */
-  Count = 1 << 16,
+  Count = 1 << 12,
 }
 
 /** Behind those, they are kept by word: large programs have far fewer words than addresses. */
 const MOST_WORDS = 1 << 17;
 
-/** The reference engine: fetches, issues and times one instruction after another. */
+/** The reference: fetches, issues and times any one instruction. */
 export class Interpreter {
   /** Unsigned addresses. Arriving at one ends the engine's run. */
   readonly breakpoints = new Set<number>();
@@ -42,7 +40,6 @@ export class Interpreter {
   private readonly executor: Executor;
   private readonly interlocks: InterlockModel | undefined;
   private readonly byWord = new Map<number, Prepared>();
-  private readonly sprint: Sprint;
   private readonly recent: Prepared[];
   /** Whether anything must be checked or told around each instruction. */
   private careful = false;
@@ -61,21 +58,13 @@ export class Interpreter {
     this.executor = new Executor(cpu, fpu, memory, this.loadStore);
     this.interlocks = countsInterlocks ? cpu.model.interlocks : undefined;
     this.recent = new Array<Prepared>(Recent.Count).fill(prepare(cpu.model, fpu, 0));
-    this.sprint = buildSprint({
-      cpu,
-      memory,
-      executor: this.executor,
-      interlocks: this.interlocks,
-      recent: this.recent,
-      takeTrap: (instruction, trap) => this.trapOn(instruction, trap),
-    });
     this.lastJump = this.executor.lastJump;
   }
 
   /** Takes note of observers, breakpoints and marks. Whatever changes those makes the engine yield first. */
   getReady(): void {
     const { cpu, loadStore, watcher } = this;
-    const { access, executed, transfer, needInterpreter } = cpu.hooks;
+    const { access, needInterpreter } = cpu.hooks;
     loadStore.checksWatchpoints = cpu.ancillary.hasArmedWatchpoint;
     loadStore.listener = access ?? watcher;
     if (access && watcher) {
@@ -84,22 +73,14 @@ export class Interpreter {
         watcher(...parameters);
       };
     }
-    const isObserved = needInterpreter || watcher !== undefined || executed !== undefined || transfer !== undefined;
-    this.careful = isObserved || loadStore.checksWatchpoints || cpu.marks.any || this.breakpoints.size > 0;
+    const isObserved = needInterpreter || watcher !== undefined || this.isWatchedClosely;
+    this.careful = isObserved || loadStore.checksWatchpoints || cpu.marks.any;
   }
 
-  /** Runs up to `Slot.Limit`; with `untilJump`, at most until control arrives somewhere by a jump. */
-  run(untilJump = false): void {
-    const { slots, sprint } = this;
-    while (slots[Slot.Tick] < slots[Slot.Limit]) {
-      if (!this.careful && sprint(untilJump)) {
-        if (untilJump) return;
-      } else {
-        const next = (slots[Slot.Pc] + 4) | 0;
-        this.step();
-        if (untilJump && slots[Slot.Pc] !== next) return;
-      }
-    }
+  /** Whether somebody must hear of each instruction or transfer, or may stop the run at one. */
+  get isWatchedClosely(): boolean {
+    const { executed, transfer } = this.cpu.hooks;
+    return executed !== undefined || transfer !== undefined || this.breakpoints.size > 0;
   }
 
   /** The instruction with this word. The address only picks where it is kept. */
@@ -200,7 +181,7 @@ export class Interpreter {
 
   private afterwards(instruction: Prepared, flow: Flow, pc: number, npc: number): void {
     const { hooks, marks } = this.cpu;
-    if (marks.any) marks.afterWrite(instruction.writes, fRegistersWritten(instruction));
+    if (marks.any) marks.afterWrite(instruction.writes, registersWritten(instruction));
     const isBranch = instruction.op === Op.Bicc || instruction.op === Op.FBfcc;
     hooks.executed?.(pc >>> 0, 1, isBranch && (flow === Flow.Taken || flow === Flow.TakenAnnulled) ? 1 : 0);
     hooks.afterInstruction?.(pc >>> 0, instruction);

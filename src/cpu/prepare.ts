@@ -1,25 +1,14 @@
+import { NO_PLAN } from '../fpu/contract.js';
 import type { FloatingPointUnit, FpPlan } from '../fpu/contract.js';
 import { decode } from '../isa/decode.js';
-import { Op, Trait } from '../isa/instructions.js';
 import type { Instruction } from '../isa/decode.js';
+import { Op, Trait } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import { Access } from '../memory/bank.js';
 import { Asi } from '../memory/port.js';
 import { hazardOf, needsOf } from './interlocks.js';
 import type { Issuing } from './interlocks.js';
 import type { CpuModel } from './model.js';
-
-/** How a `Sprint` deals with an instruction. */
-export enum Pace {
-  Alu,
-  Branch,
-  /** It calls the executor. */
-  Plain,
-  /** The same, if the mode or the FPU's enable bit allows. */
-  Restricted,
-  /** It leaves it to `Interpreter.step`. */
-  Step,
-}
 
 /** An instruction with all that follows from its word on one chip. Both engines work from this. */
 export interface Prepared extends Issuing {
@@ -28,7 +17,6 @@ export interface Prepared extends Issuing {
   /** The trap that it raises, whatever its operands, in supervisor mode and in user mode. */
   readonly supervisorTrap: Trap;
   readonly userTrap: Trap;
-  readonly pace: Pace;
   /** For a load, store or atomic: its size in bytes and its kind. */
   readonly size: number;
   readonly access: Access;
@@ -36,7 +24,7 @@ export interface Prepared extends Issuing {
 }
 
 // prettier-ignore
-const MEMORY_ACCESSES: Partial<Record<Op, [size: number, access: Access]>> = {
+export const MEMORY_ACCESSES: Partial<Record<Op, [size: number, access: Access]>> = {
   [Op.Ldub]: [1, Access.Load], [Op.Ldsb]: [1, Access.Load], [Op.Lduh]: [2, Access.Load], [Op.Ldsh]: [2, Access.Load],
   [Op.Ld]: [4, Access.Load], [Op.Ldf]: [4, Access.Load], [Op.Ldfsr]: [4, Access.Load],
   [Op.Ldd]: [8, Access.LoadDouble], [Op.Lddf]: [8, Access.LoadDouble],
@@ -45,8 +33,6 @@ const MEMORY_ACCESSES: Partial<Record<Op, [size: number, access: Access]>> = {
   [Op.Std]: [8, Access.StoreDouble], [Op.Stdf]: [8, Access.StoreDouble], [Op.Stdfq]: [8, Access.StoreDouble],
   [Op.Ldstub]: [1, Access.Ldstub], [Op.Swap]: [4, Access.Swap], [Op.Casa]: [4, Access.Swap],
 };
-
-const NO_PLAN: FpPlan = { holdsFor: [], waitsFor: [], claims: [], freeze: 0 };
 
 function exists(model: CpuModel, { op, traits }: Instruction): boolean {
   if (op === Op.Unassigned || op === Op.Unimp) return false;
@@ -74,14 +60,6 @@ function fixedTrap(model: CpuModel, instruction: Instruction, supervisor: boolea
   if (!supervisor && isPrivileged(instruction)) return Trap.PrivilegedInstruction;
   if (malformed) return Trap.IllegalInstruction;
   return instruction.op === Op.Coprocessor || instruction.op === Op.CBccc ? Trap.CoprocessorDisabled : Trap.None;
-}
-
-const ALU_OPS = [Op.Sethi, Op.Add, Op.Sub, Op.And, Op.Andn, Op.Or, Op.Orn, Op.Xor, Op.Xnor, Op.Sll, Op.Srl, Op.Sra];
-
-function paceOf({ op, traits, annul }: Instruction, supervisorTrap: Trap, userTrap: Trap): Pace {
-  if (supervisorTrap !== Trap.None || op === Op.Flush || (op === Op.FBfcc && annul)) return Pace.Step;
-  if (userTrap !== Trap.None || traits & Trait.Fp) return Pace.Restricted;
-  return op === Op.Bicc ? Pace.Branch : ALU_OPS.includes(op) ? Pace.Alu : Pace.Plain;
 }
 
 export function prepare(model: CpuModel, fpu: FloatingPointUnit, word: number): Prepared {
@@ -115,7 +93,6 @@ export function prepare(model: CpuModel, fpu: FloatingPointUnit, word: number): 
     fetches: op === Op.Jmpl || op === Op.Rett ? cycles : 1,
     supervisorTrap,
     userTrap,
-    pace: paceOf(instruction, supervisorTrap, userTrap),
     size,
     access,
     plan: traits & Trait.Fp ? fpu.plan(instruction) : NO_PLAN,

@@ -1,5 +1,5 @@
+import { registersRead } from '../fpu/operands.js';
 import type { Instruction } from '../isa/decode.js';
-import { FpType, Op, Trait } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import { INTEGER_REGISTER_COUNT, Slot, WINDOW_COUNT, physicalRegister } from '../state/state.js';
 
@@ -11,28 +11,6 @@ export interface RegisterWatcher {
   read?(register: number): Trap | void;
   /** An instruction or a trap has written the register. */
   written?(register: number): void;
-}
-
-function fpMask(type: FpType, register: number): number {
-  if (type === FpType.None) return 0;
-  return type === FpType.Double || type === FpType.Quad ? 3 << (register & 30) : 1 << register;
-}
-
-function dataMask({ traits, rd }: Instruction): number {
-  return fpMask(traits & Trait.Pair ? FpType.Double : FpType.Single, rd);
-}
-
-/** Bit n: the instruction reads f[n]. */
-export function fRegistersRead(instruction: Instruction): number {
-  const { op, fp, rs1, rs2 } = instruction;
-  if (op === Op.Stf || op === Op.Stdf) return dataMask(instruction);
-  return fp ? fpMask(fp.rs1, rs1) | fpMask(fp.rs2, rs2) : 0;
-}
-
-export function fRegistersWritten(instruction: Instruction): number {
-  const { op, fp, rd } = instruction;
-  if (op === Op.Ldf || op === Op.Lddf) return dataMask(instruction);
-  return fp ? fpMask(fp.rd, rd) : 0;
 }
 
 /**
@@ -61,7 +39,7 @@ export class RegisterMarks {
 
   beforeExecute(instruction: Instruction): Trap {
     let trap = Trap.None;
-    for (const register of this.marked(instruction.reads | instruction.stores, fRegistersRead(instruction))) {
+    for (const register of this.marked(instruction.reads | instruction.stores, registersRead(instruction))) {
       for (const watcher of this.watchers.get(register) ?? []) trap = watcher.read?.(register) || trap;
     }
     return trap;

@@ -24,6 +24,8 @@ export interface FpPlan {
   readonly freeze: number;
 }
 
+export const NO_PLAN: FpPlan = { waitsFor: [], holdsFor: [], claims: [], freeze: 0 };
+
 export interface FpClaim {
   readonly resource: number;
   readonly delay: number;

@@ -1,6 +1,7 @@
 /** FPU timing as plans for the scoreboard of contract.ts. A TSC692E instruction's tick is the cycle of its FINS. */
 import type { Instruction } from '../isa/decode.js';
 import { Op } from '../isa/instructions.js';
+import { NO_PLAN } from './contract.js';
 import type { FpClaim, FpPlan } from './contract.js';
 import { grfpuCycles, tsc692eCycles } from './cycle-counts.js';
 import type { Column } from './cycle-counts.js';
@@ -32,8 +33,6 @@ export const LDFSR_HOLD_CYCLES = 2;
 export function loadCycles({ op }: Instruction): number {
   return op === Op.Lddf ? 3 : 2;
 }
-
-const NO_PLAN: FpPlan = { waitsFor: [], holdsFor: [], claims: [], freeze: 0 };
 
 function resources(first: Resource, registers: number): number[] {
   const list: number[] = [];

@@ -1,16 +1,16 @@
 /** Chooses the regions that go into one module, and compiles them. */
+import { isCommon } from '../engine/common.js';
 import { Trap } from '../isa/traps.js';
-import { canBeSlot, canCompile } from './compilable.js';
+import type { HostFunction } from '../wasm/module.js';
 import { REGION, identityOf } from './convention.js';
 import type { Entry } from './convention.js';
 import { emitRegion } from './emit/region.js';
 import { Unit } from './emit/unit.js';
 import type { UnitSetting } from './emit/unit.js';
 import type { Candidate, Heat } from './heat.js';
-import { RegionFinder } from './region.js';
+import { RegionFinder, canBeSlot } from './region.js';
 import type { Block } from './region.js';
 import type { Source } from './source.js';
-import type { HostFunction } from './wasm/module.js';
 
 const MOST_BATCH_INSTRUCTIONS = 50_000;
 /** A region may hold no instruction at all, and hosts limit the functions of a module. */
@@ -47,7 +47,7 @@ class Selection {
     const entry = { pc, hazards: source.hazardsThatMatter(hazards, pc), isDelaySlot };
     if (this.has(entry) || !this.canStart(entry)) return;
     const finder = new RegionFinder(source, {
-      targetsOf: (jmpl) => heat.targetsOf(jmpl),
+      targetsOf: (jmpl) => heat.arrivals.targetsOf(jmpl),
       stopsAt: (place) => isReentry && this.has({ pc: place.pc, hazards: place.hazards, isDelaySlot: false }),
     });
     const first = finder.find(entry);
@@ -66,7 +66,7 @@ class Selection {
     const instruction = source.instruction(pc);
     if (instruction && instruction.supervisorTrap !== Trap.None) return false;
     if (!isDelaySlot) return source.target.cpu.bus.decodedBankAt(pc) !== undefined;
-    return instruction !== undefined && canCompile(source.target, instruction) && canBeSlot(instruction);
+    return instruction !== undefined && isCommon(source.target, instruction) && canBeSlot(instruction);
   }
 }
 

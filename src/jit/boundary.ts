@@ -1,23 +1,14 @@
 /** Carries the machine's state over the boundary between the interpreter and compiled code. */
 import { iccOfAdd, iccOfSubtract } from '../cpu/conditions.js';
+import { fpGateOf, settleCexc } from '../engine/fsr.js';
+import type { Target } from '../engine/mode.js';
+import { FpGate, IccForm, Scratch } from '../engine/scratch.js';
+import { fpop } from '../engine/sprint/fpu.js';
 import { Admission } from '../fpu/contract.js';
-import { FsrMask, FsrShift } from '../fpu/fsr.js';
-import { FpType } from '../isa/instructions.js';
 import { Slot } from '../state/state.js';
-import { FpGate, IccForm, NO_FLAGS, Scratch, Tag } from './convention.js';
+import { Tag } from './convention.js';
 import type { Imports } from './emit/unit.js';
 import type { Exit } from './ledger.js';
-import type { Target } from './mode.js';
-
-/** Inexact is the lowest of the five flags. */
-const INEXACT_ACCRUED = 1 << FsrShift.Aexc;
-const INEXACT_TRAPS = 1 << FsrShift.Tem;
-
-export function fpGateOf({ cpu: { slots }, fpu }: Target): FpGate {
-  if (slots[Slot.FpuAttention] !== 0) return FpGate.Closed;
-  if (slots[Slot.Fsr] & (FsrMask.Rd | FsrMask.Ns | FsrMask.Ftt) || !fpu.traits.plansAreComplete) return FpGate.NoFpops;
-  return (slots[Slot.Fsr] & (INEXACT_TRAPS | INEXACT_ACCRUED)) === INEXACT_ACCRUED ? FpGate.Open : FpGate.ExactOnly;
-}
 
 function settleIcc(slots: Int32Array): void {
   const a = slots[Slot.Icc];
@@ -25,19 +16,6 @@ function settleIcc(slots: Int32Array): void {
   slots[Slot.Icc] =
     slots[Scratch.IccForm] === IccForm.Sum ? iccOfAdd(a, b, (a + b) | 0) : iccOfSubtract(a, b, (a - b) | 0);
   slots[Scratch.IccForm] = IccForm.Flags;
-}
-
-function settleCexc({ cpu: { slots }, fpu, interpreter }: Target): void {
-  const word = slots[Scratch.LastFpop];
-  let flags = 0;
-  if (word !== NO_FLAGS) {
-    const instruction = interpreter.prepared(word, word);
-    const high = instruction.fp?.rs2 === FpType.Double ? 1 : 0;
-    const [rs1, rs2] = [Scratch.LastRs1, Scratch.LastRs2];
-    flags = fpu.flagsOf(instruction, slots[rs1 + high], slots[rs1], slots[rs2 + high], slots[rs2]);
-  }
-  slots[Slot.Fsr] = (slots[Slot.Fsr] & ~FsrMask.Cexc) | flags;
-  slots[Scratch.LastFpop] = 0;
 }
 
 /** Completes the state that compiled code left. Without an exit, it found no region for `Scratch.MissingKey`. */
@@ -55,7 +33,7 @@ export function leaveCompiledCode(target: Target, exit: Exit | undefined): void 
     slots[Slot.Tick] += exit.cycles;
   }
   if (slots[Scratch.IccForm] !== IccForm.Flags) settleIcc(slots);
-  if (slots[Scratch.LastFpop] !== 0) settleCexc(target);
+  settleCexc(target);
 }
 
 export function callbacksFor(target: Target): Omit<Imports, 'dispatch'> {

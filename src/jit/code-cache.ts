@@ -1,3 +1,4 @@
+import type { Target } from '../engine/mode.js';
 import { Mark } from '../memory/bank.js';
 import { compileBatch } from './batch.js';
 import { keyOf } from './convention.js';
@@ -8,7 +9,6 @@ import type { Dispatcher } from './entry-table.js';
 import type { Candidate, Heat } from './heat.js';
 import { Ledger } from './ledger.js';
 import { Margins } from './margins.js';
-import type { Target } from './mode.js';
 import { Source, staleWords } from './source.js';
 
 /** Past any of these, all compiled code is thrown away, so that no guest makes it grow for ever. */
@@ -23,6 +23,8 @@ const MOST_REWRITES = 2;
 /** The code for one `Mode` and one setting of the memory controller. */
 export interface Version {
   readonly mode: number;
+  /** See `Bus.setting`. */
+  readonly setting: string;
   readonly table: EntryTable;
   readonly margins: Margins;
 }
@@ -80,7 +82,6 @@ export class CodeCache {
     );
   }
 
-  /** `setting` stands for everything about the bus that compiled code depends on. */
   versionFor(mode: number, setting: string): Version {
     const name = `${mode} ${setting}`;
     let version = this.versions.get(name);
@@ -90,7 +91,7 @@ export class CodeCache {
         this.target.state.memory,
         this.tablesAddress + this.versions.size * EntryTable.AREA_BYTES,
       );
-      this.versions.set(name, (version = { mode, table, margins: new Margins(this.target) }));
+      this.versions.set(name, (version = { mode, setting, table, margins: new Margins(this.target) }));
     }
     return version;
   }
@@ -111,7 +112,6 @@ export class CodeCache {
   /** Compiles the hot code, and whatever else is warm. */
   compile(version: Version, hot: Candidate, heat: Heat): void {
     const { target, ledger, totals } = this;
-    if (target.caches) ledger.settle();
     const stale = staleWords(target);
     const source = new Source(target, (address) => stale.has(address) || this.isOffLimits(address));
     const awake = this.modules.filter((module) => module.isAwake && module.version === version);

@@ -1,9 +1,10 @@
 /** Finds the region for a key, from JavaScript and from compiled code alike: a hash table with linear probing. */
+import { Scratch, setSlot, slotValue } from '../engine/scratch.js';
 import { Slot } from '../state/state.js';
-import { DISPATCH, REGION, Scratch, Tag, setSlot, slotValue } from './convention.js';
-import { i32, select } from './wasm/expressions.js';
-import { ModuleBuilder } from './wasm/module.js';
-import type { HostFunction } from './wasm/module.js';
+import { i32, select } from '../wasm/expressions.js';
+import { ModuleBuilder } from '../wasm/module.js';
+import type { HostFunction } from '../wasm/module.js';
+import { DISPATCH, REGION, Tag } from './convention.js';
 
 enum Layout {
   /** Each has two words: the key, then the region's place in the function table above the hazards. 0 is empty. */

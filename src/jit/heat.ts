@@ -1,16 +1,13 @@
 import type { CacheName } from '../cache/control.js';
+import { Arrivals } from '../engine/arrivals.js';
 import { Counter } from '../state/state.js';
+import type { State } from '../state/state.js';
 import type { Entry } from './convention.js';
 
-enum Table {
-  Size = 1 << 19,
-}
-
-/** A jump with more targets than this is not worth a list of them. */
-const MOST_TARGETS = 256;
 const MOST_REMEMBERED = 1 << 17;
 /** Code is listed at this share of the threshold, and is warm at the next: it is then compiled along with hot code. */
 const LISTED_SHARE = 50;
+const MOST_STRIDE = 32;
 const WARM_SHARE = 5;
 /**
  * So many listed places, with so many new ones in so few arrivals, are one huge loop. There the interpreter falls out of the host's
@@ -28,13 +25,12 @@ export interface Candidate extends Entry {
   readonly mode: number;
 }
 
-/** What the interpreter sees of the program: where control arrives how often, and where indirect jumps go. */
+/** Decides from the arrivals what is worth compiling, and when. */
 export class Heat {
   /** Places that are not compiled, and may be worth it soon. */
   private listed: Candidate[] = [];
-  /** By address, folded. Two that share a count only get compiled sooner. */
-  private readonly counts = new Uint32Array(Table.Size);
-  private readonly targets = new Map<number, number[]>();
+  readonly arrivals: Arrivals;
+  private readonly counts: Uint32Array;
   private readonly listedAt: number;
   private readonly warmAt: number;
   private recentArrivals = 0;
@@ -44,19 +40,25 @@ export class Heat {
   private sampled = new Float64Array(Counter.Count);
   private thrashing = { icache: false, dcache: false };
 
-  constructor(private readonly threshold: number) {
-    this.listedAt = Math.ceil(threshold / LISTED_SHARE);
+  constructor(
+    state: State,
+    private readonly threshold: number,
+  ) {
+    this.listedAt = Math.min(2 ** Math.ceil(Math.log2(Math.ceil(threshold / LISTED_SHARE))), MOST_STRIDE);
+    this.arrivals = new Arrivals(state, this.listedAt);
+    this.counts = this.arrivals.counts;
     this.warmAt = Math.ceil(threshold / WARM_SHARE);
   }
 
   /** Counts an arrival, and returns whether it is time to compile. */
   arrive(place: Candidate, weight: number): boolean {
-    const count = (this.counts[indexOf(place.pc)] += weight);
+    const count = (this.counts[this.arrivals.indexOf(place.pc)] += weight);
     if (count >= this.listedAt && count - weight < this.listedAt && this.listed.length < MOST_REMEMBERED) {
       this.listed.push(place);
       this.recentlyListed++;
     }
-    if (++this.recentArrivals === CROWD.arrivals) {
+    if (count % this.listedAt === 0) this.recentArrivals += this.listedAt;
+    if (this.recentArrivals >= CROWD.arrivals) {
       const isFilling = this.recentlyListed >= CROWD.newPlaces;
       this.isCrowded ||= this.wasFilling && !isFilling && this.listed.length >= CROWD.places;
       this.wasFilling = isFilling;
@@ -71,7 +73,7 @@ export class Heat {
     this.listed = this.listed
       .sort((a, b) => a.pc - b.pc)
       .filter((candidate) => {
-        const index = indexOf(candidate.pc);
+        const index = this.arrivals.indexOf(candidate.pc);
         const count = this.counts[index];
         if (candidate.mode === mode && count >= least && take(candidate, 2 * count >= this.threshold))
           this.counts[index] = 0;
@@ -81,7 +83,7 @@ export class Heat {
 
   /** After a batch. A full one has left warm code for the next. */
   restart(hot: number, wasFull: boolean): void {
-    this.counts[indexOf(hot)] = 0;
+    this.counts[this.arrivals.indexOf(hot)] = 0;
     this.isCrowded &&= wasFull;
   }
 
@@ -96,22 +98,4 @@ export class Heat {
     this.sampled = counters.slice();
     return this.thrashing;
   }
-
-  noteJump(jmpl: number, target: number): void {
-    const targets = this.targets.get(jmpl);
-    if (targets === undefined) {
-      if (this.targets.size >= MOST_REMEMBERED) this.targets.clear();
-      this.targets.set(jmpl, [target]);
-    } else if (targets.length < MOST_TARGETS && !targets.includes(target)) {
-      targets.push(target);
-    }
-  }
-
-  targetsOf(jmpl: number): readonly number[] {
-    return this.targets.get(jmpl) ?? [];
-  }
-}
-
-function indexOf(pc: number): number {
-  return ((pc >> 2) ^ (pc >> 21)) & (Table.Size - 1);
 }

@@ -4,11 +4,11 @@
  * exactly that of running them.
  */
 import type { Prepared } from '../cpu/prepare.js';
+import type { Target } from '../engine/mode.js';
 import { Form, Op, Trait } from '../isa/instructions.js';
 import { Mark } from '../memory/bank.js';
 import { Asi } from '../memory/port.js';
 import { Counter, Slot } from '../state/state.js';
-import type { Target } from './mode.js';
 
 const MOST_TRIP_INSTRUCTIONS = 100;
 /** A loop is looked at after this many steady reads of a device in a row, and after more if the last look failed. */

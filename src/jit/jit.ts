@@ -1,17 +1,18 @@
-import type { Engine } from '../cpu/engine.js';
-import { isReturn } from '../cpu/transfers.js';
-import { Reg } from '../isa/decode.js';
-import { Op } from '../isa/instructions.js';
+import { Arrivals } from '../engine/arrivals.js';
+import type { Engine } from '../engine/engine.js';
+import { fpGateOf } from '../engine/fsr.js';
+import { Mode, isFlushing, lastingMode, passingMode } from '../engine/mode.js';
+import type { Target } from '../engine/mode.js';
+import { FpGate, Scratch } from '../engine/scratch.js';
+import { Sprinter } from '../engine/sprinter.js';
 import { Counter, Slot } from '../state/state.js';
-import { callbacksFor, fpGateOf, leaveCompiledCode } from './boundary.js';
+import { callbacksFor, leaveCompiledCode } from './boundary.js';
 import { CodeCache } from './code-cache.js';
 import type { Version } from './code-cache.js';
-import { FpGate, Scratch, Tag } from './convention.js';
+import { keyOf } from './convention.js';
 import { Heat } from './heat.js';
 import { IdleLoops } from './idle-loops.js';
 import { ExitReason } from './ledger.js';
-import { Mode, lastingMode } from './mode.js';
-import type { Target } from './mode.js';
 
 /** The first module costs tens of milliseconds, so by default a run shorter than this compiles nothing. */
 export const FIRST_COMPILE_CYCLE = 1 << 18;
@@ -35,14 +36,14 @@ const LAST_SLICE = 1 << 27;
 
 /** The default engine: interprets until code is hot, and from then on runs it as WebAssembly. */
 export class Jit implements Engine {
-  static readonly AREAS = CodeCache.AREAS;
+  static readonly AREAS = [...CodeCache.AREAS, ...Sprinter.AREAS, Arrivals.AREA_BYTES];
   private readonly slots: Int32Array;
   private readonly cache: CodeCache;
   private readonly heat: Heat;
+  private readonly sprinter: Sprinter;
   private readonly idleLoops: IdleLoops;
   private readonly exitCounts = new Map<ExitReason, { count: number }>();
   private version: Version | undefined;
-  private busSetting: string | undefined;
   private slice = LAST_SLICE;
   private weight = 1;
   private fpExits = 0;
@@ -58,34 +59,35 @@ export class Jit implements Engine {
     const { cpu } = target;
     this.slots = cpu.slots;
     this.cache = new CodeCache(target, callbacksFor(target));
-    this.heat = new Heat(threshold ?? DEFAULT_THRESHOLD);
+    this.heat = new Heat(target.state, threshold ?? DEFAULT_THRESHOLD);
+    this.sprinter = new Sprinter(target, this.heat.arrivals);
     this.idleLoops = new IdleLoops(target);
-    cpu.slots.set([0, 4, 8, 12], Scratch.WordOffsets);
     if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
-    cpu.bus.onConfigure = () => {
-      this.busSetting = this.version = undefined;
-      cpu.clock.yieldNow();
-    };
   }
 
   run(): void {
-    const { slots } = this;
-    const { cpu, interpreter } = this.target;
+    const { slots, sprinter } = this;
+    const { cpu } = this.target;
     const mode = lastingMode(this.target);
-    if (mode === undefined) return interpreter.run();
+    if (mode === undefined) return void sprinter.advance(mode, false);
     if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
     if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
       slots[Slot.Limit] = slots[Slot.Tick] + this.slice;
       this.slice = Math.min(Math.ceil(this.slice * 1.25), LAST_SLICE);
     }
 
-    let isFunction = false;
+    let hasArrived = true;
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
       const version = this.versionFor(mode);
       const { credit, reserve } = version.margins;
-      if (slots[Slot.Tick] + credit + reserve >= slots[Slot.Limit]) return interpreter.run();
-      const key = this.findRegion(version, isFunction);
-      isFunction = key === undefined || !this.isCalm(version) ? this.interpretBlock() : this.enter(version, key);
+      if (slots[Slot.Tick] + credit + reserve >= slots[Slot.Limit]) return void sprinter.advance(mode, false);
+      const key: number | undefined = hasArrived ? this.findRegion(version) : undefined;
+      if (key !== undefined && this.isCalm(version)) {
+        this.enter(version, key);
+      } else {
+        this.weight = 1;
+        hasArrived = sprinter.advance(mode, true);
+      }
       const { deviceRead } = cpu.status;
       cpu.status.deviceRead = -1;
       if (deviceRead !== -1) this.idleLoops.noteDeviceRead(deviceRead);
@@ -94,6 +96,7 @@ export class Jit implements Engine {
 
   settle(): void {
     if (!this.isSettled) this.cache.ledger.settle();
+    this.sprinter.settle();
     this.isSettled = true;
     this.settledEpoch = this.target.cpu.counters[Counter.Epoch];
   }
@@ -132,32 +135,29 @@ export class Jit implements Engine {
   /** Adds the parts of the mode that any instruction may change. */
   private versionFor(lasting: number): Version {
     const { bus } = this.target.cpu;
-    const hasSuspects = bus.ram.hasSuspects || bus.prom.hasSuspects || this.slots[Slot.FpuSuspects] !== 0;
     const fpMode =
       this.fpExits > FP_EXIT_SHARE * (this.threshold ?? DEFAULT_THRESHOLD) ? FP_MODES[fpGateOf(this.target)] : 0;
-    const mode = lasting | (hasSuspects ? Mode.Guarded : 0) | fpMode;
+    const mode = lasting | passingMode(this.target) | fpMode;
     if (this.isFlushDue) {
       this.cache.flush();
       this.isFlushDue = false;
-    } else if (this.version?.mode === mode) {
+    } else if (this.version?.mode === mode && this.version.setting === bus.setting) {
       return this.version;
     }
-    this.busSetting ??= bus.banks.map(({ decoded, waits }) => `${decoded}:${waits.join()}`).join();
-    return (this.version = this.cache.versionFor(mode, this.busSetting));
+    return (this.version = this.cache.versionFor(mode, bus.setting));
   }
 
   /** The key of the region at the PC, which is compiled now if it is hot. */
-  private findRegion(version: Version, isFunction: boolean): number | undefined {
+  private findRegion(version: Version): number | undefined {
     const { slots, cache } = this;
     const pc = slots[Slot.Pc];
     const hazards = slots[Slot.Hazards];
     const isDelaySlot = slots[Slot.Npc] !== ((pc + 4) | 0);
     if ((pc | slots[Slot.Npc]) & 3 || (isDelaySlot && hazards !== 0)) return undefined;
-    const key = pc | (isDelaySlot ? Tag.DelaySlot : hazards === 0 ? Tag.Plain : Tag.Hazards);
+    const entry = { pc, hazards, isDelaySlot, isFunction: slots[Scratch.Callee] === pc, mode: version.mode };
+    const key = keyOf(entry);
     if (version.table.find(key, hazards) !== 0) return key;
-    if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, { pc, hazards, isDelaySlot }))
-      return key;
-    const entry = { pc, hazards, isDelaySlot, isFunction, mode: version.mode };
+    if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, entry)) return key;
     if (!this.heat.arrive(entry, this.weight)) return undefined;
 
     if (this.threshold === undefined && this.target.cpu.clock.now < FIRST_COMPILE_CYCLE) return undefined;
@@ -165,6 +165,7 @@ export class Jit implements Engine {
       this.isFlushDue = true;
       return undefined;
     }
+    if (this.target.caches) this.settle();
     cache.compile(version, entry, this.heat);
     this.slice = FIRST_SLICE;
     slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
@@ -176,32 +177,11 @@ export class Jit implements Engine {
   /** Compiled code knows nothing of cache flushes, or of stores that take longer than its own. */
   private isCalm({ margins }: Version): boolean {
     const { slots } = this;
-    const busyUntil = Math.max(
-      slots[Slot.IcacheFlushedAt],
-      slots[Slot.DcacheFlushedAt],
-      slots[Slot.BusFreeAt] - margins.busCycles,
-    );
-    return slots[Slot.Tick] >= busyUntil;
+    return !isFlushing(slots) && slots[Slot.Tick] >= slots[Slot.BusFreeAt] - margins.busCycles;
   }
 
-  /** Returns whether it arrived at the start of a function. */
-  private interpretBlock(): boolean {
-    const { interpreter } = this.target;
-    this.weight = 1;
-    interpreter.lastJump.instruction = undefined;
-    interpreter.run(true);
-    return this.noteLastJump();
-  }
-
-  private noteLastJump(): boolean {
-    const { instruction, from, to } = this.target.interpreter.lastJump;
-    if (instruction === undefined || isReturn(instruction)) return false;
-    if (instruction.op === Op.Jmpl) this.heat.noteJump(from, to);
-    return (instruction.writes & (1 << Reg.O7)) !== 0;
-  }
-
-  /** Runs compiled code, and then the instruction that it gave up on. Returns as `interpretBlock` does. */
-  private enter({ table }: Version, key: number): boolean {
+  /** Runs compiled code, and then the instruction that it gave up on. */
+  private enter({ table }: Version, key: number): void {
     const { slots, target } = this;
     const { ledger, dispatcher } = this.cache;
     const start = slots[Slot.Tick];
@@ -220,11 +200,10 @@ export class Jit implements Engine {
     const { interpreter, cpu } = target;
     if (slots[Slot.Tick] !== start && interpreter.breakpoints.size > 0 && interpreter.breakpoints.has(cpu.pc))
       cpu.clock.yieldNow();
-    if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return false;
+    if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return;
     if (reason === ExitReason.FpState && FP_MODES[slots[Scratch.FpGate] as FpGate] !== 0) this.fpExits++;
     if (reason === ExitReason.Spin) this.idleLoops.skip();
     else interpreter.step();
-    return false;
   }
 
   private countExit(reason: ExitReason): void {

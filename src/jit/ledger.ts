@@ -3,6 +3,8 @@
  * compiled, so the code only counts how often each path is run, and the ledger multiplies out on demand.
  */
 import type { Cpu } from '../cpu/cpu.js';
+import type { Instruction } from '../isa/decode.js';
+import type { Trap } from '../isa/traps.js';
 import { Counter } from '../state/state.js';
 import type { State } from '../state/state.js';
 
@@ -63,7 +65,6 @@ export class Ledger {
     private readonly cpu: Cpu,
   ) {
     this.runs = new Uint32Array(state.memory.buffer, state.allocate(Ledger.AREA_BYTES), MOST_PATHS);
-    for (let item = 0; item < Counter.Count; item++) this.addPath({ previous: undefined, item, amount: 1 });
   }
 
   /** Returns the byte address of the word in which compiled code counts the path's runs. */
@@ -77,12 +78,7 @@ export class Ledger {
       if (sums[counter] !== 0) totals.push(counter, sums[counter]);
     sums.fill(0);
     this.starts.push(totals.length);
-    return this.addressOf(this.paths.push(tally) - 1);
-  }
-
-  /** The first paths stand for one of each `Counter`, so compiled code can add any amount to their words. */
-  addressOf(path: number): number {
-    return this.runs.byteOffset + 4 * path;
+    return this.runs.byteOffset + 4 * (this.paths.push(tally) - 1);
   }
 
   get isFull(): boolean {
@@ -119,10 +115,8 @@ export class Ledger {
   /** For when all compiled code is thrown away. */
   clear(): void {
     this.settle();
-    this.paths.length = Counter.Count;
-    this.starts.length = Counter.Count + 1;
-    this.totals.length = this.starts[Counter.Count];
-    this.exits.length = 1;
+    this.paths.length = this.totals.length = 0;
+    this.starts.length = this.exits.length = 1;
   }
 
   private tell(tally: Tally, times: number): void {

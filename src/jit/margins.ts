@@ -1,10 +1,10 @@
 import { Geometry } from '../cache/arrays.js';
 import type { Prepared } from '../cpu/prepare.js';
-import { FP_OPERATIONS, Op, Trait } from '../isa/instructions.js';
+import type { Target } from '../engine/mode.js';
 import { decode } from '../isa/decode.js';
+import { FP_OPERATIONS, Op, Trait } from '../isa/instructions.js';
 import { Access } from '../memory/bank.js';
 import type { Bank } from '../memory/bank.js';
-import type { Target } from './mode.js';
 
 const FPOP1 = 0x81a00000;
 /** No count of the TSC692E's Table 7 passes its typical one by more than this. */

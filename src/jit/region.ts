@@ -1,10 +1,11 @@
 /** Finds a region: the code that an entry reaches by branches, jumps that were seen, and calls to small functions. */
+import type { Jump } from '../cpu/execute.js';
 import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../cpu/interlocks.js';
 import type { Prepared } from '../cpu/prepare.js';
 import { isReturn } from '../cpu/transfers.js';
+import { isCommon } from '../engine/common.js';
 import { Cond, Reg, isTransfer } from '../isa/decode.js';
 import { Op } from '../isa/instructions.js';
-import { canBeSlot, canCompile } from './compilable.js';
 import type { Entry } from './convention.js';
 import type { Source } from './source.js';
 
@@ -137,7 +138,7 @@ export class RegionFinder {
   private step(pc: number, hazards: number): Step | undefined {
     const { interlocks, target } = this.source;
     const instruction = this.source.instruction(pc);
-    if (instruction === undefined || !canCompile(target, instruction)) return undefined;
+    if (instruction === undefined || !isCommon(target, instruction)) return undefined;
     this.instructionCount++;
     const stall = interlocks ? stallFor(interlocks, hazards, instruction) : 0;
     const after = interlocks ? hazardsAfter(interlocks, hazards, instruction, stall) : 0;
@@ -246,7 +247,7 @@ export class RegionFinder {
       if (isReturn(instruction)) continue;
       const { op, cond, immediate } = instruction;
       const isBranch = op === Op.Bicc || op === Op.FBfcc;
-      if ((isTransfer(instruction) && !isBranch) || op === Op.Ticc || !canCompile(this.source.target, instruction))
+      if ((isTransfer(instruction) && !isBranch) || op === Op.Ticc || !isCommon(this.source.target, instruction))
         return false;
       if (isBranch) seen.add((pc + immediate) | 0);
       if (!isBranch || cond !== Cond.Always) seen.add((pc + (isBranch ? 8 : 4)) | 0);
@@ -265,4 +266,9 @@ export function stepsOf({ steps, ending }: Block): Step[] {
         ? ending.slot
         : undefined;
   return [...steps, ending.step, slot].filter((step) => step !== undefined);
+}
+
+/** A delay slot that may transfer control itself is left to the interpreter. */
+export function canBeSlot(instruction: Prepared): boolean {
+  return !isTransfer(instruction) && instruction.op !== Op.Ticc;
 }

@@ -2,10 +2,10 @@ import { Part, SPOILED_TAG } from '../cache/arrays.js';
 import { hazardsAfter, stallFor } from '../cpu/interlocks.js';
 import type { InterlockModel } from '../cpu/model.js';
 import type { Prepared } from '../cpu/prepare.js';
+import { isCommon } from '../engine/common.js';
+import type { Target } from '../engine/mode.js';
 import { Mark } from '../memory/bank.js';
 import { Slot } from '../state/state.js';
-import { canCompile } from './compilable.js';
-import type { Target } from './mode.js';
 
 /** The words for which the instruction cache would give something other than what is in memory, with no warning. */
 export function staleWords({ caches, cpu }: Target): Set<number> {
@@ -60,7 +60,7 @@ export class Source {
     const first = this.instruction(pc);
     const second = this.instruction(pc + 4);
     // An instruction that is left to the interpreter may stop the machine, which then shows its hazards.
-    if (!first || !second || !canCompile(this.target, first)) return hazards;
+    if (!first || !second || !isCommon(this.target, first)) return hazards;
     const stallsWith = (some: number): number => {
       const stall = stallFor(model, some, first);
       return stall * 16 + stallFor(model, hazardsAfter(model, some, first, stall), second);

@@ -3,12 +3,12 @@ import { CHIPS } from '../boards/chips.js';
 import type { Caches } from '../cache/control.js';
 import type { Clock } from '../clock/clock.js';
 import type { Cpu } from '../cpu/cpu.js';
-import type { Engine } from '../cpu/engine.js';
 import type { Interpreter } from '../cpu/interpreter.js';
 import type { AccessListener, Observer } from '../cpu/observer.js';
 import type { Device } from '../devices/device.js';
 import type { SerialLine } from '../devices/serial-line.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user-device.js';
+import type { Engine } from '../engine/engine.js';
 import type { Program } from '../formats/program.js';
 import type { Fpu } from '../fpu/fpu.js';
 import { Trap } from '../isa/traps.js';
@@ -149,7 +149,7 @@ export class Machine {
 
   /** What the JIT compiled, and why it left compiled code how often. Not machine state. */
   engineCounters(): Record<string, number> {
-    return this.engine.counters();
+    return this.engine.counters?.() ?? {};
   }
 
   /**
@@ -200,7 +200,7 @@ export class Machine {
   /** A run stops when it arrives at the address, before the instruction there; not when it starts there. */
   addBreakpoint(address: number): void {
     this.interpreter.breakpoints.add(address >>> 0);
-    this.engine.breakpointAdded(address);
+    this.engine.breakpointAdded?.(address);
     this.clock.yieldNow();
   }
 
@@ -241,7 +241,7 @@ export class Machine {
     this.engine.settle();
     restore(this.statefulParts(), checkpoint);
     if (this.lastFault !== undefined && this.lastFault.cycle >= checkpoint.cycles) this.lastFault = undefined;
-    this.engine.restored();
+    this.engine.restored?.();
   }
 
   /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
@@ -350,7 +350,7 @@ export class Machine {
     this.engine.settle();
     this.observers = observers;
     this.cpu.hooks.gather(observers);
-    this.engine.observersChanged();
+    this.engine.observersChanged?.();
     this.clock.yieldNow();
   }
 

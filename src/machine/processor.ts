@@ -8,9 +8,9 @@ import { Clock } from '../clock/clock.js';
 import { Cpu } from '../cpu/cpu.js';
 import type { CpuSignals } from '../cpu/cpu.js';
 import { DirectPort } from '../cpu/direct-port.js';
-import { interpreterEngine } from '../cpu/engine.js';
-import type { Engine } from '../cpu/engine.js';
 import { Interpreter } from '../cpu/interpreter.js';
+import type { Engine } from '../engine/engine.js';
+import { Sprinter } from '../engine/sprinter.js';
 import { Fpu } from '../fpu/fpu.js';
 import { Jit } from '../jit/jit.js';
 import { Access, Bank } from '../memory/bank.js';
@@ -52,7 +52,6 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const alternateSpaces = caches ? new AlternateSpaces(cpu, caches, memory, outputs) : memory;
   const interpreter = new Interpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
   const target = { state, cpu, fpu, interpreter, isAccurate, caches: caches?.holdsContents ? caches : undefined };
-  const engine =
-    options.engine === 'interpreter' ? interpreterEngine(interpreter) : new Jit(target, options.compileThreshold);
+  const engine = options.engine === 'interpreter' ? new Sprinter(target) : new Jit(target, options.compileThreshold);
   return { clock, bus, cpu, fpu, caches, interpreter, engine };
 }

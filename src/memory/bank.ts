@@ -59,8 +59,6 @@ export class Bank {
   readonly size: number;
   readonly words: Int32Array;
   readonly marks: Uint8Array;
-  /** The index of `words[0]` among all the words of the state's memory. */
-  readonly firstIndex: number;
   /** How many bytes from `start` the CPU reaches without asking the controller. Set it with `Bus.configure`. */
   decoded: number;
   /**
@@ -88,7 +86,6 @@ export class Bank {
     this.start = start;
     this.size = this.decoded = size;
     this.words = new Int32Array(state.memory.buffer, state.allocate(size), size / 4);
-    this.firstIndex = this.words.byteOffset >>> 2;
     this.marks = new Uint8Array(state.memory.buffer, state.allocate(size / 4), size / 4);
   }
 

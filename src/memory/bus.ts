@@ -53,6 +53,7 @@ export class Bus {
   /** Hears that decoding or timing has changed. */
   onConfigure: () => void = () => {};
   readonly banks: readonly Bank[];
+  private knownSetting: string | undefined;
 
   constructor(
     readonly ram: Bank,
@@ -60,6 +61,11 @@ export class Bus {
     others: readonly Bank[] = [],
   ) {
     this.banks = [ram, prom, ...others];
+  }
+
+  /** Equal whenever decoding and timing are. */
+  get setting(): string {
+    return (this.knownSetting ??= this.banks.map(({ decoded, waits }) => `${decoded}:${waits.join()}`).join());
   }
 
   bankAt(address: number): Bank | undefined {
@@ -81,6 +87,7 @@ export class Bus {
     bank.decoded = Math.min(decoded, bank.size);
     bank.waits.set(waits);
     bank.revokePlainStores();
+    this.knownSetting = undefined;
     this.onConfigure();
   }
 

@@ -1,4 +1,3 @@
-import type { Counter } from '../state/state.js';
 import type { Access } from './bank.js';
 
 /** Address space identifiers. The ERC32 knows only the four ordinary ones; the rest are the LEON3's. */
@@ -46,19 +45,7 @@ export interface DataPort {
   store(address: number, size: number, access: Access, asi: number, word: number, low: number): void;
 }
 
-/** A run of instruction words whose fetches all cost the same and change nothing but a count. */
-export interface FetchWindow {
-  bytes: number;
-  /** Of the first word, among the 32-bit words of the state's memory. */
-  index: number;
-  waits: number;
-  /** What counts those fetches. */
-  counter: Counter | undefined;
-}
-
 export interface MemoryPort extends DataPort {
-  /** Sets `window` to one that starts at `address`, or returns false. It holds until the next store or `fetch`. */
-  openWindow(address: number, window: FetchWindow): boolean;
   /** `sequential` says that the next fetch will be from the next word. */
   fetch(address: number, sequential: boolean): number;
   /** The FLUSH instruction. */

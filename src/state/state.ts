@@ -76,9 +76,9 @@ export enum Slot {
   Limit = End,
   /** For each window, then for the f registers: the registers that somebody watches (see cpu/register-marks.ts). */
   RegisterMarks,
-  /** 32 slots that compiled code uses while it runs. */
-  JitScratch = End + 16,
-  Count = JitScratch + 32,
+  /** See engine/scratch.ts. */
+  Scratch = End + 16,
+  Count = Scratch + 64,
 }
 
 export enum RunState {

@@ -60,7 +60,7 @@ describe.each(CHIP_NAMES)('the interpreter and the JIT agree on %s', (chip) => {
   test('on all that observers hear', () => {
     for (const { random, label: name } of fuzzCases(4)) {
       const twins = randomTwins(random, chip);
-      const [wanted, got] = twins.each(listen);
+      const [wanted, , got] = twins.each(listen);
       runInLockstep(twins, random, name);
       const first = wanted.events.findIndex((event, index) => event !== got.events[index]);
       expect(got.events.slice(first, first + 3), name).toEqual(wanted.events.slice(first, first + 3));
@@ -74,7 +74,7 @@ describe.each(CHIP_NAMES)('the interpreter and the JIT agree on %s', (chip) => {
       const twins = randomTwins(random, chip);
       const heard = new Map(twins.each((machine) => [machine, []]));
       const note = (machine) => (what) => void heard.get(machine).push(what, machine.cycles);
-      const checkpoints = [twins.each((machine) => machine.capture())];
+      const checkpoints = [new Map(twins.each((machine) => [machine, machine.capture()]))];
       runInLockstep(twins, random, name, () => {
         const code = label(twins.jit, 'main_0') + 4 * random.below(200);
         const data = label(twins.jit, 'data') + random.pick([0, 0x2000]) + 4 * random.below(8);
@@ -94,12 +94,12 @@ describe.each(CHIP_NAMES)('the interpreter and the JIT agree on %s', (chip) => {
           (machine) => machine.caches?.holdsContents && machine.caches.flip(cache, part, cacheAddress, bit, true),
           (machine) => machine.memory.writeWord(code, 0x01000000),
           (machine) => machine.cpu.slots[Slot.Y]++,
-          (machine) => machine.restore(back[machine === twins.jit ? 1 : 0]),
-          (machine) => machine === twins.jit && checkpoints.push(twins.each((twin) => twin.capture())),
+          (machine) => machine.restore(back.get(machine)),
+          (machine) => machine === twins.jit && checkpoints.push(new Map(twins.each((twin) => [twin, twin.capture()]))),
         ]);
         twins.each(action);
       });
-      expect(heard.get(twins.jit), name).toEqual(heard.get(twins.interpreter));
+      twins.each((machine) => expect(heard.get(machine), name).toEqual(heard.get(twins.reference)));
     }
   });
 });

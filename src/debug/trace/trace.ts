@@ -1,6 +1,6 @@
 /** A record of each instruction and trap, handed over as it happens. */
 import { MissKind } from '../../cpu/observer.js';
-import { fRegistersWritten } from '../../cpu/register-marks.js';
+import { registersWritten } from '../../fpu/operands.js';
 import { registerName } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import type { Machine } from '../../machine/machine.js';
@@ -60,7 +60,7 @@ export function trace(
 
   const noteRegisters = ({ registers }: TraceEvent, instruction: Instruction): void => {
     for (const n of bitsOf(instruction.writes)) registers[registerName(n)] = cpu.register(n);
-    for (const n of bitsOf(fRegistersWritten(instruction))) registers[`%f${n}`] = fpu.readRegister(n) >>> 0;
+    for (const n of bitsOf(registersWritten(instruction))) registers[`%f${n}`] = fpu.readRegister(n) >>> 0;
   };
 
   return observeOnce(machine, {

@@ -1,10 +1,11 @@
 /** The integer condition codes are kept as the operands that set them, so a compare and a branch become one test. */
-import { ICC_TRUTH, Icc } from '../../cpu/conditions.js';
+import { ICC_TRUTH } from '../../cpu/conditions.js';
+import { flagsOf } from '../../engine/integers.js';
+import { IccForm } from '../../engine/scratch.js';
 import { Cond } from '../../isa/decode.js';
 import { ICC_CONDITIONS } from '../../isa/instructions.js';
-import { IccForm } from '../convention.js';
-import { i32, i64, select } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
+import { i32, i64, select } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
 import type { Emitter } from './emitter.js';
 import { Cell } from './flow.js';
 
@@ -36,15 +37,6 @@ export function setIcc(e: Emitter, form: IccForm, a: I32, b: I32 = 0): void {
   e.registers.set(Cell.IccForm, form);
 }
 
-/** As `iccOfAdd`. A subtraction is the addition of the complement, with the carry inverted. */
-export function flagsOf(a: I32, b: I32, result: I32, subtracts: I32): I32 {
-  const addend = i32.xor(b, i32.sub(0, subtracts));
-  const overflow = i32.and(i32.xor(a, result), i32.xor(addend, result));
-  const carry = i32.or(i32.and(a, addend), i32.and(i32.or(a, addend), i32.not(result)));
-  const nz = select(result, i32.shl(i32.shrU(result, 31), 3), Icc.Z);
-  return i32.or(nz, i32.or(i32.shl(i32.shrU(overflow, 31), 1), i32.xor(i32.shrU(carry, 31), subtracts)));
-}
-
 /** The four flags. */
 export function icc(e: Emitter): I32 {
   const form = e.registers.get(Cell.IccForm);
@@ -65,6 +57,3 @@ export function holds(e: Emitter, cond: number): I32 {
   const result = test(e.registers.get(Cell.Icc), e.registers.get(Cell.IccOperand));
   return cond < Cond.Always ? result : i32.eqz(result);
 }
-
-export const CARRY_SET = ICC_CONDITIONS.indexOf('cs');
-export const LESS = ICC_CONDITIONS.indexOf('l');

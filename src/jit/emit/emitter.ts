@@ -1,17 +1,17 @@
 import type { CacheName } from '../../cache/control.js';
+import { Mode } from '../../engine/mode.js';
+import { increase, setSlot, slotValue } from '../../engine/scratch.js';
 import { Slot } from '../../state/state.js';
 import type { Counter } from '../../state/state.js';
-import { Tag, setSlot, slotValue } from '../convention.js';
+import { i32 } from '../../wasm/expressions.js';
+import type { I32, Value, ValueType } from '../../wasm/expressions.js';
+import { call } from '../../wasm/function.js';
+import type { FunctionBuilder, FunctionIndex, Local } from '../../wasm/function.js';
+import { Tag } from '../convention.js';
 import { ExitReason } from '../ledger.js';
 import type { Completed, Tally } from '../ledger.js';
-import { Mode } from '../mode.js';
-import { i32 } from '../wasm/expressions.js';
-import type { I32, Value, ValueType } from '../wasm/expressions.js';
-import { call } from '../wasm/function.js';
-import type { FunctionBuilder, FunctionIndex, Local } from '../wasm/function.js';
 import { Flow } from './flow.js';
 import { Registers } from './registers.js';
-import { increase } from './unit.js';
 import type { Unit } from './unit.js';
 
 /** The instruction boundary to which an exit goes back. */

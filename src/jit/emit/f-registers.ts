@@ -1,17 +1,9 @@
 /** The f registers in compiled code. A write goes to the slot at once; a local keeps the value for later reads. */
-import { Slot } from '../../state/state.js';
-import { f32, f64 } from '../wasm/expressions.js';
-import type { Code } from '../wasm/expressions.js';
-import type { Local } from '../wasm/function.js';
+import { addressOfDouble, addressOfSingle } from '../../engine/floats.js';
+import { f32, f64 } from '../../wasm/expressions.js';
+import type { Code } from '../../wasm/expressions.js';
+import type { Local } from '../../wasm/function.js';
 import type { Emitter } from './emitter.js';
-
-function addressOfSingle(register: number): number {
-  return (Slot.F + (register ^ 1)) * 4;
-}
-
-function addressOfDouble(even: number): number {
-  return (Slot.F + even) * 4;
-}
 
 export function getSingle(e: Emitter, register: number): Local<'f32'> {
   const { flow } = e;

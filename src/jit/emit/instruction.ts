@@ -1,14 +1,15 @@
 /** Code for each instruction that does not transfer control. It mirrors cpu/execute.ts. */
 import { PsrShift } from '../../cpu/psr.js';
+import { CARRY_SET, LESS, OPERATIONS, cannotDivide, flagsOf, quotientOf, widen } from '../../engine/integers.js';
+import { Mode } from '../../engine/mode.js';
+import { IccForm, slotValue } from '../../engine/scratch.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT } from '../../state/state.js';
-import { IccForm, slotValue } from '../convention.js';
+import { i32, i64 } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
 import { ExitReason } from '../ledger.js';
-import { Mode } from '../mode.js';
 import type { Step } from '../region.js';
-import { i32, i64 } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
-import { CARRY_SET, LESS, flagsOf, holds, icc, setIcc } from './conditions.js';
+import { holds, icc, setIcc } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { Cell } from './flow.js';
 import { emitFpop } from './fpop.js';
@@ -17,21 +18,6 @@ import { emitMemoryAccess } from './memory.js';
 import { emitMultiplySteps } from './multiply-steps.js';
 import { tellTransfer } from './tell.js';
 import { emitSaveOrRestore, emitWritePsr } from './traps.js';
-
-const OPERATIONS: Partial<Record<Op, (a: I32, b: I32) => I32>> = {
-  [Op.Sethi]: (_, b) => b,
-  [Op.Add]: i32.add,
-  [Op.Sub]: i32.sub,
-  [Op.And]: i32.and,
-  [Op.Andn]: (a, b) => i32.and(a, i32.not(b)),
-  [Op.Or]: i32.or,
-  [Op.Orn]: (a, b) => i32.or(a, i32.not(b)),
-  [Op.Xor]: i32.xor,
-  [Op.Xnor]: (a, b) => i32.xor(a, i32.not(b)),
-  [Op.Sll]: i32.shl,
-  [Op.Srl]: i32.shrU,
-  [Op.Sra]: i32.shrS,
-};
 
 /** r[rs1], and r[rs2] or the immediate. */
 export function operandsOf(e: Emitter, { instruction: { reads, rs1, rs2, immediate } }: Step): [I32, I32] {
@@ -61,21 +47,19 @@ function emitMultiplyStep(e: Emitter, { instruction: { rd } }: Step, a: I32, b: 
 }
 
 function emitMultiply(e: Emitter, step: Step, a: I32, b: I32): void {
-  const extend = step.instruction.op === Op.Smul ? i64.extendS : i64.extendU;
-  const product = e.holdAs('wide', 'i64', i64.mul(extend(a), extend(b)));
+  const { op } = step.instruction;
+  const product = e.holdAs('wide', 'i64', i64.mul(widen(op, a), widen(op, b)));
   e.registers.set(Cell.Y, i32.wrap(i64.shrU(product, i64.const(32n))));
   setLogicalResult(e, step, i32.wrap(product));
 }
 
 /** A quotient that overflows is left to the interpreter. */
 function emitDivide(e: Emitter, step: Step, a: I32, b: I32): void {
-  const isSigned = step.instruction.op === Op.Sdiv;
-  const [extend, divide] = isSigned ? [i64.extendS, i64.divS] : [i64.extendU, i64.divU];
+  const { op } = step.instruction;
   const y = e.registers.get(Cell.Y);
-  e.exitIf(i32.or(i32.eqz(b), isSigned ? i32.eq(y, 1 << 31) : 0), ExitReason.Trap);
-  const dividend = i64.or(i64.shl(i64.extendU(y), i64.const(32n)), i64.extendU(a));
-  const quotient = e.holdAs('wide', 'i64', divide(dividend, extend(b)));
-  e.exitIf(i64.ne(extend(i32.wrap(quotient)), quotient), ExitReason.Instruction);
+  e.exitIf(cannotDivide(op, y, b), ExitReason.Trap);
+  const quotient = e.holdAs('wide', 'i64', quotientOf(op, y, a, b));
+  e.exitIf(i64.ne(widen(op, i32.wrap(quotient)), quotient), ExitReason.Instruction);
   issue(e, step);
   setLogicalResult(e, step, i32.wrap(quotient));
 }

@@ -3,15 +3,16 @@
  * `issue`, then the changes to the state, then `complete`.
  */
 import { Psr } from '../../cpu/psr.js';
-import { fRegistersRead, fRegistersWritten } from '../../cpu/register-marks.js';
+import { marksOfFRegisters, marksOfWindow } from '../../engine/integers.js';
+import { Mode } from '../../engine/mode.js';
+import { FpGate, Scratch, slotValue } from '../../engine/scratch.js';
+import { registersRead, registersWritten } from '../../fpu/operands.js';
 import { Op, Trait } from '../../isa/instructions.js';
-import { Counter, Slot, WINDOW_COUNT } from '../../state/state.js';
-import { FpGate, Scratch, slotValue } from '../convention.js';
+import { Counter } from '../../state/state.js';
+import { i32 } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
 import { Completed, ExitReason } from '../ledger.js';
-import { Mode } from '../mode.js';
 import type { Step } from '../region.js';
-import { i32 } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
 import type { Emitter } from './emitter.js';
 import { emitFetch, mostFetchCycles } from './fetch.js';
 import { Cell, Fact } from './flow.js';
@@ -19,11 +20,6 @@ import { Cell, Fact } from './flow.js';
 function require(e: Emitter, fact: Fact, fails: () => I32, reason: ExitReason): void {
   if ((e.flow.facts & fact) === 0) e.exitIf(fails(), reason);
   e.flow.facts |= fact;
-}
-
-/** The marks of the registers as window `cwp` sees them. */
-export function marksOfWindow(cwp: I32): I32 {
-  return i32.load(i32.shl(cwp, 2), Slot.RegisterMarks * 4);
 }
 
 /** Checks the registers of these instructions at once, as far as they are in the current window. */
@@ -35,15 +31,14 @@ export function requireUnmarked(e: Emitter, steps: readonly Step[]): void {
     const { op, reads, stores, writes } = instruction;
     const movesWindow = op === Op.Save || op === Op.Restore || op === Op.Wrpsr;
     integers |= reads | stores | (movesWindow ? 0 : writes);
-    floats |= fRegistersRead(instruction) | fRegistersWritten(instruction);
+    floats |= registersRead(instruction) | registersWritten(instruction);
     if (movesWindow) break;
   }
   if (integers & ~flow.unmarked) {
     e.exitIf(i32.and(marksOfWindow(e.registers.get(Cell.Cwp)), integers), ExitReason.Marked);
   }
   if (floats & ~flow.unmarkedF) {
-    const marks = i32.or(slotValue(Slot.RegisterMarks + WINDOW_COUNT), slotValue(Slot.FpuSuspects));
-    e.exitIf(i32.and(marks, floats), ExitReason.Marked);
+    e.exitIf(i32.and(marksOfFRegisters(), floats), ExitReason.Marked);
   }
   flow.unmarked |= integers;
   flow.unmarkedF |= floats;

@@ -1,7 +1,7 @@
 /** What a loop does to the compiler's knowledge at its head, and which registers live in locals all through it. */
+import { Mode } from '../../engine/mode.js';
+import { IccForm } from '../../engine/scratch.js';
 import { Op, Trait } from '../../isa/instructions.js';
-import { IccForm } from '../convention.js';
-import { Mode } from '../mode.js';
 import { Otherwise, stepsOf } from '../region.js';
 import type { Step } from '../region.js';
 import type { Node } from '../structure.js';

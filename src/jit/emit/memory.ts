@@ -1,52 +1,44 @@
 /** Loads and stores in compiled code. Whatever is not a plain access to RAM, or a cache hit, goes to the interpreter. */
-import { Geometry } from '../../cache/arrays.js';
 import type { Prepared } from '../../cpu/prepare.js';
+import { cachedPlace, lacks, loadRoutine, missesSuspectLine, placeOf, storeInCache } from '../../engine/data-cache.js';
+import { Mode } from '../../engine/mode.js';
+import {
+  hostPlace,
+  integerAt,
+  integerWriter,
+  isMarkedLoad,
+  isMarkedStore,
+  isOutsideRam,
+  pairWriter,
+  swapHalves,
+} from '../../engine/ram.js';
+import type { Place, Writer } from '../../engine/ram.js';
+import { setSlot } from '../../engine/scratch.js';
 import { Form, Op, Trait } from '../../isa/instructions.js';
-import { Access, Mark } from '../../memory/bank.js';
+import { Access } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
-import { setSlot } from '../convention.js';
+import { f32, f64, i32, i64 } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import { call } from '../../wasm/function.js';
+import type { FunctionIndex } from '../../wasm/function.js';
 import { ExitReason } from '../ledger.js';
-import { Mode } from '../mode.js';
 import type { Step } from '../region.js';
-import { f32, f64, i32, i64, select } from '../wasm/expressions.js';
-import type { I32, I64, Statement } from '../wasm/expressions.js';
-import { call } from '../wasm/function.js';
-import type { FunctionIndex } from '../wasm/function.js';
-import { DCACHE_DATA, isSuspectLine, lacks, loadRoutine, placeOf, storeRoutine } from './data-cache.js';
 import { Emitter } from './emitter.js';
 import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
 import { issue } from './issue.js';
 import { admit, claim, retire, waitFor } from './scoreboard.js';
 import type { Unit } from './unit.js';
 
-/** Where the bytes of an access are in the host's memory: at `base + index`. */
-type Place = [index: I32, base: number];
-
-type Writer = (place: Place) => Statement;
-
-/** Words are in the host's byte order, so the bytes within one are found by flipping address bits. */
-function hostPlace(index: I32, base: number, size: number): Place {
-  return [size < 4 ? i32.xor(index, 4 - size) : index, base];
-}
-
-function swapHalves(value: I64): I64 {
-  return i64.rotl(value, i64.const(32n));
-}
-
 function readInto(e: Emitter, { instruction: { op, rd } }: Step, [index, base]: Place): void {
   const { registers } = e;
   // prettier-ignore
   switch (op) {
-    case Op.Ldub: return registers.set(rd, i32.load8U(index, base));
-    case Op.Ldsb: return registers.set(rd, i32.load8S(index, base));
-    case Op.Lduh: return registers.set(rd, i32.load16U(index, base));
-    case Op.Ldsh: return registers.set(rd, i32.load16S(index, base));
     case Op.Ldf: return setSingle(e, rd, f32.load(index, base));
     case Op.Lddf: return setDouble(e, rd, f64.fromBits(swapHalves(i64.load(index, base))));
     case Op.Ldd:
       registers.set(rd & ~1, i32.load(index, base));
       return registers.set(rd | 1, i32.load(index, base + 4));
-    default: return registers.set(rd, i32.load(index, base));
+    default: return registers.set(rd, integerAt(op, [index, base]));
   }
 }
 
@@ -60,27 +52,8 @@ function dataOf(e: Emitter, { instruction: { op, rd, size } }: Step): Writer {
     const value = swapHalves(f64.bits(getDouble(e, rd)));
     return ([index, base]) => i64.store(index, base, value);
   }
-  if (op === Op.Std) {
-    const [high, low] = [e.registers.get(rd & ~1), e.registers.get(rd | 1)];
-    return ([index, base]) => (i32.store(index, base, high) + i32.store(index, base + 4, low)) as Statement;
-  }
+  if (op === Op.Std) return pairWriter(e.registers.get(rd & ~1), e.registers.get(rd | 1));
   return integerWriter(e.registers.get(rd), size);
-}
-
-function integerWriter(value: I32, size: number): Writer {
-  const store = size === 1 ? i32.store8 : size === 2 ? i32.store16 : i32.store;
-  return ([index, base]) => store(index, base, value);
-}
-
-/** One test for range and alignment: rotating brings any low bits that are set to the top. */
-function isOutsideRam(e: Emitter, offset: I32, size: number): I32 {
-  return i32.geU(i32.rotr(offset, Math.log2(size)), e.unit.ram.decoded / size);
-}
-
-/** The marks of the access's word, or of both its words, and a factor that repeats a mark for each. */
-function marksAt(e: Emitter, offset: I32, size: number): [marks: I32, repeat: number] {
-  const load = size === 8 ? i32.load16U : i32.load8U;
-  return [load(i32.shrU(offset, 2), e.unit.ram.marks.byteOffset), size === 8 ? 0x0101 : 1];
 }
 
 /** An address in the making. With the cache on, `place` is its place in a way. */
@@ -92,7 +65,7 @@ interface Operand {
 
 function checkSuspectLine(e: Emitter, { address, place }: Operand, size: number): void {
   if (e.has(Mode.Guarded) && e.has(Mode.DcacheOn)) {
-    e.exitIf(select(lacks(address, place, size), isSuspectLine(address), 0), ExitReason.Marked);
+    e.exitIf(missesSuspectLine(address, place, size), ExitReason.Marked);
   }
 }
 
@@ -115,10 +88,9 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
     !e.expectsMisses('dcache') &&
     !e.has(Mode.Guarded | Mode.TellsCacheAccesses) &&
     plan.waitsFor.length + plan.holdsFor.length === 0;
-  if (!testsOnMiss) e.exitIf(isOutsideRam(e, offset, size), ExitReason.Address);
+  if (!testsOnMiss) e.exitIf(isOutsideRam(e.unit.ram, offset, size), ExitReason.Address);
   if (e.has(Mode.Guarded)) {
-    const [marks, repeat] = marksAt(e, offset, size);
-    e.exitIf(i32.and(marks, (Mark.Watched | Mark.Suspect) * repeat), ExitReason.Marked);
+    e.exitIf(isMarkedLoad(ram, offset, size), ExitReason.Marked);
     checkSuspectLine(e, operand, size);
   }
   issue(e, step);
@@ -131,7 +103,7 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
     if (e.expectsMisses('dcache')) {
       e.passTimeIn(routine, address);
     } else {
-      const isBad = testsOnMiss ? isOutsideRam(e, offset, size) : 0;
+      const isBad = testsOnMiss ? isOutsideRam(e.unit.ram, offset, size) : 0;
       if (isBad !== 0) e.registers.save();
       e.f.ifSeldom(lacks(address, place, size), () => {
         e.exitIf(isBad, ExitReason.Address);
@@ -139,17 +111,13 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
       });
     }
     e.flow.unknownStalls++;
-    readInto(e, step, hostPlace(size < 4 ? placeOfByte(address) : place, DCACHE_DATA, size));
+    readInto(e, step, cachedPlace(address, place, size));
   } else {
     if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
     if (target.isAccurate) e.spend(ram.waits[access], Counter.WaitStateCycles);
     readInto(e, step, hostPlace(offset, ram.words.byteOffset, size));
   }
   retire(e, plan, held);
-}
-
-function placeOfByte(address: I32): I32 {
-  return i32.and(address, Geometry.WayBytes - 1);
 }
 
 /** The store itself, once it is known to be a plain one. */
@@ -159,12 +127,7 @@ function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, 
   if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
   if (e.has(Mode.DcacheOn)) {
     tellAccess(e, address, true);
-    e.f.block((done) => {
-      e.f.ifSeldom(lacks(address, place, size), () => {
-        e.f.if(i32.eqz(call<'i32'>(storeRoutine(e.unit, size), e.now, address)), () => e.f.branch(done));
-      });
-      e.f.do(writeTo(hostPlace(size < 4 ? placeOfByte(address) : place, DCACHE_DATA, size)));
-    });
+    storeInCache(e.unit, e.f, e.now, { address, place, size }, writeTo);
   }
   e.f.do(writeTo(hostPlace(offset, ram.words.byteOffset, size)));
   if (target.caches) claim(e, [Slot.BusFreeAt], (access === Access.StoreDouble ? 2 : 1) + ram.waits[access]);
@@ -185,9 +148,8 @@ function writeThroughRoutine(unit: Unit, instruction: Prepared): FunctionIndex {
 function emitStore(e: Emitter, step: Step, operand: Operand): void {
   const { instruction } = step;
   const { size, plan, traits, rd } = instruction;
-  e.exitIf(isOutsideRam(e, operand.offset, size), ExitReason.Address);
-  const [marks, repeat] = marksAt(e, operand.offset, size);
-  e.exitIf(i32.ne(marks, Mark.PlainStore * repeat), ExitReason.MarkedStore);
+  e.exitIf(isOutsideRam(e.unit.ram, operand.offset, size), ExitReason.Address);
+  e.exitIf(isMarkedStore(e.unit.ram, operand.offset, size), ExitReason.MarkedStore);
   checkSuspectLine(e, operand, size);
   issue(e, step);
   const held = admit(e, plan);
@@ -210,7 +172,7 @@ export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
   const { size, row } = step.instruction;
   const { start } = e.unit.ram;
   const known = typeof a === 'number' && typeof b === 'number' ? a + b - start : undefined;
-  if (known !== undefined && isOutsideRam(e, known, size) !== 0) return e.exit(ExitReason.Address);
+  if (known !== undefined && isOutsideRam(e.unit.ram, known, size) !== 0) return e.exit(ExitReason.Address);
 
   let operand: Operand;
   if (e.has(Mode.DcacheOn)) {

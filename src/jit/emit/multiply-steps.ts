@@ -1,11 +1,12 @@
 /** SPARC V7 multiplies by a row of MULScc. The host can do such a row in one multiplication. */
+import { LESS } from '../../engine/integers.js';
+import { Mode } from '../../engine/mode.js';
+import { IccForm } from '../../engine/scratch.js';
 import { Op } from '../../isa/instructions.js';
-import { IccForm } from '../convention.js';
-import { Mode } from '../mode.js';
+import { i32, i64 } from '../../wasm/expressions.js';
+import type { I64 } from '../../wasm/expressions.js';
 import type { Step } from '../region.js';
-import { i32, i64 } from '../wasm/expressions.js';
-import type { I64 } from '../wasm/expressions.js';
-import { LESS, holds, setIcc } from './conditions.js';
+import { holds, setIcc } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { mostFetchCycles } from './fetch.js';
 import { Cell } from './flow.js';

@@ -1,14 +1,15 @@
 /** Lays out a region's blocks as nested loops and blocks, and carries the compiler's knowledge along the edges. */
+import { slotValue } from '../../engine/scratch.js';
 import { Slot } from '../../state/state.js';
-import { MOST_DEPTH, slotValue } from '../convention.js';
+import { i32 } from '../../wasm/expressions.js';
+import type { FunctionBuilder, Label } from '../../wasm/function.js';
+import { MOST_DEPTH } from '../convention.js';
 import type { Entry } from '../convention.js';
 import { ExitReason } from '../ledger.js';
 import { Otherwise } from '../region.js';
 import type { Block, Edge } from '../region.js';
 import { structure } from '../structure.js';
 import type { Node, Structure } from '../structure.js';
-import { i32 } from '../wasm/expressions.js';
-import type { FunctionBuilder, Label } from '../wasm/function.js';
 import { Emitter } from './emitter.js';
 import { Flow } from './flow.js';
 import { emitSteps } from './instruction.js';

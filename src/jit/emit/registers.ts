@@ -1,9 +1,9 @@
+import { Scratch } from '../../engine/scratch.js';
 import { Reg } from '../../isa/decode.js';
 import { Slot, WINDOW_COUNT } from '../../state/state.js';
-import { Scratch } from '../convention.js';
-import { i32 } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
-import type { FunctionBuilder, Local } from '../wasm/function.js';
+import { i32 } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import type { FunctionBuilder, Local } from '../../wasm/function.js';
 import { Cell } from './flow.js';
 import type { Flow } from './flow.js';
 

@@ -1,9 +1,9 @@
 /** Waiting for tick slots: the FPU's resources and the write buffer. What is known when compiling costs no code. */
+import { count, setSlot, slotValue } from '../../engine/scratch.js';
 import type { FpPlan } from '../../fpu/contract.js';
 import { Counter, Slot } from '../../state/state.js';
-import { setSlot, slotValue } from '../convention.js';
-import { i32, select } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
+import { i32, select } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
 import type { Emitter } from './emitter.js';
 
 const UNIT = Slot.FpuReady;
@@ -44,7 +44,7 @@ function longestWait(e: Emitter, slots: readonly number[]): I32 {
 
 function stall(e: Emitter, cycles: I32, cause: Counter): void {
   e.f.set(e.tick, i32.add(e.tick, cycles));
-  e.f.do(e.unit.count(cause, cycles));
+  e.f.do(count(cause, cycles));
 }
 
 export function waitFor(e: Emitter, slots: readonly number[], cause: Counter): void {

@@ -1,8 +1,8 @@
 import { transferKind } from '../../cpu/transfers.js';
-import { Mode } from '../mode.js';
+import { Mode } from '../../engine/mode.js';
+import type { I32 } from '../../wasm/expressions.js';
+import { call } from '../../wasm/function.js';
 import type { Step } from '../region.js';
-import type { I32 } from '../wasm/expressions.js';
-import { call } from '../wasm/function.js';
 import type { Emitter } from './emitter.js';
 
 /** Tells observers that the instruction at `from` has taken control to `to`, if they care. */

@@ -1,18 +1,19 @@
 /** Code for the ends of blocks: branches, jumps, calls, returns and Ticc, each with its delay slot. */
 import { FCC_TRUTH } from '../../cpu/conditions.js';
-import { FsrShift } from '../../fpu/fsr.js';
+import { fccOf } from '../../engine/floats.js';
+import { Mode } from '../../engine/mode.js';
+import { setSlot, slotValue } from '../../engine/scratch.js';
 import { Reg } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import { Counter, Slot } from '../../state/state.js';
-import { Tag, identityOf, setSlot, slotValue } from '../convention.js';
+import { i32, select } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import type { FunctionIndex, Label } from '../../wasm/function.js';
+import { Tag, identityOf } from '../convention.js';
 import { Completed, ExitReason } from '../ledger.js';
-import { Mode } from '../mode.js';
 import { Otherwise } from '../region.js';
 import type { Block, Edge, Ending, Step } from '../region.js';
-import { i32, select } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
-import type { FunctionIndex, Label } from '../wasm/function.js';
 import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { dependsOnNextFetch, emitFetch, isSuspectMiss } from './fetch.js';
@@ -87,7 +88,7 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
   };
   if (arms.length === 1) return emitArm(0);
 
-  const fcc = (): I32 => i32.and(i32.shrU(e.registers.get(Cell.Fsr), FsrShift.Fcc), 3);
+  const fcc = (): I32 => fccOf(e.registers.get(Cell.Fsr));
   const condition =
     instruction.op === Op.Bicc ? holds(e, instruction.cond) : i32.and(i32.shrU(FCC_TRUTH[instruction.cond], fcc()), 1);
   e.registers.save();

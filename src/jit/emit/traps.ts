@@ -1,29 +1,26 @@
 /** The traps that compiled code takes by itself, window traps and Ticc, and the instructions that go with them. */
 import { Asr17 } from '../../cpu/ancillary.js';
-import { NON_MASKABLE_LEVEL, Psr, PsrShift, Tbr } from '../../cpu/psr.js';
+import { Psr, PsrShift, Tbr } from '../../cpu/psr.js';
+import { letsInterruptIn, marksOfWindow, psrAfterRett, windowAfter } from '../../engine/integers.js';
+import { Mode } from '../../engine/mode.js';
+import { IccForm, count, setSlot, slotValue } from '../../engine/scratch.js';
 import { Reg } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import { Access } from '../../memory/bank.js';
 import { Counter, Slot, WINDOW_COUNT } from '../../state/state.js';
-import { IccForm, setSlot, slotValue } from '../convention.js';
+import { i32, select } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import { call } from '../../wasm/function.js';
+import type { FunctionIndex } from '../../wasm/function.js';
 import { Completed, ExitReason } from '../ledger.js';
-import { Mode } from '../mode.js';
 import type { Step } from '../region.js';
-import { i32, select } from '../wasm/expressions.js';
-import type { I32 } from '../wasm/expressions.js';
-import { call } from '../wasm/function.js';
-import type { FunctionIndex } from '../wasm/function.js';
 import { setIcc } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { Cell } from './flow.js';
-import { issue, marksOfWindow } from './issue.js';
+import { issue } from './issue.js';
 import { WINDOW_SHIFT } from './registers.js';
 import type { Unit } from './unit.js';
-
-function windowAfter(cwp: I32, step: number): I32 {
-  return i32.and(i32.add(cwp, step), WINDOW_COUNT - 1);
-}
 
 /** (tick, depth, tt, pc, npc), and then as a region: `Cpu.trap` with traps on. It goes on in the handler. */
 function trapRoutine(unit: Unit): FunctionIndex {
@@ -50,7 +47,7 @@ function trapRoutine(unit: Unit): FunctionIndex {
       const cycles = model.trapCycles * waits[Access.Fetch];
       f.if(cycles === 0 ? 0 : i32.ltU(i32.sub(table, start), size), () => {
         f.set(tick, i32.add(tick, cycles));
-        f.do(unit.count(Counter.WaitStateCycles, cycles));
+        f.do(count(Counter.WaitStateCycles, cycles));
       });
     }
     const handler = select(i32.and(slotValue(Slot.Asr17), Asr17.SVT), table, vector);
@@ -94,13 +91,6 @@ export function emitSaveOrRestore(e: Emitter, step: Step, sum: I32): void {
   e.registers.set(rd, result);
 }
 
-/** Whether an interrupt could be taken under this PSR. The run loop must see to that. */
-function letsInterruptIn(psr: I32): I32 {
-  const level = slotValue(Slot.InterruptLevel);
-  const pil = i32.shrU(i32.and(psr, Psr.PIL), PsrShift.PIL);
-  return select(i32.and(psr, Psr.ET), i32.or(i32.gtU(level, pil), i32.eq(level, NON_MASKABLE_LEVEL)), 0);
-}
-
 export function emitWritePsr(e: Emitter, step: Step, value: I32): void {
   const { model } = e.unit.target.cpu;
   const psr = e.hold('psr', value);
@@ -118,7 +108,7 @@ export function emitRett(e: Emitter, step: Step, sum: I32): I32 {
   const old = e.registers.get(Cell.Psr);
   const target = e.hold('rettTarget', sum);
   const cwp = e.hold('cwp', windowAfter(e.registers.get(Cell.Cwp), 1));
-  const psr = e.hold('psr', i32.or(i32.and(old, ~Psr.S), select(i32.and(old, Psr.PS), Psr.S | Psr.ET, Psr.ET)));
+  const psr = e.hold('psr', psrAfterRett(old));
   const refusals = [i32.and(old, Psr.ET), isInvalid(e, cwp), i32.and(target, 3), letsInterruptIn(psr)];
   e.exitIf(refusals.reduce(i32.or), ExitReason.Trap);
   issue(e, step);

@@ -9,6 +9,7 @@ export type Code<T extends ValueType | 'void'> = Bytes & { readonly type: T };
 export type Value<T extends ValueType> = T extends 'i32' ? Code<'i32'> | number : Code<T>;
 export type I32 = Value<'i32'>;
 export type I64 = Code<'i64'>;
+export type V128 = Code<'v128'>;
 export type Statement = Code<'void'>;
 export type AnyValue = Code<ValueType> | number;
 
@@ -86,6 +87,7 @@ export const i32 = {
   geU: folding(0x4f, (a, b) => a >>> 0 >= b >>> 0),
   add: folding(0x6a, (a, b) => a + b, 0, true),
   sub: folding(0x6b, (a, b) => a - b, 0),
+  mul: folding(0x6c, Math.imul, 1, true),
   and: folding(0x71, (a, b) => a & b, -1, true),
   or: folding(0x72, (a, b) => a | b, 0, true),
   xor: folding(0x73, (a, b) => a ^ b, 0, true),
@@ -176,9 +178,18 @@ export const f64 = {
   fromBits: unary<'i64', 'f64'>(0xbf),
 };
 
+function lanewise(opcode: number): (a: V128, b: V128) => V128 {
+  return (a, b) => (a + b + '\xfd' + byte(opcode)) as V128;
+}
+
+/** Four i32 lanes. */
 export const v128 = {
   load: load<'v128'>(0xfd, 0x00),
   store: store<'v128'>(0xfd, 0x0b),
   splat: unary<'i32', 'v128'>(0xfd, 0x11),
-  or: (a: Code<'v128'>, b: Code<'v128'>): Code<'v128'> => (a + b + '\xfd\x50') as Code<'v128'>,
+  eq: lanewise(0x37),
+  geS: lanewise(0x3f),
+  or: lanewise(0x50),
+  /** Bit by bit. */
+  select: (mask: V128, ifSet: V128, ifClear: V128): V128 => (ifSet + ifClear + mask + '\xfd\x52') as V128,
 };

@@ -1,18 +1,21 @@
-/** The data cache in compiled code: the same steps as in cache/cached-port.ts, for RAM and lines that are not suspect. */
-import { Geometry, KeyFlip, LineFlag, Part } from '../../cache/arrays.js';
-import { MissKind } from '../../cpu/observer.js';
-import { Access } from '../../memory/bank.js';
-import { Counter, Slot } from '../../state/state.js';
-import { Scratch, slotValue } from '../convention.js';
-import { Mode } from '../mode.js';
+/** The data cache in WebAssembly: the same steps as in cache/cached-port.ts, for RAM and lines that are not suspect. */
+import { Geometry, KeyFlip, LineFlag, Part } from '../cache/arrays.js';
+import { MissKind } from '../cpu/observer.js';
+import { Access } from '../memory/bank.js';
+import { Counter, Slot } from '../state/state.js';
 import { i32, select, v128 } from '../wasm/expressions.js';
 import type { I32 } from '../wasm/expressions.js';
+import { call } from '../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex } from '../wasm/function.js';
-import { returnAfterBus, tellMiss } from './fetch.js';
-import type { Unit } from './unit.js';
+import { returnAfterBus, tellMiss } from './misses.js';
+import { Mode } from './mode.js';
+import { hostPlace } from './ram.js';
+import type { Place, Writer } from './ram.js';
+import { Scratch, count, slotValue } from './scratch.js';
+import type { Workshop } from './workshop.js';
 
 const KEYS = (Slot.Dcache + Part.Tags) * 4;
-export const DCACHE_DATA = (Slot.Dcache + Part.Data) * 4;
+const DCACHE_DATA = (Slot.Dcache + Part.Data) * 4;
 const LINES = (Slot.Dcache + Part.Lines) * 4;
 const LINE_BYTES = Geometry.DcacheLineWords * 4;
 const OTHER_RANK = Geometry.WayBytes;
@@ -29,8 +32,14 @@ export function lacks(address: I32, place: I32, size: number, rank = 0): I32 {
   return i32.or(i32.xor(i32.load(place, keys), address), i32.xor(i32.load(place, keys + 4), i32.add(address, 4)));
 }
 
-export function isSuspectLine(address: I32): I32 {
-  return i32.and(i32.load(i32.shrU(i32.and(address, Geometry.WayBytes - LINE_BYTES), 2), LINES), LineFlag.Suspect);
+export function missesSuspectLine(address: I32, place: I32, size: number): I32 {
+  const flags = i32.load(i32.shrU(i32.and(address, Geometry.WayBytes - LINE_BYTES), 2), LINES);
+  return select(lacks(address, place, size), i32.and(flags, LineFlag.Suspect), 0);
+}
+
+/** Where rank 0 has the bytes of an access. */
+export function cachedPlace(address: I32, place: I32, size: number): Place {
+  return hostPlace(size < 4 ? i32.and(address, Geometry.WayBytes - 1) : place, DCACHE_DATA, size);
 }
 
 /** The line of one access, inside a routine. */
@@ -41,7 +50,7 @@ class Line {
   readonly evicted;
 
   constructor(
-    private readonly unit: Unit,
+    private readonly unit: Workshop,
     private readonly f: FunctionBuilder,
     private readonly address: I32,
     private readonly size: number,
@@ -93,7 +102,7 @@ class Line {
 }
 
 /** (now, address) -> the time after the load. Afterwards rank 0 has its words. */
-export function loadRoutine(unit: Unit, size: 4 | 8): FunctionIndex {
+export function loadRoutine(unit: Workshop, size: 4 | 8): FunctionIndex {
   return unit.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
     const [now, exactAddress] = f.parameters;
     const { ram } = unit;
@@ -110,16 +119,16 @@ export function loadRoutine(unit: Unit, size: 4 | 8): FunctionIndex {
       f.do(i32.store(line.place, DCACHE_DATA + offset, word));
     }
     const stall = ram.waits[size === 8 ? Access.LoadDouble : Access.Load];
-    f.do(unit.count(Counter.DcacheReadMisses, 1));
+    f.do(count(Counter.DcacheReadMisses, 1));
     if (unit.mode & Mode.TellsCacheMisses) {
       tellMiss(unit, f, now, MissKind.Load, slotValue(Slot.Pc), exactAddress, line.evicted, stall);
     }
-    returnAfterBus(unit, f, now, stall, Counter.DcacheStallCycles);
+    returnAfterBus(f, now, stall, Counter.DcacheStallCycles);
   });
 }
 
 /** (now, address) -> whether rank 0 is to take the data. For a store that `lacks` its words. */
-export function storeRoutine(unit: Unit, size: number): FunctionIndex {
+function storeRoutine(unit: Workshop, size: number): FunctionIndex {
   return unit.routine(`store ${size}`, { parameters: 2, results: 1 }, (f) => {
     const [now, address] = f.parameters;
     const line = new Line(unit, f, address, size);
@@ -131,9 +140,25 @@ export function storeRoutine(unit: Unit, size: number): FunctionIndex {
     const fills =
       size < 4 ? 0 : allocates ? 1 : f.keep(i32.or(i32.eqz(line.tagDiffers(0)), i32.eqz(line.tagDiffers(1))));
     f.if(fills, () => line.claimWay());
-    f.do(unit.count(Counter.DcacheWriteMisses, 1));
+    f.do(count(Counter.DcacheWriteMisses, 1));
     if (unit.mode & Mode.TellsCacheMisses)
       tellMiss(unit, f, now, MissKind.Store, slotValue(Slot.Pc), address, line.evicted, 0);
     f.return(fills);
+  });
+}
+
+/** The cache's part in a store. */
+export function storeInCache(
+  unit: Workshop,
+  f: FunctionBuilder,
+  now: I32,
+  { address, place, size }: { address: I32; place: I32; size: number },
+  writeTo: Writer,
+): void {
+  f.block((done) => {
+    f.ifSeldom(lacks(address, place, size), () => {
+      f.if(i32.eqz(call<'i32'>(storeRoutine(unit, size), now, address)), () => f.branch(done));
+    });
+    f.do(writeTo(cachedPlace(address, place, size)));
   });
 }

@@ -110,6 +110,19 @@ export class FunctionBuilder {
     this.code += codeOf(index) + '\x0e' + vector(depths) + unsigned(this.depth - otherwise);
   }
 
+  /** No case may run off its end. */
+  switch(index: I32, cases: readonly (() => void)[]): void {
+    const labels = cases.map((_, n) => this.depth + cases.length - n);
+    this.code += '\x02\x40'.repeat(cases.length);
+    this.depth += cases.length;
+    this.branchTable(index, labels, labels[0]);
+    for (const body of cases) {
+      this.depth--;
+      this.code += '\x0b';
+      body();
+    }
+  }
+
   return(...values: I32[]): void {
     this.code += argumentsOf(values) + '\x0f';
   }

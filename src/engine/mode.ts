@@ -36,6 +36,7 @@ export enum Mode {
   TellsTransfers = 1 << 7,
   TellsCacheAccesses = 1 << 8,
   TellsCacheMisses = 1 << 9,
+  TellsOfCaches = TellsCacheAccesses | TellsCacheMisses,
   /** The FSR allows only exact FPops for a long stretch. */
   ExactFpops = 1 << 10,
 }
@@ -76,4 +77,14 @@ export function lastingMode({ cpu, caches, interpreter }: Target): number | unde
     (hooks.cacheAccess && caches ? Mode.TellsCacheAccesses : 0) |
     (hooks.cacheMiss && caches ? Mode.TellsCacheMisses : 0)
   );
+}
+
+/** The part of the mode that any step may change. */
+export function passingMode({ cpu: { bus, slots } }: Target): number {
+  return bus.ram.hasSuspects || bus.prom.hasSuspects || slots[Slot.FpuSuspects] !== 0 ? Mode.Guarded : 0;
+}
+
+/** WebAssembly code knows nothing of a cache that is being flushed. */
+export function isFlushing(slots: Int32Array): boolean {
+  return slots[Slot.Tick] < slots[Slot.IcacheFlushedAt] || slots[Slot.Tick] < slots[Slot.DcacheFlushedAt];
 }

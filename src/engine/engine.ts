@@ -1,0 +1,14 @@
+/** What runs instructions between two turns of the machine's run loop. */
+export interface Engine {
+  /** Runs up to `Slot.Limit`: it stops at the first instruction boundary from there on, or at a breakpoint. */
+  run(): void;
+  /** Brings the counters up to date, and observers with them. */
+  settle(): void;
+  /** The observers have changed. */
+  observersChanged?(): void;
+  breakpointAdded?(address: number): void;
+  /** The machine was restored from a checkpoint. */
+  restored?(): void;
+  /** What the engine did and why, by name. */
+  counters?(): Record<string, number>;
+}
