@@ -6,10 +6,12 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import ts from 'typescript';
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { createCommand } from '../src/cli/commands.js';
 import { LIMITS, describeLimit } from '../src/formats/limits.js';
 import { ROOT, radsparc, scratchFolder } from './support/cli.js';
+import { publishedTypes } from './support/published-types.js';
+import type { PublishedTypes } from './support/published-types.js';
 
 const RECORDING = process.env.npm_lifecycle_event === 'record';
 const PAGES = ts.sys.readDirectory(join(ROOT, 'docs'), ['.md']);
@@ -46,23 +48,15 @@ test('no command, flag or choice has disappeared', () => {
   );
 });
 
-test('no export of the library, or public member of one, has disappeared', () => {
-  const index = join(ROOT, 'src/index.ts');
-  const program = ts.createProgram([index], { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
-  const checker = program.getTypeChecker();
-  const isPublic = ({ valueDeclaration: declaration }: ts.Symbol) =>
-    !declaration ||
-    !(
-      ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier ||
-      ts.isInternalDeclaration(declaration)
-    );
-  const names = checker
-    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(index)))
-    .flatMap((alias) => {
-      const members = checker.getDeclaredTypeOfSymbol(checker.getAliasedSymbol(alias)).getProperties().filter(isPublic);
-      return [alias.name, ...members.map(({ name }) => `${alias.name}.${name}`)];
-    });
-  keep('exports', names);
+describe('the published types', () => {
+  let types: PublishedTypes;
+  beforeAll(() => void (types = publishedTypes()));
+
+  test('no export, or member of a type that one leads to, has disappeared', () => keep('exports', types.names));
+
+  test('they need nothing that was left out as internal', () => expect(types.errors).toEqual([]));
+
+  test('they lead to no class that the library does not export', () => expect(types.leakedClasses).toEqual([]));
 });
 
 test('no field of the report has disappeared', () => {

@@ -15,8 +15,11 @@ export enum Cond {
 export interface Instruction {
   /** As a signed 32-bit number. */
   readonly word: number;
+  /** @internal */
   readonly row: InstructionRow;
+  /** @internal */
   readonly op: Op;
+  /** @internal */
   readonly traits: number;
   readonly rd: number;
   readonly rs1: number;
@@ -29,13 +32,13 @@ export interface Instruction {
   readonly asi: number;
   readonly cond: number;
   readonly annul: boolean;
-  /** For an FPop with an assigned opf. */
+  /** @internal For an FPop with an assigned opf. */
   readonly fp: FpOperation | undefined;
-  /** Bit n: r[n] is read as an operand or an address. Bit 0 is never set in these three masks. */
+  /** @internal Bit n: r[n] is read as an operand or an address. Bit 0 is never set in these three masks. */
   readonly reads: number;
-  /** Bit n: r[n] is read as the data of a store. */
+  /** @internal Bit n: r[n] is read as the data of a store. */
   readonly stores: number;
-  /** Bit n: r[n] is written (in the new window, for SAVE and RESTORE). */
+  /** @internal Bit n: r[n] is written (in the new window, for SAVE and RESTORE). */
   readonly writes: number;
 }
 
@@ -126,7 +129,7 @@ export function decode(word: number): Instruction {
   };
 }
 
-/** Whether the instruction has a delay slot. */
+/** @internal Whether the instruction has a delay slot. */
 export function isTransfer({ op }: Instruction | InstructionRow): boolean {
   return op === Op.Bicc || op === Op.FBfcc || op === Op.Call || op === Op.Jmpl || op === Op.Rett;
 }

@@ -10,16 +10,17 @@ import { Slot } from '../state/state.js';
  */
 export interface Checkpoint {
   readonly cycles: number;
-  /** `State.slots` below `Slot.End`. */
+  /** @internal `State.slots` below `Slot.End`. */
   readonly slots: Int32Array;
-  /** By bank name. */
+  /** @internal By bank name. */
   readonly banks: Readonly<Record<string, BankImage>>;
-  /** The due cycle of each alarm that is set, by name. */
+  /** @internal The due cycle of each alarm that is set, by name. */
   readonly alarms: Readonly<Record<string, number>>;
-  /** Each device's state as JSON, by name. */
+  /** @internal Each device's state as JSON, by name. */
   readonly devices: Readonly<Record<string, string>>;
 }
 
+/** @internal */
 export interface StatefulParts {
   readonly slots: Int32Array;
   readonly bus: Bus;
@@ -27,6 +28,7 @@ export interface StatefulParts {
   readonly devices: readonly Device[];
 }
 
+/** @internal */
 export function capture({ slots, bus, clock, devices }: StatefulParts): Checkpoint {
   return {
     cycles: clock.now,
@@ -37,7 +39,7 @@ export function capture({ slots, bus, clock, devices }: StatefulParts): Checkpoi
   };
 }
 
-/** A device that the checkpoint does not know keeps its state. */
+/** @internal A device that the checkpoint does not know keeps its state. */
 export function restore({ slots, bus, clock, devices }: StatefulParts, checkpoint: Checkpoint): void {
   slots.set(checkpoint.slots);
   for (const bank of bus.banks) bank.restore(checkpoint.banks[bank.name] ?? new Map());

@@ -63,7 +63,7 @@ function trapText(tt: number): string {
 }
 
 function placeOf({ machine, pc }: Context): string {
-  return machine.program?.symbols.describe(pc) ?? hex(pc);
+  return machine.describe(pc);
 }
 
 function trapAt({ tt, context }: TakenTrap): string {
@@ -101,7 +101,7 @@ function fatalStory({ source, code, context }: Extract<Ending, { kind: 'fatal' }
 
 function storyOf(machine: Machine, stop: Stop): Story {
   const context = new Context(machine);
-  const elapsed = `after ${counted(machine.instructions, 'instruction')} and ${duration(machine.cycles / machine.clock.hertz)}`;
+  const elapsed = `after ${counted(machine.instructions, 'instruction')} and ${duration(machine.seconds)}`;
   if (stop.reason === 'error-mode') {
     const ending = endingOf(machine, stop);
     if (ending.kind === 'trap') return trapStory(ending);

@@ -9,7 +9,10 @@ import type { Device } from '../devices/device.js';
 import type { SerialLine } from '../devices/serial-line.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user-device.js';
 import type { Engine } from '../engine/engine.js';
+import { hex } from '../formats/hex.js';
+import { InputError } from '../formats/input-error.js';
 import type { Program } from '../formats/program.js';
+import type { QueueEntry } from '../fpu/core.js';
 import type { Fpu } from '../fpu/fpu.js';
 import { Trap } from '../isa/traps.js';
 import type { Bus } from '../memory/bus.js';
@@ -17,8 +20,9 @@ import { Counter, RunState, Slot } from '../state/state.js';
 import { capture, restore } from './checkpoint.js';
 import type { Checkpoint, StatefulParts } from './checkpoint.js';
 import { DebugAccess } from './debug-access.js';
-import { checkChoices } from './options.js';
+import { checkMachineOptions } from './options.js';
 import type { MachineOptions } from './options.js';
+import type { MachineParts } from './parts.js';
 import { buildProcessor } from './processor.js';
 import { Protection } from './protection.js';
 import { statisticsOf } from './statistics.js';
@@ -54,7 +58,7 @@ export interface Fault {
   readonly cycle: number;
   /** The integer unit's and the FPU's part of `State.slots`. */
   readonly slots: Int32Array;
-  readonly fpQueue: Fpu['queue'];
+  readonly fpQueue: readonly QueueEntry[];
 }
 
 interface MachineState {
@@ -62,20 +66,33 @@ interface MachineState {
   resetPending: boolean;
 }
 
+// The published types leave out what is marked as internal, and these narrower types show through in its place.
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging */
+export interface Machine extends MachineParts {}
+
 /** A whole computer. Runs are deterministic: the same calls give the same state, on either engine. */
 export class Machine {
+  /** @internal */
   readonly chip: Chip;
+  /** @internal */
   readonly clock: Clock;
+  /** @internal */
   readonly bus: Bus;
+  /** @internal */
   readonly cpu: Cpu;
+  /** @internal */
   readonly fpu: Fpu;
+  /** @internal */
   readonly caches: Caches | undefined;
+  /** @internal */
   readonly board: Board;
+  /** @internal */
   readonly memory: DebugAccess;
+  /** @internal */
   readonly protection: Protection;
   /** The image that was loaded last. */
   program: Program | undefined = undefined;
-  /** The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
+  /** @internal The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
   lastFault: Fault | undefined = undefined;
   /** Hears each warning once. */
   onWarning: (message: string) => void = () => {};
@@ -91,7 +108,7 @@ export class Machine {
 
   /** Throws InputError for options that the chip cannot have. */
   constructor(readonly options: MachineOptions) {
-    checkChoices(options);
+    checkMachineOptions(options);
     this.chip = CHIPS[options.chip];
     const complaints = { warn: (message: string) => this.warn(message), halt: (cause: string) => this.haltFor(cause) };
     const parts = buildProcessor(this.chip, options, {
@@ -124,12 +141,17 @@ export class Machine {
     return this.clock.now;
   }
 
+  /** Simulated time. */
+  get seconds(): number {
+    return this.cycles / this.clock.hertz;
+  }
+
   get instructions(): number {
     this.engine.settle();
     return this.cpu.counters[Counter.Instructions];
   }
 
-  /** The console UART's cable. `board.serialLines` has the others too. */
+  /** @internal The console UART's cable. `board.serialLines` has the others too. */
   get console(): SerialLine {
     return this.board.serialLines[0];
   }
@@ -138,8 +160,19 @@ export class Machine {
     return this.own.state.halt ?? undefined;
   }
 
+  /** @internal Powered down with nothing due, so that only input can change anything. */
+  get isAsleep(): boolean {
+    return this.cpu.runState === RunState.PoweredDown && this.clock.nextDue === Infinity;
+  }
+
+  /** @internal */
   get devices(): readonly Device[] {
     return [this.own, ...this.board.devices, ...this.board.serialLines, ...this.attached];
+  }
+
+  /** @internal `0x02001010 <main+0x8>`, or the bare address if no symbol is near. */
+  describe(address: number): string {
+    return this.program?.symbols.describe(address) ?? hex(address);
   }
 
   statistics(): Statistics {
@@ -147,7 +180,7 @@ export class Machine {
     return statisticsOf(this.cpu.counters, this.cycles, this.caches?.holdsContents ?? false);
   }
 
-  /** What the JIT compiled, and why it left compiled code how often. Not machine state. */
+  /** @internal What the JIT compiled, and why it left compiled code how often. Not machine state. */
   engineCounters(): Record<string, number> {
     return this.engine.counters?.() ?? {};
   }
@@ -161,7 +194,7 @@ export class Machine {
     this.start(program);
   }
 
-  /** The second half of `load`, for an image that is in memory already. */
+  /** @internal The second half of `load`, for an image that is in memory already. */
   start(program: Program): void {
     this.program = program;
     if (!this.bus.prom.contains(program.entry)) {
@@ -172,6 +205,9 @@ export class Machine {
   }
 
   run({ untilCycle = Infinity, untilInstruction = Infinity, untilAsleep = false }: RunLimits = {}): Stop {
+    if (Number.isNaN(Number(untilCycle)) || Number.isNaN(Number(untilInstruction))) {
+      throw new InputError('a limit of the run is not a number');
+    }
     this.isStopRequested = false;
     // An instruction takes a cycle at least, so the limit on instructions cannot be reached before this cycle.
     let countAgainAt = untilInstruction === Infinity ? Infinity : 0;
@@ -225,7 +261,7 @@ export class Machine {
     return this.board.addDevice(definition);
   }
 
-  /** Has checkpoints carry the state of a tool or part that is not on the board. */
+  /** @internal Has checkpoints carry the state of a tool or part that is not on the board. */
   carry(device: Device): void {
     this.attached.push(device);
   }

@@ -1,7 +1,8 @@
 import type { BoardOptions, ChipName } from '../boards/board.js';
+import { BOARD_SETTINGS } from '../boards/options.js';
 import type { WriteMissPolicy } from '../cache/model.js';
 import { InputError, quote } from '../formats/input-error.js';
-import type { FpuCycles } from '../fpu/fpu.js';
+import type { FpuCycles } from '../fpu/cycle-counts.js';
 
 export type Timing = 'accurate' | 'fast';
 export type EngineName = 'jit' | 'interpreter';
@@ -21,7 +22,7 @@ export interface MachineOptions extends BoardOptions {
   readonly fpuCycles?: FpuCycles;
   /** ERC32: a second TSC692E checks the first, and tells the MEC if their outputs differ. */
   readonly fpuChecker?: boolean;
-  /** How often the interpreter runs a piece of code before the JIT compiles it. 1 compiles everything at once. */
+  /** @internal How often the interpreter runs a piece of code before the JIT compiles it. 1 compiles everything at once. */
   readonly compileThreshold?: number;
 }
 
@@ -34,7 +35,18 @@ export const CHOICES = {
   fpuCycles: ['typical', 'minimum', 'maximum', 'by-operand'],
 } as const satisfies Partial<Record<keyof MachineOptions, readonly string[]>>;
 
-export function checkChoices(options: MachineOptions): void {
+const OPTION_NAMES: readonly string[] = [
+  ...Object.keys(CHOICES),
+  ...(['cachesOff', 'fpuChecker', 'compileThreshold'] satisfies (keyof MachineOptions)[]),
+  ...BOARD_SETTINGS.map(({ key }) => key),
+];
+
+/** Throws InputError for an unknown option or choice. The board checks the values of its own options. */
+export function checkMachineOptions(options: MachineOptions): void {
+  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(`there is no option ${quote(unknown)}`, { hint: 'see the type MachineOptions' });
+  }
   for (const [name, choices] of Object.entries<readonly string[]>(CHOICES)) {
     const value = options[name as keyof typeof CHOICES];
     if (value === undefined ? name === 'chip' : !choices.includes(value)) {

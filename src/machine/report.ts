@@ -31,7 +31,7 @@ export function reportOf(machine: Machine, explanation: Explanation): Report {
     clockHz: machine.clock.hertz,
     stop: { reason, summary, trap, pc, instruction, cause, backtrace },
     exitCode,
-    seconds: machine.cycles / machine.clock.hertz,
+    seconds: machine.seconds,
     ...machine.statistics(),
   };
 }

@@ -1,4 +1,4 @@
-/** The build makes these imports work: see scripts/build.js. */
+/** The build makes these imports work: see scripts/build-web.js. */
 declare module '*.s' {
   const text: string;
   export default text;

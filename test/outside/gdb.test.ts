@@ -70,6 +70,30 @@ describe.each(['erc32', 'ut699'])('gdb-multiarch on %s', (chip) => {
     expect(text).toContain('exited with code 0133');
   });
 
+  test('goes back from the exit to the store that changed a variable', async () => {
+    const text = await gdb(program, [
+      ...[overPipe('extended-remote'), 'continue', 'attach 1', 'watch guard', 'reverse-continue'],
+      ...['delete', 'continue'],
+    ]);
+    expect(text).toMatch(
+      /exited with code 0133.*Old value = 1040\nNew value = 1\n[^\n]*scribble .*exited with code 0133/s,
+    );
+  });
+
+  test('monitor inject flips a bit, which EDAC corrects, and going back undoes it', async () => {
+    const text = await gdb(program, [
+      ...[overPipe(), 'break bottom', 'continue', 'monitor inject table+252:3', 'print table[63]', 'reverse-stepi'],
+      ...['print table[63]', 'monitor reset', 'maintenance flush register-cache', 'monitor inject', 'delete'],
+      ...['break main', 'continue', 'monitor inject ratio:20', 'break bottom', 'continue', 'print ratio'],
+      'monitor inject',
+    ]);
+    // main stores 1000 + index, and doubles a ratio of 1.5.
+    expect(text).toMatch(new RegExp(`bit 3 of .*<table\\+0xfc> flipped.*\\$1 = ${1063 ^ 8}\n.*\\$2 = 1063\n`, 's'));
+    expect(text).toMatch(
+      /No bit has been flipped so far.*\$3 = 3\n.*<ratio> flipped.*first read, at [^\n]*<main.*corrected/s,
+    );
+  });
+
   test("changes a caller's variable, pops frames that are still in registers, and runs again", async () => {
     const text = await gdb(program, [
       ...[overPipe('extended-remote'), 'break bottom', 'run', 'up 3', 'set var depth = 20', 'print depth'],

@@ -31,7 +31,7 @@ export interface CacheFindings extends CacheCounts {
 
 export type CacheAnalysis = Readonly<Record<CacheName, CacheFindings>>;
 
-/** Throws InputError if the machine has no caches to look at. */
+/** @internal Throws InputError if the machine has no caches to look at. */
 export function modelledCaches({ caches, chip }: Machine): Caches {
   if (!caches) throw new InputError(`the ${chip.name} has no caches to analyse`, { hint: 'ut699 and leon3 have them' });
   if (caches.holdsContents) return caches;

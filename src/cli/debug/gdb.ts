@@ -10,7 +10,6 @@ import { grouped } from '../../formats/hex.js';
 import { InputError } from '../../formats/input-error.js';
 import type { Program } from '../../formats/program.js';
 import { Machine } from '../../machine/machine.js';
-import { RunState } from '../../state/state.js';
 import { writeFileAtomically } from '../files.js';
 import { listenOnLoopback } from '../loopback.js';
 import { machineOptions } from '../machine-flags.js';
@@ -111,10 +110,7 @@ export function attach(session: RunSession, { gdb, input, history: memoryBytes }
   let history: History | undefined;
   let nextPause = 0;
   return {
-    nextPause() {
-      const sleepsForGood = machine.cpu.runState === RunState.PoweredDown && machine.clock.nextDue === Infinity;
-      return history === undefined || sleepsForGood ? Infinity : nextPause;
-    },
+    nextPause: () => (history === undefined || machine.isAsleep ? Infinity : nextPause),
     pause() {
       history?.catchUp();
       nextPause = machine.cycles + PAUSE_CYCLES;

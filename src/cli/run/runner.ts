@@ -122,7 +122,7 @@ export class Runner {
   }
 
   private async pace(): Promise<void> {
-    const simulated = (this.machine.cycles / this.machine.clock.hertz) * 1000;
+    const simulated = this.machine.seconds * 1000;
     const now = hostMilliseconds();
     if (this.paceOrigin + simulated < now - MOST_LAG_MS) this.paceOrigin = now - simulated;
     do await this.wait(Math.max(this.paceOrigin + simulated - hostMilliseconds(), 0));

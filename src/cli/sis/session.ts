@@ -75,7 +75,7 @@ export class SisSession {
 
   /** Runs stop when this much more simulated time has passed. */
   limitTime(seconds: number): void {
-    this.limits.timeLimit = this.machine.cycles / this.machine.clock.hertz + seconds;
+    this.limits.timeLimit = this.machine.seconds + seconds;
   }
 
   async run({ instructions, trace }: RunRequest = {}): Promise<void> {

@@ -1,29 +1,22 @@
 /** A cache's tags and data, laid out as in the UT699 cache note. The note calls a way a set. */
 import { Geometry } from '../../cache/arrays.js';
 import type { CacheArrays } from '../../cache/arrays.js';
-import { Ccr } from '../../cache/control.js';
-import type { CacheName, Caches } from '../../cache/control.js';
+import type { CacheName } from '../../cache/control.js';
 import { counted, hex, hexDigits } from '../../formats/hex.js';
 import { InputError } from '../../formats/input-error.js';
 import { parseAddress } from '../../formats/quantity.js';
 import { formatTable } from '../../formats/table.js';
 import type { Machine } from '../../machine/machine.js';
+import { cacheMode } from '../meanings.js';
 
 const WAYS = [0, 1];
 const TITLES = { icache: 'Instruction cache', dcache: 'Data cache' };
 
-function stateOf(caches: Caches, name: CacheName): string {
-  const [field, used] = name === 'icache' ? [Ccr.ICS, Ccr.IcacheUsed] : [Ccr.DCS, Ccr.DcacheUsed];
-  if (caches.isFlushing(name)) return 'being flushed';
-  if ((caches.control & used) === 0) return 'off';
-  return (caches.control & field) === field ? 'on' : 'frozen';
-}
-
-function rowOf({ program }: Machine, arrays: CacheArrays, way: number, line: number): string[] {
+function rowOf(machine: Machine, arrays: CacheArrays, way: number, line: number): string[] {
   const { tag, words, isLeastRecentlyUsed } = arrays.line(way, line);
   const offset = line * arrays.lineWords * 4;
   const address = ((tag & Geometry.TagMask) | offset) >>> 0;
-  const holds = (tag & arrays.validMask) === 0 ? '' : (program?.symbols.describe(address) ?? hex(address));
+  const holds = (tag & arrays.validMask) === 0 ? '' : machine.describe(address);
   return [
     `${way}${isLeastRecentlyUsed ? '*' : ''}`,
     String(line),
@@ -58,6 +51,7 @@ export function showCache(machine: Machine, name: CacheName, place: string | und
     ['Set', 'Line', 'Address', 'Tag', ...wordNames, 'Holds'],
     ...shown.map(([way, line]) => rowOf(machine, arrays, way, line)),
   ]);
-  const title = `${TITLES[name]}: ${stateOf(caches, name)} (CCR ${hex(caches.control)}), ${counted(valid.length, 'valid line')}`;
+  const mode = caches.isFlushing(name) ? 'being flushed' : cacheMode(caches, name);
+  const title = `${TITLES[name]}: ${mode} (CCR ${hex(caches.control)}), ${counted(valid.length, 'valid line')}`;
   return shown.length === 0 ? title : `${title}\n${table}\n* is replaced next; - is not valid`;
 }

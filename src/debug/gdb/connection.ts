@@ -46,7 +46,7 @@ export class Connection {
   private readonly loads: LoadDetector;
   private lastSent = '';
   private acknowledges = true;
-  /** `target extended-remote`: the session goes on when the program ends, and `run` starts it again. */
+  /** `target extended-remote`: the session goes on when the program ends, for `run` or `attach`. */
   private isExtended = false;
   private hasProgramEnded = false;
   private isClosed = false;
@@ -58,6 +58,7 @@ export class Connection {
       '!': () => ((this.isExtended = true), OK),
       H: () => OK,
       T: () => OK,
+      qC: () => 'QC1',
       qSupported: () => [`PacketSize=${hexDigits(PACKET_BYTES, 1)}`, ...FEATURES.map((name) => `${name}+`)].join(';'),
       QStartNoAckMode: () => ((this.acknowledges = false), OK),
       // The program was started for GDB, so to quit GDB is to end it.
@@ -88,6 +89,8 @@ export class Connection {
       bs: () => this.stopped(this.target.stepBack()),
 
       vRun: () => (this.restart(), signalled(Signal.TRAP).reply),
+      // GDB forgets a program that has ended. The machine and its history are still there to attach to.
+      vAttach: () => ((this.hasProgramEnded = false), signalled(Signal.TRAP).reply),
       R: () => this.restart(),
       k: () => this.programEnded(),
       vKill: () => (this.reply(OK), this.programEnded()),

@@ -1,6 +1,7 @@
 /** The commands of GDB's `monitor`. */
-import { injectAndTell, storySoFar } from '../../faults/journal.js';
-import { byteSize, counted, grouped, hex } from '../../formats/hex.js';
+import { formatEvent } from '../../faults/strike.js';
+import type { Strike } from '../../faults/strike.js';
+import { byteSize, counted, grouped } from '../../formats/hex.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import { parseInteger } from '../../formats/quantity.js';
 import { formatTable } from '../../formats/table.js';
@@ -15,8 +16,9 @@ import { showDevices, showFpu, showWindows } from './views.js';
 export interface MonitorContext {
   readonly machine: Machine;
   readonly history: History;
-  /** Call this after changing the machine. */
-  changed(): void;
+  /** The upsets in the history, oldest first. */
+  readonly strikes: readonly Strike[];
+  inject(target: string): Strike;
   restart(): void;
 }
 
@@ -30,15 +32,20 @@ export interface MonitorCommand {
 }
 
 /** No packet can tell GDB that the registers have changed behind its back. */
-export const REFRESH_HINT = 'To see it in GDB: maintenance flush register-cache';
+const REFRESH_HINT = 'To see it in GDB: maintenance flush register-cache';
 
-function showPlace({ program, cpu, cycles }: Machine): string {
-  return `At ${program?.symbols.describe(cpu.pc) ?? hex(cpu.pc)}, cycle ${grouped(cycles)}. ${REFRESH_HINT}`;
+function showPlace(machine: Machine): string {
+  return `At ${machine.describe(machine.cpu.pc)}, cycle ${grouped(machine.cycles)}. ${REFRESH_HINT}`;
 }
 
 function showHistory({ history: { span, usage }, machine }: MonitorContext): string {
   const size = `${counted(usage.checkpoints, 'checkpoint')} in ${byteSize(usage.bytes)}`;
   return `Cycles ${grouped(span.start)} to ${grouped(span.end)}, now ${grouped(machine.cycles)}; ${size}`;
+}
+
+function storyOf(strikes: readonly Strike[]): string {
+  const lines = strikes.flatMap(({ events }) => events.map(formatEvent));
+  return lines.length === 0 ? 'No bit has been flipped so far' : lines.join('\n');
 }
 
 function goTo({ history, machine }: MonitorContext, [place = '']: readonly string[]): string {
@@ -83,12 +90,8 @@ export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
     name: 'inject',
     usage: '[SITE:BITS]',
     summary: 'flip bits now, as in f4:2,3; alone, tell what has become of the upsets so far',
-    run({ machine, changed }, args) {
-      if (args.length === 0) return storySoFar(machine);
-      const text = injectAndTell(machine, args.join(' '));
-      changed();
-      return `${text}\n${REFRESH_HINT}`;
-    },
+    run: (context, args) =>
+      args.length === 0 ? storyOf(context.strikes) : `${storyOf([context.inject(args.join(' '))])}\n${REFRESH_HINT}`,
   },
   { name: 'history', summary: 'how far back the machine can go', run: showHistory },
   {

@@ -194,6 +194,13 @@ describe('stops', () => {
     for (const data of ['!', 'c', 'vRun;']) await gdb.ask(data);
     expect([await gdb.ask(`p${PC}`), await gdb.ask('c')]).toEqual(['02000000', 'W07']);
   });
+
+  test('with extended-remote, attach leads back from the exit', async () => {
+    const { gdb, machine } = debugged(busyMachine('erc32', 3));
+    for (const data of ['!', 'c']) await gdb.ask(data);
+    expect([await gdb.ask('vAttach;1'), await gdb.ask('bc')]).toEqual(['T05', 'T05replaylog:begin;']);
+    expect([machine.cycles, await gdb.ask('c')]).toEqual([0, 'W07']);
+  });
 });
 
 describe('load', () => {
@@ -271,6 +278,19 @@ describe('monitor', () => {
     const seen = [];
     for (const move of ['s', 'bc', 's']) seen.push((await gdb.ask(move)) && (await gdb.ask('p2')));
     expect(seen).toEqual([word(16), word(0), word(16)]);
+  });
+
+  test.each([
+    ['a reset', (gdb) => gdb.monitor('reset')],
+    ['a change before it', async (gdb) => (await gdb.ask('bc'), gdb.ask(`P${G1}=00000064`))],
+  ])('an upset that %s has taken out of the history is told of no more', async (_, undo) => {
+    const { gdb } = debugged(machineWith(LOOP, { chip: 'leon3' }));
+    await gdb.ask('s');
+    await gdb.monitor('inject g2:4');
+    expect(await gdb.monitor('inject')).toContain('bit 4 of g2 flipped');
+    await undo(gdb);
+    for (const data of ['s', 's']) await gdb.ask(data);
+    expect(await gdb.monitor('inject')).toBe('No bit has been flipped so far\n');
   });
 
   test.each([

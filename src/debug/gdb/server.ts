@@ -6,6 +6,7 @@ import type { MonitorCommand } from './monitor.js';
 import { Target } from './target.js';
 import type { GdbHost } from './target.js';
 
+/** @internal */
 export interface GdbServerOptions extends GdbHost {
   /** More commands for `monitor`. */
   readonly commands?: readonly MonitorCommand[];
@@ -27,6 +28,9 @@ export class GdbServer {
   private readonly target: Target;
   private readonly commands: readonly MonitorCommand[];
 
+  constructor(history: History);
+  /** @internal */
+  constructor(history: History, options: GdbServerOptions);
   constructor(history: History, options: GdbServerOptions = {}) {
     this.target = new Target(history, options);
     this.commands = [...MONITOR_COMMANDS, ...(options.commands ?? [])];

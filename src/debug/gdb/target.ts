@@ -1,4 +1,6 @@
 /** The machine as something to debug. It outlasts connections. */
+import { inject } from '../../faults/strike.js';
+import type { Strike } from '../../faults/strike.js';
 import type { Program } from '../../formats/program.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import type { Machine, Stop } from '../../machine/machine.js';
@@ -33,6 +35,8 @@ export class Target {
   private deadEnd: { readonly stop: Stop; readonly cycle: number } | undefined;
   /** Where `restart` goes. */
   private start: Checkpoint;
+  /** Those that `monitor inject` made, for as long as they are part of the history. */
+  private upsets: { readonly cycle: number; readonly strike: Strike }[] = [];
   /** Each breakpoint and watchpoint, with the function that removes it. */
   private readonly points = new Map<string, () => void>();
 
@@ -46,6 +50,10 @@ export class Target {
 
   get finalStop(): Stop | undefined {
     return this.machine.halt ?? (this.deadEnd?.cycle === this.machine.cycles ? this.deadEnd.stop : undefined);
+  }
+
+  get strikes(): Strike[] {
+    return this.upsets.map(({ strike }) => strike);
   }
 
   get pointCount(): number {
@@ -70,18 +78,27 @@ export class Target {
   }
 
   /** The debugger has written to a register or to memory. */
-  readonly changed = (): void => {
+  changed(): void {
     this.history.changed();
+    this.forgetUpsetsAfter(this.machine.cycles);
     this.deadEnd = undefined;
     if (this.machine.cycles === this.start.cycles) this.start = this.machine.capture();
-  };
+  }
+
+  inject(target: string): Strike {
+    const strike = inject(this.machine, target);
+    this.changed();
+    this.upsets.push({ cycle: this.machine.cycles, strike });
+    return strike;
+  }
 
   /** Back to cycle 0, or to the snapshot that the run began with. The history is forgotten. */
-  readonly restart = (): void => {
+  restart(): void {
     this.machine.restore(this.start);
     this.history.clear();
+    this.forgetUpsetsAfter(this.start.cycles);
     this.deadEnd = undefined;
-  };
+  }
 
   load(program: Program): void {
     this.restart();
@@ -144,6 +161,11 @@ export class Target {
         this.deadEnd = { stop: stop as Stop, cycle: machine.cycles };
         return atEnd(machine, this.deadEnd.stop, false);
     }
+  }
+
+  private forgetUpsetsAfter(last: number): void {
+    for (const { cycle, strike } of this.upsets) if (cycle > last) strike.close();
+    this.upsets = this.upsets.filter(({ cycle }) => cycle <= last);
   }
 
   private breakpointAt(address: number): StopReport | undefined {

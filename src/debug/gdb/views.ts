@@ -8,21 +8,21 @@ import { Reg } from '../../isa/decode.js';
 import { disassemble } from '../../isa/disassemble.js';
 import type { Machine } from '../../machine/machine.js';
 import { WINDOW_COUNT } from '../../state/state.js';
+import { fsrFieldMeaning } from '../meanings.js';
 import { callerWindows } from './windows.js';
 
-function fieldRow(fsr: number, { name, low, width, values, bits }: FsrField): string[] {
-  const value = (fsr >>> low) & ((1 << width) - 1);
-  const flags = bits?.filter((_, bit) => value & (1 << bit)).reverse();
-  return [name, String(value), values?.[value] ?? flags?.join(' ') ?? ''];
+function fieldRow(fsr: number, field: FsrField): string[] {
+  const value = (fsr >>> field.low) & ((1 << field.width) - 1);
+  return [field.name, String(value), fsrFieldMeaning(field, value)];
 }
 
-export function showFpu({ fpu, program }: Machine): string {
+export function showFpu(machine: Machine): string {
+  const { fpu, program } = machine;
   const { fsr } = fpu.core;
-  const symbols = program?.symbols;
   const queue = fpu.queue.map(({ address, word }) => [
-    symbols?.describe(address) ?? hex(address),
+    machine.describe(address),
     hexDigits(word),
-    disassemble(word, address, symbols),
+    disassemble(word, address, program?.symbols),
   ]);
   return [
     `Mode: ${fpu.mode}${fpu.busy ? ', busy' : ''}`,

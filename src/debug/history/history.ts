@@ -69,6 +69,7 @@ export class History {
     return { start: this.timeline.first.checkpoint.cycles, end: Math.max(this.present, this.machine.cycles) };
   }
 
+  /** @internal */
   get usage(): { readonly checkpoints: number; readonly bytes: number } {
     return { checkpoints: this.timeline.length, bytes: this.timeline.bytes };
   }
@@ -165,6 +166,7 @@ export class History {
   /**
    * For whoever runs the machine directly, which is allowed while it is not replaying: call this every few million
    * instructions and at each stop. Returns the watchpoint that was hit meanwhile, if any.
+   * @internal
    */
   catchUp(): WatchpointStop | undefined {
     this.placeInput();

@@ -27,10 +27,6 @@ const IEEE_EXCEPTIONS = [
   'an invalid operation',
 ];
 
-function place(context: Context, address: number): string {
-  return context.machine.program?.symbols.describe(address) ?? hex(address);
-}
-
 function operandAddress(context: Context, { op, rs1, rs2, immediate }: Instruction): number {
   return op === Op.Casa ? context.register(rs1) : (context.register(rs1) + context.register(rs2) + immediate) >>> 0;
 }
@@ -86,14 +82,14 @@ function misaligned(context: Context, instruction: Instruction): string {
   if (usesStack(instruction) && context.register(instruction.rs1) % 8 !== 0) return badStack(context, instruction);
   const isDouble = traits & Trait.Pair || [Op.Lddf, Op.Stdf, Op.Stdfq].includes(op);
   const size = isDouble ? 8 : [Op.Lduh, Op.Ldsh, Op.Sth].includes(op) ? 2 : 4;
-  return `the address ${place(context, address)} is not a multiple of ${size}: a bad pointer, or a cast from a narrower type`;
+  return `the address ${context.machine.describe(address)} is not a multiple of ${size}: a bad pointer, or a cast from a narrower type`;
 }
 
 /** `instruction` is undefined for a buffered store, whose trap comes at a later one. */
 function busError(context: Context, instruction?: Instruction): string {
   const { bus, board } = context.machine;
   const address = instruction ? operandAddress(context, instruction) : parseInt(board.lastBusError ?? '');
-  const where = Number.isNaN(address) ? 'an unknown address' : place(context, address);
+  const where = Number.isNaN(address) ? 'an unknown address' : context.machine.describe(address);
   const [failed, why] = board.lastBusError?.split(/: (.*)/) ?? [];
   const access = instruction ? 'the access' : 'a store just before this instruction';
   const facts = `${access} at ${where} failed${Number(failed) >>> 3 === address >>> 3 ? ` (${why})` : ''}`;
@@ -110,7 +106,7 @@ function fpException({ context, fpQueue }: TakenTrap): string {
   const fsr = context.slots[Slot.Fsr];
   const front = fpQueue.at(0);
   const culprit = front
-    ? `${disassemble(front.word, front.address)} at ${place(context, front.address)}`
+    ? `${disassemble(front.word, front.address)} at ${context.machine.describe(front.address)}`
     : 'an earlier instruction';
   switch (fttOf(fsr)) {
     case Ftt.Ieee: {

@@ -1,12 +1,21 @@
 /** What the user can do. */
 import { batch, effect } from '@preact/signals';
+import { DEFAULT_SETTINGS } from '../protocol.js';
 import type { Focus, Motion, Source } from '../protocol.js';
 import { BLANK, EXAMPLES, exampleNamed } from './examples.js';
 import { connect, send } from './link.js';
 import { keysAfter, recall, remember } from './storage.js';
-import { breakpointLines, editing, focus, isRunning, problems } from './store.js';
-import { DEFAULT_SETTINGS } from '../protocol.js';
-import { refusal, settings, source, sourceIsLoaded } from './store.js';
+import {
+  breakpointLines,
+  editing,
+  focus,
+  isRunning,
+  problems,
+  refusal,
+  settings,
+  source,
+  sourceIsLoaded,
+} from './store.js';
 
 /** Each source has a draft of its own, so that picking another loses nothing. */
 const DRAFT = 'draft.';

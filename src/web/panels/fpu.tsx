@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
+import { fsrFieldMeaning } from '../../debug/meanings.js';
 import { FSR_FIELDS } from '../../fpu/fsr.js';
 import type { FsrField } from '../../fpu/fsr.js';
 import { analysis, program, view } from '../page/store.js';
@@ -17,10 +18,9 @@ const DOUBLE_GAPS = [31, 20];
 
 const precision = signal<'single' | 'double'>('single');
 
-function fieldOf({ name, low, width, values, bits }: FsrField): Field {
-  const flags = (value: number): string[] => bits?.filter((_, bit) => (value >> bit) & 1).reverse() ?? [];
-  const meaning = (value: number): string => values?.[value] ?? flags(value).join(' ');
-  return { name: name.toUpperCase(), high: low + width - 1, low, meaning };
+function fieldOf(field: FsrField): Field {
+  const { name, low, width } = field;
+  return { name: name.toUpperCase(), high: low + width - 1, low, meaning: (value) => fsrFieldMeaning(field, value) };
 }
 
 function Register({ word, next, index }: { word: Word; next: Word | undefined; index: number }): JSX.Element {

@@ -63,7 +63,7 @@ export class Presenter {
       status: ending ? (ending.reason === 'exit' ? `Exited with status ${ending.exitCode}` : 'Crashed') : this.status,
       cycles: machine.cycles,
       instructions: machine.instructions,
-      seconds: machine.cycles / machine.clock.hertz,
+      seconds: machine.seconds,
       pc,
       npc,
       line: lines.get(pc),
@@ -100,10 +100,10 @@ export class Presenter {
   }
 
   private get status(): string {
-    const { direction, isAsleep, machine, program, breakpoints } = this.session;
+    const { direction, machine, breakpoints } = this.session;
     if (direction === 'back') return 'Running backwards';
-    if (direction) return isAsleep ? 'Powered down, waiting for input' : 'Running';
+    if (direction) return machine.isAsleep ? 'Powered down, waiting for input' : 'Running';
     const { pc } = machine.cpu;
-    return `${breakpoints.has(pc) ? 'Breakpoint' : 'Paused'} at ${program.symbols.describe(pc)}`;
+    return `${breakpoints.has(pc) ? 'Breakpoint' : 'Paused'} at ${machine.describe(pc)}`;
   }
 }

@@ -2,7 +2,6 @@ import { History, Machine, inject } from '../../index.js';
 import type { Checkpoint, MachineOptions, Program } from '../../index.js';
 import { Op } from '../../isa/instructions.js';
 import { Reg, decode } from '../../isa/decode.js';
-import { RunState } from '../../state/state.js';
 import type { Motion } from '../protocol.js';
 import { Pace } from './pace.js';
 import { Transcript } from './transcript.js';
@@ -56,13 +55,8 @@ export class Session {
     this.transcript = new Transcript(machine.console);
   }
 
-  /** Powered down with nothing due, so that only input can change anything. */
-  get isAsleep(): boolean {
-    return this.machine.cpu.runState === RunState.PoweredDown && this.machine.clock.nextDue === Infinity;
-  }
-
   get hasWork(): boolean {
-    return this.direction === 'back' || (this.direction === 'forward' && !this.isAsleep);
+    return this.direction === 'back' || (this.direction === 'forward' && !this.machine.isAsleep);
   }
 
   runTo(address: number): void {

@@ -1,5 +1,5 @@
 /** The machine's state as the panels show it. */
-import { Ccr } from '../../cache/control.js';
+import { cacheMode } from '../../debug/meanings.js';
 import { hex } from '../../formats/hex.js';
 import { printable } from '../../formats/printable.js';
 import { disassemble } from '../../index.js';
@@ -76,8 +76,6 @@ export function cacheView(machine: Machine, name: CacheName): CacheView | undefi
   const { caches } = machine;
   const counts = machine.statistics()[name];
   if (!caches || !counts) return undefined;
-  const [field, used] = name === 'icache' ? [Ccr.ICS, Ccr.IcacheUsed] : [Ccr.DCS, Ccr.DcacheUsed];
-  const mode = (caches.control & field) === field ? 'on' : caches.control & used ? 'frozen' : 'off';
   const word = (site: string, value: number): Word => ({ site, label: site, value });
   const lines = times(caches[name].lineCount, (line) => {
     const contents = [0, 1].map((way) => caches[name].line(way, line));
@@ -87,7 +85,7 @@ export function cacheView(machine: Machine, name: CacheName): CacheView | undefi
     }));
     return { lru: contents.findIndex(({ isLeastRecentlyUsed }) => isLeastRecentlyUsed), ways };
   });
-  return { name, mode, hits: counts.hits, misses: counts.misses, lines };
+  return { name, mode: cacheMode(caches, name), hits: counts.hits, misses: counts.misses, lines };
 }
 
 export function fpuView(machine: Machine): FpuView {
