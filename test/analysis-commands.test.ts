@@ -152,7 +152,7 @@ test.each([
   ['run arrays.s --timing fast --cache-analysis', 'fast timing does not model the caches'],
   ['run arrays.s --coverage a.info --html missing/a.html', 'missing/a.html: cannot write it'],
   ['run arrays.s --callgrind a --speedscope ./a', 'two flags would write it'],
-  ['run arrays.s --top 5', '--top: there is no table'],
+  ['run arrays.s --top 5', '--top: it has no effect alone'],
   ['run arrays.s --profile --gdb 0', "cannot be used with option '--gdb"],
   ['cache locate nowhere arrays.s', "arrays.s: it has no symbol 'nowhere'"],
   ['coverage merge arrays.s --out old.info', 'is not an LCOV record'],

@@ -135,7 +135,7 @@ describe('snapshots', () => {
     const sample = join(ROOT, 'test/samples/snapshots/v1-ut699.snap');
     expect(folder().run('--restore', sample, '--timing', 'fast')).toMatchObject({
       status: 2,
-      stderr: expect.stringContaining('v1-ut699.snap: it was saved with timing accurate, not fast'),
+      stderr: expect.stringContaining('v1-ut699.snap: it was saved with --timing accurate, not --timing fast'),
     });
   });
 });
@@ -163,7 +163,7 @@ test.each([
   ['loop.s --save nowhere/a.snap', 'nowhere/a.snap: cannot write it'],
   ['loop.s --save a.snap --save-at mian', "--save-at: the program has no symbol 'mian'"],
   ['loop.s --trace t --trace-from 2ms --trace-to 1ms', '--trace-to: 1ms is not after'],
-  ['loop.s --trace-in again', 'need --trace'],
+  ['loop.s --trace-in again', '--trace-in: it has no effect alone; add --trace'],
   ['--gdb 0', 'no program was named'],
 ])('run %s is refused in one line', (line, message) => {
   const { status, stderr } = folder().run(...line.split(' '));

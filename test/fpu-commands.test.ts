@@ -74,6 +74,13 @@ test.each([
   expect(existsSync(join(cwd, 'none.vcd'))).toBe(false);
 });
 
+test('replay does not write over the capture', () => {
+  const capture = readFileSync(join(ROOT, 'test/samples/pins/add.csv'), 'utf8');
+  const folder = scratchFolder({ 'add.csv': capture });
+  const { status } = radsparc(['fpu', 'replay', 'add.csv', '--out', 'add.csv'], { cwd: folder });
+  expect([status, readFileSync(join(folder, 'add.csv'), 'utf8')]).toEqual([2, capture]);
+});
+
 test('jtag serves IDCODE on loopback to one client after another', async () => {
   const server = startRadsparc(['fpu', 'jtag', '--port', '0']);
   try {

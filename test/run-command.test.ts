@@ -22,6 +22,7 @@ const ELF = toElf(assemble(HELLO, { origin: 0x02000000 }));
 
 const cwd = scratchFolder({
   'input.txt': 'abc.',
+  'board.yaml': 'version: 1',
   'hello.s': HELLO,
   'hello.elf': ELF,
   'hello.bin': assemble(HELLO, { origin: 0x02000000 }).segments[0].bytes,
@@ -65,6 +66,22 @@ test('the report has cache figures only where caches are modelled', () => {
     dcache: { hits: 1, misses: 1 },
   });
   expect(reportOf('load.s --timing fast').report).not.toHaveProperty('dcache');
+});
+
+test('a report on standard output has it alone, and the console prints to standard error', () => {
+  const { stdout, stderr } = run('--quiet echo.s --report -', { input: 'abc.' });
+  expect([JSON.parse(stdout).exitCode, stderr]).toEqual([0, 'abc']);
+});
+
+test('a program in the place of a command gets a hint', () => {
+  expect(radsparc(['hello.elf'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('radsparc run hello.elf'),
+  });
+});
+
+test('help reaches a command of a command', () => {
+  expect(radsparc(['help', 'fpu', 'replay']).stdout).toMatch(/^Usage: radsparc fpu replay/);
 });
 
 test('a crash is explained on standard error, even with --quiet', () => {
@@ -155,12 +172,20 @@ test.each([
   ['far.elf', /far\.elf: the segment at 0x70000000.* is outside memory/],
   ['prom.elf', /does not tell which chip.*--chip/],
   ['hello.elf --chip ut699', /outside memory/],
-  ['hello.elf --chip z80', /erc32, ut699, leon3/],
+  ['hello.elf --chip z80', /--chip: 'z80' is not a choice; use erc32, ut699, leon3/],
   ['hello.elf --time-limit 10', /--time-limit: '10' is not a time/],
   ['hello.elf --stast', /did you mean --stats/],
   ['hello.elf --uart c=-', /there is no UART 'c'/],
   ['hello.elf --input none', /none: cannot read it/],
   ['hello.elf --uart b=hello.elf', /hello\.elf: it is an input, and would be overwritten/],
+  ['hello.s --input input.txt --trace input.txt', /input\.txt: it is an input/],
+  ['hello.s --board board.yaml --save board.yaml', /board\.yaml: it is an input/],
+  ['hello.s --trace same --uart b=./same', /same: two flags would write it/],
+  ['hello.s --trace - --vcd -', /--vcd: --trace has standard output/],
+  ['hello.s --save=', /the name of a file is empty/],
+  ['hello.s --input=', /the name of a file is empty/],
+  ['hello.s --save folder/', /folder\/: cannot write it/],
+  ['hello.s --save-at 5', /--save-at: it has no effect alone; add --save/],
   ['--stats', /no program was named/],
 ])('run %s is refused in one line, with status 2 and no report', (args, message) => {
   const folder = scratchFolder();

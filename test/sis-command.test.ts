@@ -89,6 +89,23 @@ test.each(['-leon2', '-gr740', '-riscv', '-bridge', '-extirq', '-uben', '-nonsen
   },
 );
 
+test.each([
+  ['-nouart', '-nouartrx'],
+  ['-tilm', '-tlim'],
+  ['--leon3', '-leon3'],
+])('%s gets the suggestion %s', (typed, meant) => {
+  expect(sis(`-r a.s ${typed}`).stderr).toContain(`did you mean ${meant}?`);
+});
+
+test('assembly source runs on the chip that it names', () => {
+  const files = { 'named.s': '! chip: ut699\n ta 0' };
+  expect(sis('-r -v named.s', { files })).toMatchObject({ stderr: expect.stringContaining('ut699 at 66 MHz') });
+});
+
+test('the PC cannot be set between two instructions', () => {
+  expect(answers('reg pc 0x02000005;reg')).toContain(' pc: 02000004');
+});
+
 test('breakpoints stop each pass, until they are deleted', () => {
   const text = answers('+bp loop;run;cont;reg;-bp 1;cont');
   expect(text.match(/cpu 0 .*/g)).toEqual([

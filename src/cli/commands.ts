@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { InputError, quote } from '../formats/input-error.js';
 import { ExitStatus } from './exit.js';
 import { addExamples } from './flags.js';
 import { print } from './terminal.js';
@@ -12,7 +13,7 @@ interface CommandEntry {
 }
 
 /** Only the command that is asked for is loaded. */
-export const COMMANDS: readonly CommandEntry[] = [
+const COMMANDS: readonly CommandEntry[] = [
   { name: 'run', summary: 'run a program and show its console', load: () => import('./run/command.js') },
   {
     name: 'campaign',
@@ -59,14 +60,22 @@ export async function createCommand(wanted: (name: string) => boolean): Promise<
 }
 
 export async function runCommandLine(args: readonly string[]): Promise<void> {
-  const asked = args[0] === 'help' ? args[1] : args[0];
+  // Commander's own `help` looks no deeper than one command.
+  const words = args[0] === 'help' && args.length > 2 ? [...args.slice(1), '--help'] : args;
+  const asked = words[0] === 'help' ? words[1] : words[0];
+  if (/^(?!-).*[./]/.test(words[0] ?? '')) {
+    throw new InputError(`unknown command ${quote(asked)}`, { hint: `to run a program, write radsparc run ${asked}` });
+  }
   const root = await createCommand((name) => name === asked);
-  await root.parseAsync(args, { from: 'user' });
+  await root.parseAsync(words, { from: 'user' });
 }
 
 /** Commander's refusals, in the form of ours. */
 function oneLine(text: string): string {
-  return text.replace(/^error:/, 'radsparc:').replace(/\n\(Did (.*)\)/, '; did $1');
+  return text
+    .replace(/^error:/, 'radsparc:')
+    .replace(/\n\(Did (.*)\)/, '; did $1')
+    .replace(/\. Expected (.*)\.$/m, '; expected $1');
 }
 
 function showVersion(): never {

@@ -7,6 +7,15 @@ export enum ExitStatus {
   InternalError = 125,
 }
 
+/** Their numbers are the same on every system. */
+const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGPIPE: 13, SIGTERM: 15 } as const;
+export type Signal = keyof typeof SIGNALS;
+
+/** As a shell reports a process that the signal ended. */
+export function statusAfter(signal: Signal): number {
+  return 128 + SIGNALS[signal];
+}
+
 /** V8 reserves gigabytes of addresses around a WebAssembly memory, unless it is told to check each access instead. */
 const ADDRESS_SPACE_HINT = 'if ulimit -v is set, add --disable-wasm-trap-handler to NODE_OPTIONS';
 

@@ -5,6 +5,7 @@ import { InputError } from '../formats/input-error.js';
 import { checkLimit } from '../formats/limits.js';
 import type { LimitName } from '../formats/limits.js';
 import { decodeText } from '../formats/text.js';
+import { statusAfter } from './exit.js';
 
 const CHUNK_BYTES = 1 << 16;
 const STDIN = 0;
@@ -36,7 +37,8 @@ export function systemError(error: unknown, action: string, file: string): unkno
   return new InputError(`cannot ${action}: ${SYSTEM_ERRORS[code] ?? (error as Error).message}`, { file });
 }
 
-function attempt<T>(action: string, file: string, operation: () => T): T {
+export function attempt<T>(action: string, file: string, operation: () => T): T {
+  if (file === '') throw new InputError('the name of a file is empty', { hint: 'is a shell variable not set?' });
   try {
     return operation();
   } catch (error) {
@@ -105,7 +107,7 @@ const protectedFiles = new Set<string>();
 
 /** Keeps a slip of the flags from writing a result over this input. */
 export function protectFile(path: string): void {
-  if (fs.statSync(path, { throwIfNoEntry: false })?.isFile()) protectedFiles.add(fs.realpathSync(path));
+  if (path !== '-' && fs.existsSync(path) && fs.statSync(path).isFile()) protectedFiles.add(fs.realpathSync(path));
 }
 
 const unfinished = new Set<AtomicFile>();
@@ -113,7 +115,8 @@ let temporaryCount = 0;
 
 /**
  * A file written piece by piece, which takes its name only at `commit()`. Open it before the work starts, so that a
- * bad path is refused at once. `-` is standard output; that, a pipe or a device is written directly.
+ * bad path is refused at once. `-` is standard output; that, a pipe or a device is written directly. If the reader of
+ * standard output leaves early, as `head` does, the process ends without a word.
  */
 export class AtomicFile {
   private readonly descriptor: number;
@@ -125,11 +128,15 @@ export class AtomicFile {
     const existing = path === '-' ? undefined : this.attempt(() => fs.statSync(path, { throwIfNoEntry: false }));
     if (path === '-') {
       this.descriptor = STDOUT;
-    } else if (existing && !existing.isFile()) {
+    } else if (existing ? !existing.isFile() : /[\\/]$/.test(path)) {
       this.descriptor = this.attempt(() => fs.openSync(path, 'w'));
     } else {
       if (existing) this.attempt(() => fs.accessSync(path, fs.constants.W_OK));
-      const to = existing ? fs.realpathSync(path) : path;
+      const to = this.attempt(() =>
+        existing ? fs.realpathSync(path) : join(fs.realpathSync(dirname(path)), basename(path)),
+      );
+      if ([...unfinished].some(({ rename }) => rename?.to === to))
+        throw new InputError('two flags would write it', { file: path, hint: 'give each its own file' });
       if (protectedFiles.has(to))
         throw new InputError('it is an input, and would be overwritten', { file: path, hint: 'name another file' });
       const from = join(dirname(to), `.${basename(to).slice(0, 64)}.${process.pid}-${temporaryCount}.tmp`);
@@ -145,7 +152,7 @@ export class AtomicFile {
     const mostBytes = typeof data === 'string' ? data.length * 3 : data.length;
     if (this.buffered + mostBytes > CHUNK_BYTES) this.flush();
     if (mostBytes > CHUNK_BYTES) {
-      this.attempt(() => writeFully(this.descriptor, typeof data === 'string' ? Buffer.from(data) : data));
+      this.put(typeof data === 'string' ? Buffer.from(data) : data);
     } else if (typeof data === 'string') {
       this.buffered += this.buffer.write(data, this.buffered);
     } else {
@@ -155,7 +162,7 @@ export class AtomicFile {
   }
 
   flush(): void {
-    this.attempt(() => writeFully(this.descriptor, this.buffer.subarray(0, this.buffered)));
+    this.put(this.buffer.subarray(0, this.buffered));
     this.buffered = 0;
   }
 
@@ -173,18 +180,33 @@ export class AtomicFile {
     if (this.rename) fs.rmSync(this.rename.from, { force: true });
   }
 
+  private put(bytes: Uint8Array): void {
+    this.attempt(() => {
+      try {
+        writeFully(this.descriptor, bytes);
+      } catch (error) {
+        if (this.descriptor === STDOUT && errorCode(error) === 'EPIPE') process.exit(statusAfter('SIGPIPE'));
+        throw error;
+      }
+    });
+  }
+
   private close(): void {
     if (unfinished.delete(this) && this.descriptor !== STDOUT) fs.closeSync(this.descriptor);
   }
 
   private attempt<T>(operation: () => T): T {
     try {
-      return operation();
+      return attempt('write it', this.path, operation);
     } catch (error) {
       this.discard();
-      throw systemError(error, 'write it', this.path);
+      throw error;
     }
   }
+}
+
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
 }
 
 export function writeFileAtomically(path: string, data: string | Uint8Array): void {

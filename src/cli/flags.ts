@@ -1,5 +1,6 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
+import { InputError, quote } from '../formats/input-error.js';
 
 /** Turns a flag's text into its value, or throws InputError. The parsers of formats/quantity.ts fit. */
 export type FlagParser = (text: string, flag: string) => unknown;
@@ -8,6 +9,15 @@ export type FlagParser = (text: string, flag: string) => unknown;
 export function flag(syntax: string, description: string, parse?: FlagParser): Option {
   const option = new Option(syntax, description);
   return parse ? option.argParser((text) => parse(text, option.long ?? syntax)) : option;
+}
+
+/** A flag whose value is one of a few words, in any case. */
+export function choiceFlag(syntax: string, description: string, choices: readonly string[]): Option {
+  const option = new Option(syntax, description).choices(choices);
+  return option.argParser((text) => {
+    if (choices.includes(text.toLowerCase())) return text.toLowerCase();
+    throw new InputError(`${quote(text)} is not a choice`, { file: option.long, hint: `use ${choices.join(', ')}` });
+  });
 }
 
 /** A flag that may be given several times. Its value is an array, or undefined. */

@@ -2,11 +2,10 @@
 import type { Command, Option } from 'commander';
 import { BOARD_SETTINGS } from '../boards/options.js';
 import type { Program } from '../formats/program.js';
-
 import { CHOICES } from '../machine/options.js';
 import type { MachineOptions } from '../machine/options.js';
-import { readBytes } from './files.js';
-import { addFlags, flag } from './flags.js';
+import { protectFile, readBytes } from './files.js';
+import { addFlags, choiceFlag, flag } from './flags.js';
 import { loadPrograms } from './programs.js';
 
 /** What commander makes of the flags. */
@@ -14,14 +13,20 @@ type MachineFlags = Readonly<Record<string, unknown>>;
 
 /** By the option that each sets. None has a default, so that a flag that is present was typed. */
 const FLAGS = {
-  chip: flag('--chip <name>', 'the chip; by default the load address tells').choices(CHOICES.chip),
-  timing: flag('--timing <model>', 'accurate (the default) counts caches, wait states and stalls').choices(
-    CHOICES.timing,
+  chip: choiceFlag('--chip <name>', 'the chip (default: the load address tells)', CHOICES.chip),
+  timing: choiceFlag('--timing <model>', 'accurate (default) counts caches, wait states and stalls', CHOICES.timing),
+  engine: choiceFlag('--engine <name>', 'jit (default) is faster; results are the same', CHOICES.engine),
+  writeMiss: choiceFlag(
+    '--write-miss <policy>',
+    'ut699, leon3: what the data cache does when a store misses (default: allocate on ut699, no-allocate on leon3)',
+    CHOICES.writeMiss,
   ),
-  engine: flag('--engine <name>', 'jit (the default) is faster; results are the same').choices(CHOICES.engine),
-  writeMiss: flag('--write-miss <policy>', "the data cache's policy; by default the chip's").choices(CHOICES.writeMiss),
-  cachesOff: flag('--caches-off', 'keep both caches off, whatever the program asks'),
-  fpuCycles: flag('--fpu-cycles <column>', "the TSC692E's cycle counts").choices(CHOICES.fpuCycles),
+  cachesOff: flag('--caches-off', 'ut699, leon3: keep both caches off, whatever the program asks'),
+  fpuCycles: choiceFlag(
+    '--fpu-cycles <column>',
+    "erc32: the TSC692E's cycle counts (default: typical)",
+    CHOICES.fpuCycles,
+  ),
   fpuChecker: flag('--fpu-checker', 'erc32: run the FPU as master, with a second one as its checker'),
 } satisfies Partial<Record<keyof MachineOptions, Option>>;
 
@@ -39,6 +44,7 @@ export function addMachineFlags(command: Command): void {
 /** The options that the flags and the board file set, and no others. */
 export async function machineOptions(flags: object): Promise<Partial<MachineOptions>> {
   const { board } = flags as { board?: string };
+  if (board !== undefined) protectFile(board);
   const fromFile =
     board === undefined
       ? {}
@@ -48,6 +54,18 @@ export async function machineOptions(flags: object): Promise<Partial<MachineOpti
     (flags as MachineFlags)[option.attributeName()],
   ]);
   return { ...fromFile, ...Object.fromEntries(values.filter(([, value]) => value !== undefined)) };
+}
+
+/** The flags that give these options again, in the order of the options' names. */
+export function flagsOf(options: Partial<MachineOptions>): string[] {
+  const entries = Object.entries(options).filter(([, value]) => value !== undefined);
+  return entries.sort().flatMap(([key, value]) => {
+    const setting = BOARD_SETTINGS.find((other) => other.key === key);
+    const name = setting ? `--${setting.name}` : (FLAGS[key as keyof typeof FLAGS].long ?? key);
+    if (typeof value !== 'boolean') return [name, `${value}${key.endsWith('Hz') ? 'Hz' : ''}`];
+    if (setting) return [name, setting.show(value)];
+    return value ? [name] : [];
+  });
 }
 
 /** The program in a command line's files, and the whole options of the machine that it is to run on. */

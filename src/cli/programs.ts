@@ -11,11 +11,12 @@ export const PROGRAM_ARGUMENT = 'ELF, a.out, S-record, Intel HEX or assembly (.s
 
 /**
  * Reads the files of a command line as one program. The chip is the one given, or the one that assembly source names,
- * or the one that the addresses point to.
+ * or else what `guess` makes of the addresses. Source that names none is for `sourceChip`, if there is one.
  */
 export async function loadPrograms(
   paths: readonly string[],
   chip?: ChipName,
+  { guess, sourceChip }: { guess: (program: Program) => ChipName; sourceChip?: ChipName } = { guess: chipFor },
 ): Promise<{ program: Program; chip: ChipName }> {
   const programs: Program[] = [];
   for (const argument of paths) {
@@ -28,7 +29,7 @@ export async function loadPrograms(
       continue;
     }
     const source = decodeText(bytes, name);
-    chip ??= chipNamedIn(source);
+    chip ??= chipNamedIn(source) ?? (address === undefined ? sourceChip : undefined);
     const origin = address ?? (chip && ramStartOf(chip));
     if (origin === undefined) {
       const hint = "give --chip erc32, ut699 or leon3, or add a line such as '! chip: erc32'";
@@ -38,5 +39,5 @@ export async function loadPrograms(
     programs.push(assemble(source, { origin, name }));
   }
   const program = combinePrograms(programs);
-  return { program, chip: chip ?? chipFor(program) };
+  return { program, chip: chip ?? guess(program) };
 }

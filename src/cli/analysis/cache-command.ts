@@ -6,11 +6,11 @@ import { tablesAsText } from '../../analysis/table.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import type { Program } from '../../formats/program.js';
 import { parseAddress, parseDuration, parseInteger } from '../../formats/quantity.js';
-import { readBytes, writeFileAtomically } from '../files.js';
+import { AtomicFile, jsonText, protectFile, readBytes } from '../files.js';
 import { addExamples, addFlags, flag } from '../flags.js';
 import { addMachineFlags, programAndOptions } from '../machine-flags.js';
 import { PROGRAM_ARGUMENT, loadPrograms } from '../programs.js';
-import { print } from '../terminal.js';
+import { print, printAside } from '../terminal.js';
 
 interface CompareFlags {
   readonly maxInstructions?: number;
@@ -26,12 +26,15 @@ async function compare(paths: readonly string[], flags: CompareFlags): Promise<v
   }
   const { maxInstructions, timeLimit = Infinity } = flags;
   const input = flags.input === undefined ? undefined : readBytes(flags.input, 'textBytes');
+  if (flags.input !== undefined) protectFile(flags.input);
+  const report = flags.report === undefined ? undefined : new AtomicFile(flags.report);
   const runs = compareCaches(program, options, (machine) => {
     if (input) machine.console.send(input);
     return machine.run({ untilCycle: Math.round(timeLimit * machine.clock.hertz), untilInstruction: maxInstructions });
   });
-  print(tablesAsText([comparisonTable(runs)]));
-  if (flags.report !== undefined) writeFileAtomically(flags.report, `${JSON.stringify(runs, undefined, 2)}\n`);
+  (flags.report === '-' ? printAside : print)(tablesAsText([comparisonTable(runs)]));
+  report?.write(jsonText(runs));
+  report?.commit();
 }
 
 /** A number, a symbol, or `symbol+offset`. */
@@ -58,7 +61,8 @@ export function define(command: Command): void {
 
   const comparison = command
     .command('compare')
-    .description('run a program with the caches on under each write policy, and with them off')
+    .summary('run a program under each cache setting')
+    .description('Run a program with the caches on under each write policy, and with them off.')
     .argument('<program...>', PROGRAM_ARGUMENT)
     .action(compare);
   addMachineFlags(comparison);
@@ -72,7 +76,8 @@ export function define(command: Command): void {
 
   const location = command
     .command('locate')
-    .description('show the line, word and tag of an address, and the symbols that compete for that line')
+    .summary('show where an address lands')
+    .description('Show the line, word and tag of an address, and the symbols that compete for that line.')
     .argument('<address>', 'a number, a symbol, or SYMBOL+OFFSET')
     .argument('[program...]', 'the program whose symbols to use')
     .action(locate);

@@ -21,11 +21,10 @@ export function define(command: Command): void {
 
   const merging = command
     .command('merge')
-    .description('add up the coverage of many runs, of one executable or of several')
+    .summary('add up LCOV files')
+    .description('Add up the coverage of many runs, of one executable or of several.')
     .argument('<file...>', 'LCOV files')
-    .addOption(
-      flag('--out <file>', 'where to write the sum, which may be one of the files; by default standard output'),
-    )
+    .addOption(flag('--out <file>', 'where to write the sum, which may be one of the files (default: standard output)'))
     .action(merge);
   addExamples(merging, EXAMPLE);
 }

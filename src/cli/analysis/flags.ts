@@ -1,5 +1,5 @@
 import { parseInteger } from '../../formats/quantity.js';
-import { flag } from '../flags.js';
+import { choiceFlag, flag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
 
 export interface AnalysisFlags {
@@ -25,15 +25,16 @@ export const ANALYSIS: RunExtension<AnalysisFlags> = {
     flag('--cache-analysis', 'show cache hits and misses by variable, function and line, and the conflicts'),
     flag('--fp-analysis', 'show floating-point flags, NaNs and stalls; this runs in the interpreter'),
     flag('--coverage <file>', 'write the coverage of lines, functions and branches as LCOV'),
-    flag('--coverage-by <unit>', 'line (the default), or instruction, in a disassembly written beside it').choices([
+    choiceFlag('--coverage-by <unit>', 'line (default), or instruction, in a disassembly written beside it', [
       'line',
       'instruction',
     ]),
     flag('--html <file>', 'draw the profile, the caches and whatever else is on in one page'),
-    flag('--top <n>', 'rows in each table; by default 10, and 25 in the page', (text, name) =>
+    flag('--top <n>', 'rows in each table (default: 10, and 25 in the page)', (text, name) =>
       parseInteger(text, name, 1),
     ),
     // A debugger may run the same instructions many times over, backwards and forwards.
   ].map((option) => option.conflicts('gdb')),
+  needs: { '--coverage-by': ['--coverage'], '--top': ['--profile', '--cache-analysis', '--fp-analysis', '--html'] },
   load: () => import('./tool.js'),
 };

@@ -14,7 +14,6 @@ import { Profiler } from '../../analysis/profile/profiler.js';
 import { toSpeedscope } from '../../analysis/profile/speedscope.js';
 import { profileTables } from '../../analysis/profile/tables.js';
 import { tablesAsText } from '../../analysis/table.js';
-import { InputError } from '../../formats/input-error.js';
 import { explain } from '../../machine/explain.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { reportOf } from '../../machine/report.js';
@@ -32,21 +31,6 @@ function output(path: string | undefined): (text: () => string) => void {
     file?.write(text());
     file?.commit();
   };
-}
-
-function checkFlags(flags: AnalysisFlags): void {
-  const { profile, cacheAnalysis, fpAnalysis, html, coverage, callgrind, speedscope } = flags;
-  if (flags.coverageBy !== undefined && coverage === undefined) {
-    throw new InputError('it has no effect alone', { file: '--coverage-by', hint: 'add --coverage FILE' });
-  }
-  if (flags.top !== undefined && (profile ?? cacheAnalysis ?? fpAnalysis ?? html) === undefined) {
-    const hint = 'add --profile, --cache-analysis, --fp-analysis or --html';
-    throw new InputError('there is no table to apply it to', { file: '--top', hint });
-  }
-  const paths = [html, coverage, callgrind, speedscope].filter((path) => path !== undefined);
-  const repeated = paths.find((path, index) => paths.findIndex((other) => resolve(other) === resolve(path)) < index);
-  if (repeated !== undefined)
-    throw new InputError('two flags would write it', { file: repeated, hint: 'give each its own file' });
 }
 
 /** Returns the function that writes the coverage. Without source lines, a disassembly stands in for the source. */
@@ -72,7 +56,6 @@ function recordCoverage(
 }
 
 export function attach({ machine }: RunSession, flags: AnalysisFlags): RunTool {
-  checkFlags(flags);
   const { html, callgrind, speedscope, top = TERMINAL_ROWS } = flags;
   const wantsCaches = flags.cacheAnalysis ?? (html !== undefined && machine.caches?.holdsContents);
   const cacheAnalyser = wantsCaches ? new CacheAnalyser(machine) : undefined;

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { parseBurst, parseHangFactor, parseRate, parseRuns, parseWeighted } from '../../faults/campaign/plan-values.js';
 import { PROTECTION_CHOICES } from '../../faults/campaign/plan.js';
 import { parseDuration, parseInteger } from '../../formats/quantity.js';
-import { addExamples, addFlags, flag } from '../flags.js';
+import { addExamples, addFlags, choiceFlag, flag } from '../flags.js';
 import { addMachineFlags } from '../machine-flags.js';
 import { PROGRAM_ARGUMENT } from '../programs.js';
 import { runCampaign } from './coordinator.js';
@@ -31,10 +31,11 @@ export function define(command: Command): void {
     ),
     flag('--bursts <list>', 'adjacent bits in an upset, with weights, as in 2 or 1=9,2=1 (default: 1)', parseBursts),
     RESULT_FLAG,
-    flag(
+    choiceFlag(
       '--protection <mode>',
-      'both makes each upset with and without it; sample (the default) does so for about a tenth',
-    ).choices(PROTECTION_CHOICES),
+      'both makes each upset with and without it; sample (default) does so for about a tenth',
+      PROTECTION_CHOICES,
+    ),
     flag(
       '--time-limit <time>',
       'for a program that never ends: judge each run after this much simulated time',

@@ -1,7 +1,6 @@
 /** `radsparc campaign` from start to end: hands out batches, and writes their rows in order. */
 import { join } from 'node:path';
 import { tablesAsText } from '../../analysis/table.js';
-import { BOARD_SETTINGS } from '../../boards/options.js';
 import { Campaign } from '../../faults/campaign/campaign.js';
 import type { Row } from '../../faults/campaign/campaign.js';
 import { DEFAULT_PLAN } from '../../faults/campaign/plan.js';
@@ -11,10 +10,9 @@ import { formatRow, replayFlags } from '../../faults/campaign/results.js';
 import { summarise } from '../../faults/campaign/summary.js';
 import { dailyTable, outcomeTable } from '../../faults/campaign/tables.js';
 import { grouped } from '../../formats/hex.js';
-import type { MachineOptions } from '../../machine/options.js';
-import { readText } from '../files.js';
-import { programAndOptions } from '../machine-flags.js';
-import { SIGNALS } from '../run/runner.js';
+import { statusAfter } from '../exit.js';
+import { jsonText, readText } from '../files.js';
+import { flagsOf, programAndOptions } from '../machine-flags.js';
 import { note, print } from '../terminal.js';
 import { tuneV8 } from '../v8-tuning.js';
 import { CampaignFolder, FILES } from './folder.js';
@@ -34,7 +32,6 @@ export interface CampaignFlags extends Omit<PlanSettings, 'times'> {
 const BATCH_INSTRUCTIONS = 2e9;
 /** So that even a small campaign is shared out, and shows progress. */
 const FEWEST_BATCHES = 50;
-const SIGNAL_STATUS_BASE = 128;
 
 async function planOf(flags: CampaignFlags): Promise<{ plan: Plan; rate: number | undefined; locator: Locator }> {
   const path = flags.plan;
@@ -52,21 +49,6 @@ async function planOf(flags: CampaignFlags): Promise<{ plan: Plan; rate: number 
     rate,
     locator: (key, index) => (file && !(key in flags) ? file.locator(key, index) : { file: `--${key}` }),
   };
-}
-
-/** The flags that give these options again. The engine is left to whoever replays. */
-function flagsOf(options: MachineOptions): string[] {
-  const entries = Object.entries(options).filter(([key]) => key !== 'engine');
-  return entries.sort().flatMap(([key, value]) => {
-    const setting = BOARD_SETTINGS.find((other) => other.key === key);
-    if (setting)
-      return [
-        `--${setting.name}`,
-        typeof value === 'boolean' ? setting.show(value) : `${value}${key.endsWith('Hz') ? 'Hz' : ''}`,
-      ];
-    const name = `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
-    return value === true ? [name] : [name, String(value)];
-  });
 }
 
 function* batchesFrom(first: number, { plan: { runs }, clean }: Job): Generator<Batch> {
@@ -111,11 +93,12 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.once(signal, () => {
       tell(`stopped after ${sofar()}; the same command goes on from there`);
-      process.exit(SIGNAL_STATUS_BASE + SIGNALS[signal]);
+      process.exit(statusAfter(signal));
     });
   }
 
-  const sharedFlags = replayFlags(flagsOf(options), plan, campaign.timeLimitNs);
+  // The engine is left to whoever replays.
+  const sharedFlags = replayFlags(flagsOf({ ...options, engine: undefined }), plan, campaign.timeLimitNs);
   try {
     for await (const rows of rowsInOrder(executor, batchesFrom(tally.runs, job))) {
       folder.append(rows.map((row) => formatRow(row, sharedFlags)));
@@ -125,7 +108,7 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
     progress.clear();
   }
   const summary = summarise(campaign, tally, rate);
-  folder.finish(`${JSON.stringify(summary, undefined, 2)}\n`, drawReport(summary));
+  folder.finish(jsonText(summary), drawReport(summary));
   print(tablesAsText([outcomeTable(summary), ...(rate ? [dailyTable(summary)] : [])]));
   note(`the report is ${join(flags.out, FILES.report)}`);
   await executor.close();

@@ -11,7 +11,7 @@ import { RESULTS_HEADER, parseRow } from '../../faults/campaign/results.js';
 import { Tally } from '../../faults/campaign/tally.js';
 import { InputError } from '../../formats/input-error.js';
 import { textLines } from '../../formats/text.js';
-import { makeFolder, readChunks, readText, systemError, writeFileAtomically } from '../files.js';
+import { attempt, jsonText, makeFolder, readChunks, readText, writeFileAtomically } from '../files.js';
 import type { Job } from './job.js';
 
 export const FILES = {
@@ -55,7 +55,7 @@ function claim(folder: string, job: Job): void {
     if (inTheWay)
       throw new InputError(`it has a ${inTheWay} that is not from this campaign`, { file: folder, hint: ELSEWHERE });
     makeFolder(folder);
-    return writeFileAtomically(path, `${JSON.stringify(identity, undefined, 2)}\n`);
+    return writeFileAtomically(path, jsonText(identity));
   }
   const theirs = readIdentity(path);
   const differs = (key: string): boolean => JSON.stringify(identity[key]) !== JSON.stringify(theirs[key]);
@@ -151,10 +151,6 @@ export class CampaignFolder {
   }
 
   private attempt<T>(operation: () => T): T {
-    try {
-      return operation();
-    } catch (error) {
-      throw systemError(error, 'write it', this.path);
-    }
+    return attempt('write it', this.path, operation);
   }
 }

@@ -2,13 +2,13 @@ import { flag, repeatedFlag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
 
 export interface InjectFlags {
-  readonly inject?: readonly string[];
+  readonly inject: readonly string[];
   readonly unprotected?: boolean;
   readonly result?: readonly string[];
   readonly timeLimit?: number;
 }
 
-export function parseList(text: string): string[] {
+function parseList(text: string): string[] {
   return text.split(',').map((item) => item.trim());
 }
 
@@ -25,5 +25,6 @@ export const INJECT: RunExtension<InjectFlags> = {
     flag('--unprotected', 'flip them as if the chip had no parity, EDAC or checker'),
     RESULT_FLAG,
   ],
+  needs: { '--unprotected': ['--inject'], '--result': ['--inject'] },
   load: () => import('./inject.js'),
 };

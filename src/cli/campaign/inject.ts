@@ -4,7 +4,6 @@ import type { Story } from '../../faults/experiment.js';
 import { locate } from '../../faults/locate.js';
 import { OUTCOMES } from '../../faults/outcome.js';
 import { formatEvent } from '../../faults/strike.js';
-import { InputError } from '../../formats/input-error.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { printAside, warn } from '../terminal.js';
 import type { InjectFlags } from './inject-flags.js';
@@ -25,7 +24,6 @@ function tell({ events, missed, outcome }: Story): void {
 
 export function attach({ machine }: RunSession, flags: InjectFlags): RunTool {
   const { inject, timeLimit = Infinity } = flags;
-  if (!inject) throw new InputError('--unprotected and --result describe an upset', { hint: 'add --inject' });
   const experiment = locate({ file: '--inject' }, () => new Experiment(machine, inject, flags));
   return {
     finish(stop) {

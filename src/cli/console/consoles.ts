@@ -50,7 +50,7 @@ export class Consoles {
       else this.links.push(await (await import('./port.js')).portLink(line, route.port, this.events));
     }
 
-    if (input) this.links.push(fileInput(consoleLine, input));
+    if (typeof input === 'string') this.links.push(fileInput(consoleLine, input));
     else if (input === undefined && routed.get(consoleLine)?.to !== 'port') {
       const link = await standardInput(consoleLine, this.events);
       if (link) this.links.push(link);

@@ -1,6 +1,6 @@
 import type { TraceFormat } from '../../debug/trace/format.js';
 import { parsePort, parseSize } from '../../formats/quantity.js';
-import { flag, repeatedFlag } from '../flags.js';
+import { choiceFlag, flag, repeatedFlag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
 
 export interface SnapshotFlags {
@@ -11,7 +11,7 @@ export interface SnapshotFlags {
 }
 
 export interface TraceFlags {
-  readonly trace?: string;
+  readonly trace: string;
   readonly traceFrom?: string;
   readonly traceTo?: string;
   readonly traceIn?: readonly string[];
@@ -20,9 +20,8 @@ export interface TraceFlags {
 }
 
 export interface GdbFlags {
-  readonly gdb?: number | '-';
+  readonly gdb: number | '-';
   readonly history?: number;
-  readonly input?: string;
 }
 
 export const GDB: RunExtension<GdbFlags> = {
@@ -33,6 +32,7 @@ export const GDB: RunExtension<GdbFlags> = {
     ),
     flag('--history <size>', 'memory for running backwards (default: 256M)', parseSize),
   ],
+  needs: { '--history': ['--gdb'] },
   load: () => import('./gdb.js'),
 };
 
@@ -43,17 +43,24 @@ export const SNAPSHOTS: RunExtension<SnapshotFlags> = {
     flag('--save-at <when>', 'save it then instead, and run on: a cycle, a time such as 2ms, a symbol or *ADDRESS'),
     flag('--restore <file>', 'go on from a snapshot; a program, if one is named, gives only symbols and source lines'),
   ],
+  needs: { '--save-at': ['--save'] },
   load: () => import('./snapshot.js'),
 };
 
 export const TRACE: RunExtension<TraceFlags> = {
   heading: 'Trace',
   flags: [
-    flag('--trace <file>', 'write each instruction and trap, with its results; - is standard output'),
+    flag('--trace <file>', 'write each instruction and trap, with its results'),
     flag('--trace-from <when>', 'start at a cycle, a time such as 2ms, a symbol or *ADDRESS'),
     flag('--trace-to <when>', 'end there'),
     repeatedFlag('--trace-in <code>', 'keep only a function, or addresses as START-END'),
-    flag('--trace-format <format>', 'text (the default), or json for an object to a line').choices(['text', 'json']),
+    choiceFlag('--trace-format <format>', 'text (default), or json for an object to a line', ['text', 'json']),
   ],
+  needs: {
+    '--trace-from': ['--trace'],
+    '--trace-to': ['--trace'],
+    '--trace-in': ['--trace'],
+    '--trace-format': ['--trace'],
+  },
   load: () => import('./trace.js'),
 };

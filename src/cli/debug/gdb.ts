@@ -40,13 +40,9 @@ const SAVE_COMMAND: MonitorCommand = {
   },
 };
 
-export function takesStdio({ gdb }: GdbFlags): boolean {
-  return gdb === '-';
-}
-
 /** With no program, an empty board waits for GDB's `load`. */
 export async function createMachine(flags: GdbFlags, program: Program | undefined): Promise<Machine | undefined> {
-  if (program || flags.gdb === undefined) return undefined;
+  if (program) return undefined;
   const { chip, ...options } = await machineOptions(flags);
   if (!chip) throw new InputError('no program was named', { hint: "name one, or give --chip and use GDB's load" });
   return new Machine({ ...options, chip });
@@ -101,11 +97,7 @@ async function servePort(server: GdbServer, port: number): Promise<() => void> {
   };
 }
 
-export function attach(session: RunSession, { gdb, input, history: memoryBytes }: GdbFlags): RunTool {
-  if (gdb === undefined) throw new InputError('it needs --gdb', { file: '--history' });
-  if (gdb === '-' && input === '-') {
-    throw new InputError('GDB has standard input', { file: '--input', hint: 'name a file, or give --gdb a port' });
-  }
+export function attach(session: RunSession, { gdb, history: memoryBytes }: GdbFlags): RunTool {
   const { machine } = session;
   let history: History | undefined;
   let nextPause = 0;

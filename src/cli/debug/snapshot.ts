@@ -5,7 +5,7 @@ import type { Program } from '../../formats/program.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineOptions } from '../../machine/options.js';
 import { AtomicFile, readBytes } from '../files.js';
-import { machineOptions } from '../machine-flags.js';
+import { flagsOf, machineOptions } from '../machine-flags.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { warn } from '../terminal.js';
 import type { SnapshotFlags } from './flags.js';
@@ -19,7 +19,8 @@ export async function createMachine(flags: SnapshotFlags, program: Program | und
   for (const [key, value] of Object.entries(given)) {
     const saved = machine.options[key as keyof MachineOptions];
     if (value === saved) continue;
-    const problem = `it was saved with ${saved === undefined ? `the default ${key}` : `${key} ${saved}`}, not ${value}`;
+    const [was, wanted] = [saved, value].map((each) => flagsOf({ [key]: each }).join(' '));
+    const problem = was === '' ? `it was saved without ${wanted}` : `it was saved with ${was}, not ${wanted}`;
     throw new InputError(problem, { file: name, hint: 'leave the flag out: a snapshot carries its options' });
   }
   if (program) machine.program = program;
@@ -27,11 +28,7 @@ export async function createMachine(flags: SnapshotFlags, program: Program | und
 }
 
 export function attach(session: RunSession, { save, saveAt, gdb }: SnapshotFlags): RunTool | void {
-  if (save === undefined) {
-    if (saveAt !== undefined) throw new InputError('it needs --save', { file: '--save-at' });
-    return;
-  }
-  if (save === '-') throw new InputError("standard output is the console's", { file: '--save', hint: 'name a file' });
+  if (save === undefined) return;
   const { machine } = session;
   const hasGdb = gdb !== undefined;
   const when = saveAt === undefined ? undefined : parseWhen(machine, saveAt, '--save-at', hasGdb);

@@ -1,4 +1,5 @@
 /** The moments of a run that flags name: a cycle, a simulated time, or the arrival at a symbol or `*ADDRESS`. */
+import { locate } from '../../faults/locate.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import type { ProgramSymbol } from '../../formats/program.js';
 import { parseAddress, parseCycle } from '../../formats/quantity.js';
@@ -20,13 +21,11 @@ export function symbolNamed({ program }: Machine, name: string, flag: string): P
 
 /** Under GDB, which has the breakpoints, only a time will do. */
 export function parseWhen(machine: Machine, text: string, flag: string, hasGdb: boolean): When {
-  try {
+  return locate({ file: flag }, () => {
     if (/^\s*[-+]?\.?\d/.test(text)) return { cycle: parseCycle(text, machine.clock.hertz) };
     if (hasGdb) throw new InputError('with --gdb it must be a cycle or a time');
     return { address: text.startsWith('*') ? parseAddress(text.slice(1)) : symbolNamed(machine, text, flag).address };
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(error.problem, { file: flag, hint: error.hint }) : error;
-  }
+  });
 }
 
 /** What is to be done when in one run. Tools share it, since a breakpoint of one stops the run for all. */

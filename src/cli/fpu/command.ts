@@ -4,7 +4,7 @@ import { InputError, quote } from '../../formats/input-error.js';
 import { parseAddress, parsePort } from '../../formats/quantity.js';
 import { FPU_CYCLES } from '../../fpu/cycle-counts.js';
 import { tsc692eBsdl } from '../../fpu/pins/bsdl.js';
-import { addExamples, flag, repeatedFlag } from '../flags.js';
+import { addExamples, choiceFlag, flag, repeatedFlag } from '../flags.js';
 import { print } from '../terminal.js';
 import { serveJtag } from './jtag.js';
 import { replay } from './replay.js';
@@ -13,7 +13,8 @@ const DEFAULT_JTAG_PORT = 9824;
 
 const REPLAY_STATUSES = `
 Exit status:
-  0 if all agrees, 1 after a difference or a violation, 2 if the capture or a flag is refused`;
+  0 if all agrees, 1 after a difference or a violation,
+  2 if the capture or a flag is refused`;
 
 function parsePair(text: string, where: string): [string, string] {
   const [, pin, value] = /^([^=]+)=(.+)$/.exec(text) ?? [];
@@ -40,7 +41,9 @@ export function define(command: Command): void {
     .addOption(flag('--out <file>', "write the same columns as CSV, with the model's outputs"))
     .addOption(repeatedFlag('--map <pin=name>', "give a pin's name in the capture", parsePair))
     .addOption(tie())
-    .addOption(flag('--fpu-cycles <column>', 'the cycle counts; typical by default').choices(FPU_CYCLES))
+    .addOption(
+      choiceFlag('--fpu-cycles <column>', "the cycle counts (default: the dump's own, or typical)", FPU_CYCLES),
+    )
     .addOption(flag('--no-timing', "do not check a dump's set-up, hold and delay times"))
     .addHelpText('after', REPLAY_STATUSES)
     .action(replay);
@@ -54,7 +57,9 @@ export function define(command: Command): void {
     .command('jtag')
     .summary('serve the test access port to OpenOCD')
     .description("Serve the test access port on loopback, in OpenOCD's remote_bitbang protocol, until Ctrl-C.")
-    .addOption(flag('--port <port>', 'the TCP port; 0 takes any free one', parsePort).default(DEFAULT_JTAG_PORT))
+    .addOption(
+      flag('--port <port>', 'the port to listen on; 0 takes any free one', parsePort).default(DEFAULT_JTAG_PORT),
+    )
     .addOption(tie())
     .action(serveJtag);
   addExamples(serving, 'radsparc fpu jtag --port 9824 --tie a=0x02001000');

@@ -2,7 +2,7 @@ import { replayCapture } from '../../debug/pins/replay.js';
 import type { Finding } from '../../debug/pins/replay.js';
 import { counted } from '../../formats/hex.js';
 import type { FpuCycles } from '../../fpu/cycle-counts.js';
-import { AtomicFile, readChunks } from '../files.js';
+import { AtomicFile, protectFile, readChunks } from '../files.js';
 import { Stream, note, writeTo } from '../terminal.js';
 
 interface ReplayFlags {
@@ -20,6 +20,7 @@ function describe({ cycle, pin, text, instruction }: Finding): string {
 }
 
 export function replay(path: string, { out, map = [], tie = [], fpuCycles, timing }: ReplayFlags): void {
+  protectFile(path);
   const file = out === undefined ? undefined : new AtomicFile(out);
   const stream = out === '-' ? Stream.Error : Stream.Output;
   let batch = '';

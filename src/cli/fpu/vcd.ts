@@ -13,7 +13,6 @@ import type { VcdFlags } from './vcd-flags.js';
 const DEFAULT_CYCLES = 1_000_000;
 
 export function attach({ machine }: RunSession, { vcd, vcdFrom, vcdTo }: VcdFlags): RunTool {
-  if (vcd === undefined) throw new InputError('--vcd-from and --vcd-to need --vcd');
   checkRecordable(machine, '--vcd');
   const from = vcdFrom === undefined ? machine.cycles : parseCycle(vcdFrom, machine.clock.hertz, '--vcd-from');
   const to = vcdTo === undefined ? from + DEFAULT_CYCLES - 1 : parseCycle(vcdTo, machine.clock.hertz, '--vcd-to');

@@ -10,12 +10,14 @@ import type { RunFlags } from './session.js';
 
 const STATUSES = `
 Exit status:
-  the program's own when it exits (1 for an RTEMS fatal error), 70 after a crash,
-  124 at a limit, 130 after Ctrl-C, 2 if a file or a flag is refused`;
+  the program's own when it exits (1 for an RTEMS fatal error), 70 after a
+  crash, 124 at a limit, 130 after Ctrl-C, 2 if a file or a flag is refused`;
 
 export function define(command: Command): void {
   command
-    .description('Run a program. Its console is standard input and output; all else goes to standard error.')
+    .description(
+      'Run a program. Its console is standard input and output; all else goes to standard error. A file named - takes standard output, and the console then prints to standard error.',
+    )
     .usage('[options] <program...>')
     .argument('[program...]', PROGRAM_ARGUMENT)
     .action(async (paths: string[], flags: RunFlags) => process.exit(await runProgram(paths, flags)));

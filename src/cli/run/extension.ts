@@ -11,23 +11,20 @@ export interface RunExtension<Flags = never> {
   /** The flags' heading in `--help`. */
   readonly heading: string;
   readonly flags: readonly Option[];
+  /** For each flag that does nothing alone, those of which one must be given too. */
+  readonly needs?: Readonly<Record<string, readonly string[]>>;
   load(): Promise<RunExtensionModule<Flags>>;
 }
 
 export interface RunExtensionModule<Flags> {
   /** Supplies the machine, from a snapshot for instance. `program` is undefined if no file was named. */
   createMachine?(flags: Flags, program: Program | undefined): Machine | undefined | Promise<Machine | undefined>;
-  /** True if the tool talks over standard input and output. The console then prints to standard error. */
-  takesStdio?(flags: Flags): boolean;
   /** Called before the first instruction. Open output files here, so that a bad path is refused before the run. */
   attach(session: RunSession, flags: Flags): RunTool | void | Promise<RunTool | void>;
 }
 
 export interface RunSession {
   readonly machine: Machine;
-  readonly program: Program | undefined;
-  /** The files named on the command line. */
-  readonly paths: readonly string[];
   /**
    * Runs as `radsparc run` does (consoles, limits, pacing, Ctrl-C, the tools' pauses) until the machine stops for any
    * reason, or `signal` is aborted. Node's event loop turns meanwhile. An abort or Ctrl-C gives `requested`.

@@ -1,16 +1,8 @@
 import { ANALYSIS } from '../analysis/flags.js';
 import { INJECT } from '../campaign/inject-flags.js';
 import { GDB, SNAPSHOTS, TRACE } from '../debug/flags.js';
-import { VCD_EXTENSION } from '../fpu/vcd-flags.js';
+import { VCD } from '../fpu/vcd-flags.js';
 import type { RunExtension } from './extension.js';
 
 /** In the order of `--help`, which is also the order in which they attach and finish. */
-export const EXTENSIONS: readonly RunExtension[] = [
-  // One to a line.
-  INJECT,
-  SNAPSHOTS,
-  GDB,
-  TRACE,
-  VCD_EXTENSION,
-  ANALYSIS,
-];
+export const EXTENSIONS: readonly RunExtension[] = [INJECT, SNAPSHOTS, GDB, TRACE, VCD, ANALYSIS];

@@ -2,6 +2,7 @@
 import { FIRST_COMPILE_CYCLE } from '../../jit/jit.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { Consoles } from '../console/consoles.js';
+import type { Signal } from '../exit.js';
 import { note } from '../terminal.js';
 import { tuneV8 } from '../v8-tuning.js';
 import type { RunTool } from './extension.js';
@@ -14,10 +15,6 @@ export interface RunnerOptions {
   /** Keeps simulated time from running ahead of the host's. */
   readonly realTime?: boolean;
 }
-
-/** Their numbers are the same on every system. */
-export const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGPIPE: 13, SIGTERM: 15 } as const;
-export type Signal = keyof typeof SIGNALS;
 
 const SLICE_MS = 10;
 /** In cycles. Idle time passes at no cost, and the top keeps a busy spell after it from blocking the host for long. */

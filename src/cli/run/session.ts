@@ -7,13 +7,15 @@ import type { Explanation } from '../../machine/explain.js';
 import { Machine } from '../../machine/machine.js';
 import type { Stop } from '../../machine/machine.js';
 import { formatStatistics, reportOf } from '../../machine/report.js';
+import type { ConsoleOptions } from '../console/consoles.js';
 import type { UartRoute } from '../console/route.js';
-import { AtomicFile } from '../files.js';
+import { statusAfter } from '../exit.js';
+import { AtomicFile, jsonText, protectFile } from '../files.js';
 import { programAndOptions } from '../machine-flags.js';
 import { Stream, note, printAside, warn } from '../terminal.js';
 import type { RunExtensionModule, RunSession } from './extension.js';
 import { EXTENSIONS } from './extensions.js';
-import { Runner, SIGNALS } from './runner.js';
+import { Runner } from './runner.js';
 import type { RunnerOptions } from './runner.js';
 
 export interface RunFlags extends RunnerOptions {
@@ -23,17 +25,42 @@ export interface RunFlags extends RunnerOptions {
   readonly jitStats?: boolean;
   readonly report?: string;
   readonly quiet?: boolean;
+  readonly gdb?: unknown;
 }
 
 /** Each tool takes its own flags from the whole. */
 type Tool = RunExtensionModule<RunFlags>;
 
-/** As a shell reports a process that a signal ended. */
-const SIGNAL_STATUS_BASE = 128;
-
 function loadTools(flags: RunFlags): Promise<Tool[]> {
-  const wanted = EXTENSIONS.filter((extension) => extension.flags.some((option) => option.attributeName() in flags));
+  const wanted = EXTENSIONS.filter(({ flags: options, needs }) => {
+    const given = options.filter((option) => option.attributeName() in flags).map(({ long = '' }) => long);
+    for (const name of given) {
+      const others = needs?.[name];
+      if (others && !others.some((other) => given.includes(other))) {
+        throw new InputError('it has no effect alone', { file: name, hint: `add ${others.join(' or ')}` });
+      }
+    }
+    return given.length > 0;
+  });
   return Promise.all(wanted.map((extension) => extension.load() as Promise<Tool>));
+}
+
+/** A flag whose value is `-` takes standard output from the console. `--gdb -` takes standard input too. */
+function consoleOptions(flags: RunFlags): ConsoleOptions {
+  const { uart: routes, input, gdb } = flags;
+  const takers = Object.entries(flags).flatMap(([name, value]) =>
+    value === '-' && name !== 'input' ? `--${name}` : [],
+  );
+  if (takers.length === 0) return { routes, input };
+  if (takers.length > 1) {
+    throw new InputError(`${takers[0]} has standard output`, { file: takers[1], hint: 'name a file' });
+  }
+  if (gdb === '-' && input === '-') {
+    throw new InputError('--gdb has standard input', { file: '--input', hint: 'name a file, or give --gdb a port' });
+  }
+  // The keyboard may belong to a pager that reads the output.
+  const isInputTaken = gdb === '-' || process.stdin.isTTY;
+  return { routes, input: input ?? (isInputTaken ? false : undefined), output: Stream.Error };
 }
 
 async function createMachine(paths: readonly string[], flags: RunFlags, tools: readonly Tool[]): Promise<Machine> {
@@ -84,31 +111,22 @@ async function explainWithSource(machine: Machine, stop: Stop): Promise<Explanat
 async function explainRun(machine: Machine, stop: Stop, { signal }: Runner): Promise<Explanation> {
   const explanation = await explainWithSource(machine, stop);
   if (signal === undefined || explanation.reason !== 'interrupted') return explanation;
-  return { ...explanation, exitCode: SIGNAL_STATUS_BASE + SIGNALS[signal] };
+  return { ...explanation, exitCode: statusAfter(signal) };
 }
 
 /** Returns the exit status. */
 export async function runProgram(paths: readonly string[], flags: RunFlags): Promise<number> {
+  const wiring = consoleOptions(flags);
   const tools = await loadTools(flags);
   const machine = await createMachine(paths, flags, tools);
+  if (flags.input !== undefined) protectFile(flags.input);
   const reportFile = flags.report === undefined ? undefined : new AtomicFile(flags.report);
   const runner = new Runner(machine, flags);
   const { consoles } = runner;
-  const session: RunSession = {
-    machine,
-    program: machine.program,
-    paths,
-    run: (signal) => runner.run(signal),
-    flush: () => consoles.service(),
-  };
+  const session: RunSession = { machine, run: (signal) => runner.run(signal), flush: () => consoles.service() };
 
   runner.catchSignals();
-  const isStdioTaken = tools.some((tool) => tool.takesStdio?.(flags));
-  await consoles.open(machine.board.serialLines, {
-    routes: flags.uart,
-    input: flags.input ?? (isStdioTaken ? false : undefined),
-    output: isStdioTaken ? Stream.Error : Stream.Output,
-  });
+  await consoles.open(machine.board.serialLines, wiring);
   for (const tool of tools) runner.tools.push((await tool.attach(session, flags)) ?? {});
 
   const start = { seconds: process.uptime(), instructions: machine.instructions };
@@ -125,7 +143,7 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   if (flags.stats) printAside(`${formatStatistics(report)}\n${hostFigures(machine, hostSeconds, start.instructions)}`);
   if (flags.jitStats) printAside(formatEngineCounters(machine));
   for (const tool of runner.tools) Object.assign(report, await tool.finish?.(stop));
-  reportFile?.write(`${JSON.stringify(report, undefined, 2)}\n`);
+  reportFile?.write(jsonText(report));
   reportFile?.commit();
   return explanation.exitCode;
 }

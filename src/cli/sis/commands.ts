@@ -220,6 +220,7 @@ export class CommandInterpreter {
     const number = Number(digits);
     const control = CONTROL_REGISTERS.find((other) => other === name);
     if (value === undefined) print(registerTable(machine, letter === 'w' ? number % WINDOW_COUNT : cpu.cwp));
+    else if (control === 'pc' || control === 'npc') cpu[control] = this.wordAddress(value);
     else if (control) cpu[control] = parseAddress(value);
     else if (name === 'fsr') fpu.loadFsr(parseAddress(value));
     else if (letter === 'f' && number < 32) fpu.writeRegister(number, parseAddress(value));

@@ -81,6 +81,17 @@ const REFUSED = new Map([
   ['-uben', "the MEC's registers cannot be swapped to make UART B the console; use -uart2 stdio"],
 ]);
 
+/** Names a flag that begins with the word, or is one slip of the finger from it. */
+function suggestion(word: string): string {
+  const typed = word.replace(/^-+/, '-').toLowerCase();
+  const slips = (text: string): string[] => [text, ...[...text].map((_, at) => text.slice(0, at) + text.slice(at + 1))];
+  const names = FLAGS.map(({ syntax }) => syntax.split(' ')[0]);
+  const isNear = (name: string): boolean =>
+    Math.abs(name.length - typed.length) <= 1 && slips(name).some((slip) => slips(typed).includes(slip));
+  const meant = typed.length > 2 && (names.find((name) => name.startsWith(typed)) ?? names.find(isNear));
+  return meant ? `did you mean ${meant}?` : 'try radsparc-sis -help';
+}
+
 export function parseSisFlags(args: readonly string[]): SisFlags {
   const flags: SisFlags = { files: [], machine: {}, uarts: [], gdbPort: DEFAULT_GDB_PORT };
   const rest = [...args];
@@ -92,7 +103,7 @@ export function parseSisFlags(args: readonly string[]): SisFlags {
     const name = word === '-h' || word === '--help' ? '-help' : word;
     if (REFUSED.has(name)) throw new InputError(`${name} is not supported: ${REFUSED.get(name)}`);
     const flag = FLAGS.find(({ syntax }) => syntax.split(' ')[0] === name);
-    if (flag === undefined) throw new InputError(`unknown flag ${quote(name)}`, { hint: 'try radsparc-sis -help' });
+    if (flag === undefined) throw new InputError(`unknown flag ${quote(name)}`, { hint: suggestion(name) });
     const count = flag.syntax.split(' ').length - 1;
     if (rest.length < count) throw new InputError(`${name} lacks a value`, { hint: `write ${flag.syntax}` });
     flag.apply(flags, rest.splice(0, count), name);

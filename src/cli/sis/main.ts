@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { guarded } from '../exit.js';
 import { runSis } from './sis.js';
 

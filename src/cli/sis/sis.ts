@@ -16,6 +16,12 @@ import type { SisFlags } from './flags.js';
 import { SisSession } from './session.js';
 import { recordCoverage, serveGdb } from './tools.js';
 
+/** SIS takes whatever lies below a LEON3's RAM for an ERC32 program. */
+const SIS_CHIPS = {
+  guess: ({ entry }: Program): ChipName => (entry >= ramStartOf('leon3') ? 'leon3' : 'erc32'),
+  sourceChip: 'erc32',
+} as const;
+
 /** Returns the exit status, which as in SIS says nothing of the program. */
 export async function runSis(args: readonly string[]): Promise<number> {
   const { options, rest } = await splitOffMachineFlags(args);
@@ -26,11 +32,11 @@ export async function runSis(args: readonly string[]): Promise<number> {
   }
 
   const given = { ...flags.machine, ...options };
-  const program = flags.files.length > 0 ? (await loadPrograms(flags.files, given.chip ?? 'erc32')).program : undefined;
-  const machine = new Machine(likeSis(given.chip ?? chipOf(program), given));
+  const loaded = flags.files.length > 0 ? await loadPrograms(flags.files, given.chip, SIS_CHIPS) : undefined;
+  const machine = new Machine(likeSis(loaded?.chip ?? given.chip ?? SIS_CHIPS.sourceChip, given));
   machine.onWarning = warn;
   const session = new SisSession(machine, flags, !flags.run && isatty(Stream.Input));
-  if (program) session.load(program);
+  if (loaded) session.load(loaded.program);
   const saveCoverage = flags.coverage ? await recordCoverage(session) : undefined;
   const { consoles } = session.runner;
   const takesInput = flags.run && !flags.noUartInput;
@@ -59,10 +65,6 @@ async function splitOffMachineFlags(
   addMachineFlags(command);
   const { operands, unknown } = command.parseOptions([...args]);
   return { options: await machineOptions(command.opts()), rest: [...operands, ...unknown] };
-}
-
-function chipOf(program: Program | undefined): ChipName {
-  return program !== undefined && program.entry >= ramStartOf('leon3') ? 'leon3' : 'erc32';
 }
 
 /** SIS's UARTs have no baud rate. Its ERC32 has a wide PROM, and lets RTEMS go on believing in 10 MHz. */

@@ -6,10 +6,10 @@ import type { SisSession } from './session.js';
 /** Returns when GDB ends the session. */
 export async function serveGdb(session: SisSession, port = session.flags.gdbPort): Promise<void> {
   const { attach } = await import('../debug/gdb.js');
-  const { machine, runner, flags } = session;
+  const { machine, runner } = session;
   const run = (signal?: AbortSignal): ReturnType<typeof runner.run> => runner.run(signal);
   const flush = (): void => runner.consoles.service();
-  const tool = attach({ machine, program: machine.program, paths: flags.files, run, flush }, { gdb: port });
+  const tool = attach({ machine, run, flush }, { gdb: port });
   runner.tools.push(tool);
   await tool.drive?.();
   runner.tools.pop();
