@@ -41,6 +41,10 @@ test.each([
   ['.if 0; .byte 1; .elseif 1; .byte 2; .else; .byte 3; .endif', '02'],
 ])('%s assembles to %s', (source, bytes) => expect(bytesOf(source)).toBe(bytes.replaceAll(' ', '')));
 
+test('a no-break space separates words, and is kept in a string', () => {
+  expect(bytesOf('mov\u00a05,\u00a0%o0; .ascii\u00a0"\u00a0"')).toBe('90102005c2a0');
+});
+
 test('code comes first, then data, then .bss, and the entry is _start', () => {
   const program = assemble('.bss; z: .skip 8; .data; d: .word z; .text; nop\n_start: nop; nop', { origin });
   expect(program.entry).toBe(origin + 4);
@@ -86,7 +90,9 @@ describe('problems', () => {
     ['.size x, nowhere; x:', 'not defined'],
     ['.macro m; m; .endm; m', 'limit of 100 nested'],
     ['.macro m a; m \\a\\a\\a\\a; .endm; m x', 'over the limit'],
-    ['.rept 1 << 60; 1: .endr', 'limit of 1,000,000 statements'],
+    ['.rept 1 << 60; 1: .endr', 'limit of 500,000 statements'],
+    [`.rept 1 << 20; .word ${'~'.repeat(400)}x; .endr`, 'limit of 2,000,000 terms'],
+    ['.ascii "caf\ufffd"', 'not UTF-8'],
     ['.skip 1 << 40', 'limit of 64 MiB'],
     [`.word ${'('.repeat(100_000)}`, 'limit of 500 terms'],
   ])('case %# is refused', (source, message) => expect(problemsOf(source)[0].message).toContain(message));

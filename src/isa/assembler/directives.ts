@@ -19,6 +19,7 @@ function integers(size: number): Directive {
 function floats(size: 4 | 8): Directive {
   return (unit, scanner) =>
     scanner.list(() => {
+      unit.countTerm();
       const text = (scanner.match(FLOAT) ?? scanner.expected('a floating-point number')).replace(/^0[rfd]/i, '');
       const value = Number(text.replace(/inf.*/i, 'Infinity'));
       const bytes = new Uint8Array(size);
@@ -32,6 +33,7 @@ function floats(size: 4 | 8): Directive {
 function strings(terminator: number[]): Directive {
   return (unit, scanner) =>
     scanner.list(() => {
+      unit.countTerm();
       unit.section.append(scanner.string());
       unit.section.append(Uint8Array.from(terminator));
     });

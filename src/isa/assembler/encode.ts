@@ -45,9 +45,9 @@ function conditions(op: Op): [string, number][] {
   ];
 }
 
-const MEANINGS = new Map<string, Meaning[]>();
+const MEANINGS = new Map<string, (Meaning & { readonly syntax: readonly string[] })[]>();
 function define(mnemonic: string, meaning: Meaning): void {
-  MEANINGS.set(mnemonic, [...(MEANINGS.get(mnemonic) ?? []), meaning]);
+  MEANINGS.set(mnemonic, [...(MEANINGS.get(mnemonic) ?? []), { ...meaning, syntax: syntaxOf(meaning) }]);
 }
 for (const row of INSTRUCTIONS) {
   if (row.form === Form.Branch || row.form === Form.Trap) {
@@ -161,7 +161,7 @@ function operandBits({ row, fp }: Meaning, operands: readonly Operand[]): Bits |
 }
 
 /** The operands as the V8 manual writes them (appendix A.2). */
-function syntax({ row, fp }: Meaning): string[] {
+function syntaxOf({ row, fp }: Meaning): string[] {
   const data = row.register === '' ? 'reg' : /^%(f|c|asr)$/.test(row.register) ? `${row.register}N` : row.register;
   const memory = row.traits & Trait.Alternate ? '[reg + reg] asi' : '[address]';
   const forms: Record<Form, string[]> = {
@@ -192,15 +192,15 @@ export function isMachineMnemonic(mnemonic: string): boolean {
 /** Undefined if the operands fit no form of the instruction. */
 export function encode(mnemonic: string, operands: readonly Operand[]): Encoding | undefined {
   for (const meaning of MEANINGS.get(mnemonic) ?? []) {
-    const bits = syntax(meaning).length === operands.length ? operandBits(meaning, operands) : undefined;
+    const bits = meaning.syntax.length === operands.length ? operandBits(meaning, operands) : undefined;
     if (!bits) continue;
     const { row } = meaning;
     const opcode = (row.format << 30) | (row.code << (row.format === 0 ? 22 : 19));
-    return { ...bits, row, word: opcode | meaning.bits | bits.word };
+    return { row, word: opcode | meaning.bits | bits.word, field: bits.field, value: bits.value };
   }
   return undefined;
 }
 
 export function usageOf(mnemonic: string): string[] {
-  return (MEANINGS.get(mnemonic) ?? []).map((meaning) => `${mnemonic} ${syntax(meaning).join(', ')}`);
+  return (MEANINGS.get(mnemonic) ?? []).map((meaning) => `${mnemonic} ${meaning.syntax.join(', ')}`);
 }

@@ -65,14 +65,19 @@ export function constant(number: bigint | number): Value {
   return { number: BigInt(number) };
 }
 
+const ZERO = constant(0);
+const ALL_ONES = constant(-1);
+const highBits: Operator = (a) => (a >> 10n) & 0x3fffffn;
+const lowBits: Operator = (a) => a & 0x3ffn;
+
 /** `%hi`: the 22 bits that SETHI sets. */
 export function high(of: Expression): Expression {
-  return { operator: (a) => (a >> 10n) & 0x3fffffn, left: of, right: constant(0) };
+  return { operator: highBits, left: of, right: ZERO };
 }
 
 /** `%lo`: the 10 bits that it leaves. */
 export function low(of: Expression): Expression {
-  return { operator: (a) => a & 0x3ffn, left: of, right: constant(0) };
+  return { operator: lowBits, left: of, right: ZERO };
 }
 
 function parseNumber(text: string): Value {
@@ -82,7 +87,7 @@ function parseNumber(text: string): Value {
   return constant(BigInt.asIntN(64, number));
 }
 
-export function parseExpression(scanner: Scanner, resolve: Resolver): Expression {
+export function parseExpression(scanner: Scanner, resolve: Resolver, countTerm: () => void): Expression {
   let terms = 0;
 
   function parenthesised(): Expression {
@@ -94,12 +99,13 @@ export function parseExpression(scanner: Scanner, resolve: Resolver): Expression
 
   function term(): Expression {
     checkLimit('assemblyTerms', ++terms);
+    countTerm();
     if (scanner.peek(/\(/y)) return parenthesised();
     if (scanner.accept('%hi')) return high(parenthesised());
     if (scanner.accept('%lo')) return low(parenthesised());
     if (scanner.accept('+')) return term();
-    if (scanner.accept('-')) return { operator: subtract, left: constant(0), right: term() };
-    if (scanner.accept('~')) return { operator: xor, left: constant(-1), right: term() };
+    if (scanner.accept('-')) return { operator: subtract, left: ZERO, right: term() };
+    if (scanner.accept('~')) return { operator: xor, left: ALL_ONES, right: term() };
     const name = scanner.match(LOCAL_LABEL) ?? scanner.optionalName();
     if (name) return resolve(name);
     const character = scanner.match(CHARACTER);

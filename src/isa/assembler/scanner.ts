@@ -5,8 +5,14 @@ import { closingQuote } from './statements.js';
 const NAME = /[A-Za-z_.$][\w.$]*/y;
 const ESCAPES: Readonly<Record<string, number>> = { b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
 
+/** Source that is pasted from a web page or a manual has no-break spaces. */
+function isSpace(code: number): boolean {
+  return code <= 0x20 || code === 0xa0;
+}
+
 /** The bytes that the inside of a string or character constant stands for. */
 export function unescape(text: string): Uint8Array {
+  if (text.includes('\ufffd')) fail('the text is not UTF-8: save the file as that, or write its bytes as in \\xe9');
   const encoder = new TextEncoder();
   const bytes: number[] = [];
   for (const [all, octal, hex, escaped] of text.matchAll(/\\(?:([0-7]{1,3})|[xX]([\da-fA-F]+)|(.))|[^\\]+/gu)) {
@@ -95,6 +101,6 @@ export class Scanner {
   }
 
   private skipSpace(): void {
-    while (this.text.charCodeAt(this.at) <= 0x20) this.at++;
+    while (isSpace(this.text.charCodeAt(this.at))) this.at++;
   }
 }

@@ -23,7 +23,7 @@ export function splitStatements(source: string): Statement[] {
 
   const finish = (): void => {
     if (!blank) statements.push({ text: text.trim(), line: startLine });
-    checkLimit('assemblyStatements', statements.length);
+    checkLimit('assemblyStatements', statements.length, { line });
     checkLimit('lineLength', text.length, { line });
     text = '';
     blank = mayBeLabel = true;

@@ -1,3 +1,4 @@
+import { checkLimit } from '../../formats/limits.js';
 import { evaluate, parseExpression } from './expression.js';
 import type { Expression, Value } from './expression.js';
 import type { Field } from './fields.js';
@@ -32,6 +33,7 @@ export class Unit {
   readonly sizes = new Map<string, { value: Expression; line: number }>();
   /** Of the statement in hand. */
   line = 1;
+  private terms = 0;
 
   get section(): Section {
     return this.sections.current;
@@ -42,7 +44,13 @@ export class Unit {
   }
 
   expression(scanner: Scanner): Expression {
-    return parseExpression(scanner, (name) => (name === '.' ? this.here : this.scope.lookUp(name)));
+    const resolve = (name: string): Expression => (name === '.' ? this.here : this.scope.lookUp(name));
+    return parseExpression(scanner, resolve, () => this.countTerm());
+  }
+
+  /** A number, a name or a string has been read. One statement may hold thousands, and be repeated. */
+  countTerm(): void {
+    checkLimit('assemblyAllTerms', ++this.terms);
   }
 
   /** Reads an expression that must be known on this line. */
