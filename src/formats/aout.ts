@@ -1,5 +1,5 @@
 /** SunOS 4 a.out executables, which the first ERC32 compilers made. Names are those of <a.out.h>. */
-import { BinaryFile, nameAt } from './binary-file.js';
+import { BinaryFile, StringTable } from './binary-file.js';
 import { checkLimit } from './limits.js';
 import type { Program, Section } from './program.js';
 import { SymbolTable } from './symbols.js';
@@ -66,14 +66,14 @@ function readSymbols(file: BinaryFile, offset: number, size: number): SymbolTabl
   const table = file.view('the symbol table', offset, size);
   checkLimit('symbols', count, { file: file.name, hint: 'strip it' });
   const namesSize = file.view('the string table', offset + size, 4).getUint32(0);
-  const names = file.part('the string table', offset + size, namesSize);
+  const names = new StringTable(file.part('the string table', offset + size, namesSize));
 
   return new SymbolTable(() => {
     const symbols: ProgramSymbol[] = [];
     for (let at = 0; at < count * Nlist.Bytes; at += Nlist.Bytes) {
       const type = table.getUint8(at + Nlist.Type);
       const kind = KINDS[type & ~N.EXT];
-      const name = kind ? nameAt(names, table.getUint32(at + Nlist.Strx)) : '';
+      const name = kind ? names.at(table.getUint32(at + Nlist.Strx)) : '';
       // The linker marks where each object file starts. C names have an underscore in front.
       if (name === '' || name.endsWith('.o')) continue;
       const address = table.getUint32(at + Nlist.Value);

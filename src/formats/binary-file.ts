@@ -35,3 +35,16 @@ export function nameAt(table: Uint8Array, offset: number): string {
   const end = bytes.indexOf(0);
   return UTF8.decode(end < 0 ? bytes : bytes.subarray(0, end));
 }
+
+/** Names may share their bytes, so a small table can spell gigabytes of them. Past the limit, they read as empty. */
+export class StringTable {
+  private room: number = LIMITS.allNamesBytes.max;
+
+  constructor(private readonly bytes: Uint8Array) {}
+
+  at(offset: number): string {
+    const name = this.room > 0 ? nameAt(this.bytes, offset) : '';
+    this.room -= name.length;
+    return name;
+  }
+}

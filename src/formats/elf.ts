@@ -1,8 +1,9 @@
 /** 32-bit big-endian ELF executables for SPARC. Names are those of the System V ABI, chapters 4 and 5. */
-import { BinaryFile, nameAt } from './binary-file.js';
+import { BinaryFile, StringTable } from './binary-file.js';
 import { hex } from './hex.js';
 import { checkLimit } from './limits.js';
 import type { Program, Section, Segment } from './program.js';
+import { checkSegmentLimits } from './segments.js';
 import { SymbolTable } from './symbols.js';
 import type { ProgramSymbol } from './symbols.js';
 
@@ -70,13 +71,13 @@ export function readElf(bytes: Uint8Array, name: string): Program {
   checkTarget(file, header);
 
   const sections = readSections(file, header);
-  const names = sections.at(header.getUint16(Ehdr.Shstrndx))?.bytes ?? new Uint8Array(0);
+  const names = new StringTable(sections.at(header.getUint16(Ehdr.Shstrndx))?.bytes ?? new Uint8Array(0));
   return {
     name,
     entry: header.getUint32(Ehdr.Entry),
     segments: readSegments(file, header, sections),
     symbols: readSymbols(file, sections),
-    sections: new Map(sections.slice(1).map((section) => [nameAt(names, section.nameOffset), section])),
+    sections: new Map(sections.slice(1).map((section) => [names.at(section.nameOffset), section])),
   };
 }
 
@@ -161,16 +162,18 @@ function readSegments(file: BinaryFile, header: DataView, sections: readonly Sec
     return { address: address + headers, bytes: bytes.subarray(headers), size: size - headers };
   });
 
-  const loaded = segments.reduce((sum, { bytes }) => sum + bytes.length, 0);
-  if (loaded === 0) file.refuse('the ELF file has nothing to load', 'is it a file of debugging information alone?');
-  checkLimit('loadedBytes', loaded, { file: file.name });
+  if (segments.every(({ bytes }) => bytes.length === 0)) {
+    file.refuse('the ELF file has nothing to load', 'is it a file of debugging information alone?');
+  }
+  checkSegmentLimits(segments, file.name);
   return segments.filter(({ size }) => size > 0);
 }
 
 function readSymbols(file: BinaryFile, sections: readonly SectionHeader[]): SymbolTable {
   const table = sections.find(({ type }) => type === SHT.SYMTAB);
   if (!table) return new SymbolTable();
-  const names = sections.at(table.link)?.bytes ?? file.refuse('the file is damaged: its symbols have no names');
+  const strings = sections.at(table.link) ?? file.refuse('the file is damaged: its symbols have no names');
+  const names = new StringTable(strings.bytes);
   const count = Math.floor(table.bytes.length / Sym.Bytes);
   checkLimit('symbols', count, { file: file.name, hint: 'strip it' });
 
@@ -181,7 +184,7 @@ function readSymbols(file: BinaryFile, sections: readonly SectionHeader[]): Symb
       const info = view.getUint8(at + Sym.Info);
       const type = info & 0xf;
       const index = view.getUint16(at + Sym.Shndx);
-      const name = type > STT.FUNC || index === SHN_UNDEF ? '' : nameAt(names, view.getUint32(at + Sym.Name));
+      const name = type > STT.FUNC || index === SHN_UNDEF ? '' : names.at(view.getUint32(at + Sym.Name));
       if (name === '') continue;
       symbols.push({
         name,

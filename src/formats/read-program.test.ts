@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { toElf } from '../../test/support/elf.js';
 import { combinePrograms, readProgram } from './read-program.js';
+import { SymbolTable } from './symbols.js';
 
 const sample = (name: string) => readFileSync(new URL(`../../test/samples/programs/${name}`, import.meta.url));
 const read = (content: string | Uint8Array, name = 'x') => readProgram(Buffer.from(content), { name });
@@ -26,6 +27,21 @@ test.each(['tiny.elf', 'tiny.srec', 'tiny.hex'])('%s is known by its content and
 });
 
 describe('ELF', () => {
+  test('segments that clear the same memory over and over are refused', () => {
+    const segments = Array(100).fill({ address: 0x40000000, bytes: Uint8Array.of(1), size: 64 << 20 });
+    expect(() => read(toElf({ entry: 0, segments }))).toThrow('x: over the limit of 1 GiB of memory');
+  });
+
+  test('symbols that share one long name are left out past 64 MiB of names', () => {
+    const symbol = { name: 'n'.repeat(4096), address: 0, size: 0, kind: 'label', global: true } as const;
+    const symbols = new SymbolTable([symbol, ...Array(20_000).fill({ ...symbol, name: 's' })]);
+    const bytes = toElf({ entry: 0, segments: [{ address: 0, bytes: new Uint8Array(4), size: 4 }], symbols });
+    // The symbol table follows the headers and the code. Each st_name becomes that of symbol 1.
+    const first = 52 + 32 + 4 + 16;
+    for (let index = 1; index <= 20_000; index++) bytes.copy(bytes, first + 16 * index, first, first + 4);
+    expect(read(bytes).symbols.all.length).toBe((64 << 20) / 4096);
+  });
+
   test('gives sections, symbols and the size of .bss', () => {
     const { sections, symbols, segments } = read(sample('tiny.elf'));
     expect(sections.get('.text')).toMatchObject({ address: 0x40000000, size: 20, executable: true });

@@ -7,7 +7,7 @@ import { isIntelHex, readIntelHex } from './intel-hex.js';
 import { checkLimit } from './limits.js';
 import type { Program } from './program.js';
 import { holdsNoRecord } from './record-file.js';
-import { firstConflict } from './segments.js';
+import { checkSegmentLimits, firstConflict } from './segments.js';
 import { isSRecord, readSRecords } from './srecord.js';
 import { SymbolTable } from './symbols.js';
 import { decodeText } from './text.js';
@@ -91,7 +91,7 @@ export function combinePrograms(programs: readonly Program[]): Program {
   if (programs.length === 1) return programs[0];
 
   const segments = programs.flatMap(({ name, segments }) => segments.map((segment) => ({ ...segment, name })));
-  checkLimit('segments', segments.length);
+  checkSegmentLimits(segments);
   const conflict = firstConflict(segments);
   if (conflict) {
     const [one, other] = conflict.between;

@@ -1,4 +1,14 @@
+import { checkLimit } from './limits.js';
 import type { Segment } from './program.js';
+
+/** Segments may overlap, in the file and in memory, so a file's size does not bound the work of loading it. */
+export function checkSegmentLimits(segments: readonly Segment[], file?: string): void {
+  const total = (sizeOf: (segment: Segment) => number): number => segments.reduce((sum, each) => sum + sizeOf(each), 0);
+  const [loaded, filled] = [total(({ bytes }) => bytes.length), total(({ size }) => size)];
+  checkLimit('segments', segments.length, { file });
+  checkLimit('loadedBytes', loaded, { file });
+  checkLimit('filledBytes', filled, { file });
+}
 
 /** The first address to which two segments give different bytes, and those segments. */
 export function firstConflict<S extends Segment>(

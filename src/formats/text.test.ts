@@ -31,3 +31,7 @@ test('an endless line is refused at the limit', () => {
   }
   expect(() => [...textLines(endless(), 'a.csv')]).toThrow('a.csv:2: over the limit of 1,000,000 characters');
 });
+
+test('a file that is read whole is refused past its limit', () => {
+  expect(() => decodeText(new Uint8Array(LIMITS.textBytes.max + 1), 'a.s')).toThrow('a.s: over the limit of 16 MiB');
+});

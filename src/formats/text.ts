@@ -23,7 +23,7 @@ function encodingOf([a, b, c, d]: Uint8Array, file: string | undefined): string 
 }
 
 /** Decodes a file that arrives in chunks, which may be cut anywhere. */
-export class TextStream {
+class TextStream {
   private decoder: TextDecoder | undefined;
   private head: Uint8Array = new Uint8Array(0);
   private afterCarriageReturn = false;
@@ -55,7 +55,9 @@ export class TextStream {
   }
 }
 
+/** For a file that is read whole. `textLines` takes one of any size. */
 export function decodeText(bytes: Uint8Array, file?: string): string {
+  checkLimit('textBytes', bytes.length, { file });
   const stream = new TextStream(file);
   return stream.push(bytes) + stream.end();
 }

@@ -20,7 +20,6 @@ const HEADER_BYTES = 12;
 const CHUNK_BYTES = 1 << 14;
 
 function inflate(name: string, stream: Uint8Array, size: number): Uint8Array {
-  checkLimit('debugSectionBytes', size);
   const bytes = new Uint8Array(size);
   let filled = 0;
   const inflater = new Unzlib((chunk) => {
@@ -38,25 +37,29 @@ function inflate(name: string, stream: Uint8Array, size: number): Uint8Array {
   return bytes;
 }
 
-function contents(sections: ReadonlyMap<string, Section>, suffix: string): Uint8Array {
-  const isGnuStyle = sections.has(`.zdebug_${suffix}`);
-  const name = `.${isGnuStyle ? 'z' : ''}debug_${suffix}`;
-  const section = sections.get(name);
-  if (!section) return new Uint8Array(0);
-  if (!section.compressed && !isGnuStyle) return section.bytes;
-
-  const header = new Cursor(name, section.bytes);
-  const method = header.unsigned(4);
-  if (!isGnuStyle && method !== ELFCOMPRESS_ZLIB) throw new InputError(`${name} is compressed, but not with zlib`);
-  return inflate(name, section.bytes.subarray(HEADER_BYTES), header.unsigned(isGnuStyle ? 8 : 4));
-}
-
 export function debugSections(sections: ReadonlyMap<string, Section>): DebugSections {
+  let inflatedBytes = 0;
+
+  function contents(suffix: string): Uint8Array {
+    const isGnuStyle = sections.has(`.zdebug_${suffix}`);
+    const name = `.${isGnuStyle ? 'z' : ''}debug_${suffix}`;
+    const section = sections.get(name);
+    if (!section) return new Uint8Array(0);
+    if (!section.compressed && !isGnuStyle) return section.bytes;
+
+    const header = new Cursor(name, section.bytes);
+    const method = header.unsigned(4);
+    if (!isGnuStyle && method !== ELFCOMPRESS_ZLIB) throw new InputError(`${name} is compressed, but not with zlib`);
+    const size = header.unsigned(isGnuStyle ? 8 : 4);
+    checkLimit('debugSectionBytes', (inflatedBytes += size));
+    return inflate(name, section.bytes.subarray(HEADER_BYTES), size);
+  }
+
   return {
-    line: contents(sections, 'line'),
-    info: contents(sections, 'info'),
-    abbrev: contents(sections, 'abbrev'),
-    str: contents(sections, 'str'),
-    lineStr: contents(sections, 'line_str'),
+    line: contents('line'),
+    info: contents('info'),
+    abbrev: contents('abbrev'),
+    str: contents('str'),
+    lineStr: contents('line_str'),
   };
 }

@@ -96,3 +96,18 @@ test('without a readable .debug_info, paths are relative', () => {
   expect(lines.ranges[0].file).toBe('src/main.c');
   expect(lines.problem).toContain('.debug_abbrev lacks abbreviation 2');
 });
+
+test('compressed sections count towards their limit together', () => {
+  const claiming = (size: number) => Buffer.concat([Buffer.from([1, size, 1].flatMap(word)), deflateSync('x')]);
+  const sections = sectionsOf({ '.debug_line': claiming(1), '.debug_info': claiming(256 << 20) }, RAM, true);
+  expect(readSourceLines(sections).problem).toContain('over the limit of 256 MiB');
+});
+
+test('units that name one long folder over and over are left out past 64 MiB of paths', () => {
+  const unit = lineUnit(5, oneLine(RAM, 2));
+  const contents = {
+    '.debug_line': Buffer.concat(Array(10_000).fill(Buffer.from(unit))),
+    '.debug_line_str': Buffer.alloc(5000, 'f'),
+  };
+  expect(readSourceLines(sectionsOf(contents)).problem).toContain('over the limit of 64 MiB in the names');
+});

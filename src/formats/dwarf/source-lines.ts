@@ -36,6 +36,7 @@ interface Sequence extends AddressRange {
 class SequenceReader {
   private readonly paths = new Map<string, string>();
   private rangeCount = 0;
+  private pathCharacters = 0;
 
   /** Of several rows at one address, the last counts. Line 0 is code that belongs to no line. */
   read(program: Cursor, header: LineHeader): Sequence[] {
@@ -71,6 +72,7 @@ class SequenceReader {
   }
 
   private intern(path: string): string {
+    checkLimit('allNamesBytes', (this.pathCharacters += path.length));
     const known = this.paths.get(path) ?? path;
     this.paths.set(known, known);
     checkLimit('sourceFiles', this.paths.size);
