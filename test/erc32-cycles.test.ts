@@ -57,6 +57,8 @@ const TYPICAL = {
   'fstoi %f0': 6,
 };
 
+const TYPICAL_COMPARES = { fcmps: 4, fcmpd: 4, fcmpes: 4, fcmped: 4 };
+
 const WAITS = [0, 1, 2, 3].flatMap((r) => [0, 1, 2, 3].map((w) => [r, w]));
 
 describe.each(Object.entries(ENGINES))('%s', (_, engine) => {
@@ -114,4 +116,9 @@ describe.each(Object.entries(ENGINES))('%s', (_, engine) => {
       expect(three.map((cycles, index) => cycles - two[index])).toEqual([typical + 2, typical + 2]);
     },
   );
+
+  test.each(Object.entries(TYPICAL_COMPARES))('%s freezes the pipeline for %i + 1 cycles', (compare, typical) => {
+    const [frozen, free] = [`${compare} %f0, %f2`, 'nop'].map((first) => measure(`${first}; nop; nop`, [[0, 0]])[0]);
+    expect(frozen - free).toBe(typical + 1);
+  });
 });

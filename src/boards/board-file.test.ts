@@ -23,6 +23,7 @@ test('so does one that Windows saved, and JSON', () => {
   expect(read(`\ufeff${SAMPLE.replaceAll('\n', '\r\n')}\x1a`, 'utf16le')).toEqual(read(SAMPLE));
   expect(read('ram-size:\u00a04M')).toEqual({ ramSize: 0x400000 });
   expect(read('{\n\t"clock": 50, "edac": true\n}')).toEqual({ clockHz: 50e6, edac: true });
+  expect(read('// Fast.\n{"version": 1.0, "clock": "1GHz"}')).toEqual({ clockHz: 1e9 });
 });
 
 test.each([
@@ -34,7 +35,8 @@ test.each([
   ['edac: on\nedac: off', /^b.yaml:2: .*unique/],
   ['ram-size: [4M]', /^b.yaml:1: a setting must be a name and one value/],
   ['', /^b.yaml: it holds no settings/],
-  ['['.repeat(16000), /^b.yaml:1: /],
+  ['['.repeat(16000), /^b.yaml:1: a setting must be a name and one value/],
+  ['chip: erc32\nram-size: 0x400001', /a ram-size of 4,194,305 bytes; use 256 KiB, /],
   ['#'.repeat(20000), /over the limit of 16 KiB/],
 ])('bad file %# is refused with its line', (text, message) => {
   expect(() => read(text)).toThrow(message);

@@ -8,10 +8,13 @@ import { CHIPS } from './chips.js';
 import { BOARD_SETTINGS } from './options.js';
 import type { BoardOptions } from './options.js';
 
-const VERSION = '1';
+const VERSION = 1;
 /** Comes with text that is pasted from a web page. */
 const NO_BREAK_SPACE = '\u00a0';
+/** Editors allow these in JSON. */
+const SLASH_COMMENTS = /^[ \t]*\/\/.*/gm;
 const KEYS = ['version', 'chip', ...BOARD_SETTINGS.map(({ name }) => name)];
+const NOT_FLAT = 'a setting must be a name and one value';
 const SHAPE_HINT = "write a setting on each line, such as 'ram-size: 4M'";
 
 export interface BoardDescription extends BoardOptions {
@@ -27,7 +30,7 @@ interface Entry {
 /** Throws InputError, with the line, for anything that is not a valid setting. */
 export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription {
   checkLimit('boardFileBytes', bytes.length, { file });
-  const entries = entriesOf(decodeText(bytes, file).replaceAll(NO_BREAK_SPACE, ' '), file);
+  const entries = entriesOf(decodeText(bytes, file).replaceAll(NO_BREAK_SPACE, ' ').replace(SLASH_COMMENTS, ''), file);
   const atLine = <T>(line: number, read: () => T): T => {
     try {
       return read();
@@ -47,7 +50,7 @@ export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription
 
 function optionOf({ key, text }: Entry): BoardDescription {
   if (key === 'version') {
-    if (text === VERSION) return {};
+    if (Number(text) === VERSION) return {};
     throw new InputError(`this radsparc reads version ${VERSION} of board files, not ${quote(text)}`);
   }
   if (key === 'chip') {
@@ -66,13 +69,14 @@ function entriesOf(source: string, file: string): Entry[] {
   const { contents, errors } = parseDocument(source, { schema: 'failsafe', lineCounter, prettyErrors: false });
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
   if (errors.length > 0) {
-    const [{ message, pos }] = errors;
-    throw new InputError(`this is not YAML or JSON (${message})`, { file, line: lineAt(pos[0]), hint: SHAPE_HINT });
+    const [{ code, message, pos }] = errors;
+    const problem = code === 'RESOURCE_EXHAUSTION' ? NOT_FLAT : `this is not YAML or JSON (${message})`;
+    throw new InputError(problem, { file, line: lineAt(pos[0]), hint: SHAPE_HINT });
   }
   if (!isMap(contents)) throw new InputError('it holds no settings', { file, hint: SHAPE_HINT });
   return contents.items.map(({ key, value }) => {
     const line = lineAt((key ?? value ?? contents).range[0]);
     if (isScalar(key) && isScalar(value)) return { key: String(key.value), text: String(value.value), line };
-    throw new InputError('a setting must be a name and one value', { file, line, hint: SHAPE_HINT });
+    throw new InputError(NOT_FLAT, { file, line, hint: SHAPE_HINT });
   });
 }

@@ -1,19 +1,18 @@
 import type { System } from '../devices/system.js';
+import { Reg } from '../isa/decode.js';
 
 /** EF, S, PS and ET, in window 0. */
 const LOADER_PSR = 0x10e0;
 /** Window 1 is the invalid one. */
 const LOADER_WIM = 2;
-const STACK_POINTER = 14;
-const FRAME_POINTER = 30;
 const FIRST_FRAME_BYTES = 384;
 
 /** Leaves the CPU as SIS and the debug monitors do. Runtimes take the stack pointer as the end of usable RAM. */
 export function prepareProcessor({ processor, bus: { ram } }: System): void {
   processor.psr = LOADER_PSR;
   processor.wim = LOADER_WIM;
-  processor.setRegister(FRAME_POINTER, ram.start + ram.size);
-  processor.setRegister(STACK_POINTER, ram.start + ram.size - FIRST_FRAME_BYTES);
+  processor.setRegister(Reg.FP, ram.start + ram.size);
+  processor.setRegister(Reg.SP, ram.start + ram.size - FIRST_FRAME_BYTES);
 }
 
 /** Runtimes expect their timers to tick once a microsecond, and are told the clock rate in whole MHz. */

@@ -1,5 +1,5 @@
 import type { UartMode } from '../devices/serial-line.js';
-import { byteSize, grouped, hex } from '../formats/hex.js';
+import { byteSize, counted, grouped, hex } from '../formats/hex.js';
 import { InputError, quote } from '../formats/input-error.js';
 import { parseAddress, parseFrequency, parseInteger, parseSize } from '../formats/quantity.js';
 
@@ -63,8 +63,14 @@ function parseUartMode(text: string, where?: string): UartMode {
   throw new InputError(`${quote(text)} is not a UART mode`, { file: where, hint: `use ${UART_MODES.join(', ')}` });
 }
 
+/** Rounded, a size that is refused could read as one that is allowed. */
+function exactSize(bytes: number): string {
+  const unit = 1024 ** Math.floor(Math.log2(bytes) / 10);
+  return bytes % unit === 0 ? byteSize(bytes) : counted(bytes, 'byte');
+}
+
 const RATE = { value: 'rate', parse: parseFrequency, show: (hertz: Value) => `${grouped(Number(hertz))} Hz` };
-const SIZE = { value: 'size', parse: parseSize, show: (bytes: Value) => byteSize(Number(bytes)) };
+const SIZE = { value: 'size', parse: parseSize, show: (bytes: Value) => exactSize(Number(bytes)) };
 const ADDRESS = { value: 'address', parse: parseAddress, show: (address: Value) => hex(Number(address)) };
 const COUNT = { value: 'n', parse: (text: string, where?: string) => parseInteger(text, where), show: String };
 const SWITCH = { value: 'on|off', parse: parseSwitch, show: (on: Value) => (on ? 'on' : 'off') };
@@ -99,7 +105,7 @@ export type OptionRules = Readonly<Partial<Record<BoardOptionKey, Allowed>>>;
 
 export const ON_OR_OFF: Allowed = [true, false];
 
-/** Throws InputError for an option that is unknown, or that the chip cannot have. */
+/** Throws InputError for an option that the chip cannot have. Keys that are not the board's are passed over. */
 export function checkOptions(chip: string, options: BoardOptions, rules: OptionRules): void {
   for (const [key, value] of Object.entries(options) as [string, Value | undefined][]) {
     const setting = BOARD_SETTINGS.find((other) => other.key === key);

@@ -10,6 +10,8 @@ export function highestBit(bits: number): number {
 
 /** 1 if an odd number of bits is set. */
 export function parityOf(bits: number): number {
-  for (let shift = 16; shift > 0; shift >>= 1) bits ^= bits >>> shift;
-  return bits & 1;
+  bits ^= bits >>> 16;
+  bits ^= bits >>> 8;
+  bits ^= bits >>> 4;
+  return (0x6996 >> (bits & 15)) & 1;
 }

@@ -1,5 +1,6 @@
 import type { Alarm, Clock } from '../clock/clock.js';
 import type { Device } from './device.js';
+import { Listeners } from './listeners.js';
 
 /** Bytes that the host offered to the guest at some cycle. */
 export interface InputChunk {
@@ -33,12 +34,12 @@ interface SerialLineState {
  */
 export class SerialLine implements Device<SerialLineState> {
   state: SerialLineState = { arrived: 0, chunk: 0, offset: 0, sent: 0 };
-  /** The UART sets this, to hear that `hasInput` may have become true. */
+  /** The UART sets this, to hear that more input has arrived. */
   onInput: () => void = () => {};
   /** All input so far. */
   readonly input: InputChunk[] = [];
   private readonly arrival: Alarm;
-  private listeners: OutputListener[] = [];
+  private readonly listeners = new Listeners<Parameters<OutputListener>>();
   private mostSent = 0;
 
   constructor(
@@ -58,7 +59,8 @@ export class SerialLine implements Device<SerialLineState> {
   send(bytes: Uint8Array): void {
     if (bytes.length === 0) return;
     const cycle = Math.max(this.clock.now, this.input.at(-1)?.cycle ?? 0);
-    this.input.push({ cycle, bytes: bytes.slice() });
+    // The `slice` of a Node Buffer is no copy.
+    this.input.push({ cycle, bytes: new Uint8Array(bytes) });
     this.awaitArrival();
   }
 
@@ -69,8 +71,7 @@ export class SerialLine implements Device<SerialLineState> {
 
   /** Returns a function that removes the listener. */
   onOutput(listener: OutputListener): () => void {
-    this.listeners = [...this.listeners, listener];
-    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+    return this.listeners.add(listener);
   }
 
   /** Output from here on counts as new: call it when a restored machine is steered off the path that it took. */
@@ -79,10 +80,6 @@ export class SerialLine implements Device<SerialLineState> {
   }
 
   // The UART's end.
-
-  get hasInput(): boolean {
-    return this.state.chunk < this.state.arrived;
-  }
 
   /** Whether more than `count` bytes have arrived and are yet to be taken. */
   hasMoreThan(count: number): boolean {
@@ -93,12 +90,12 @@ export class SerialLine implements Device<SerialLineState> {
     return waiting > count;
   }
 
-  /** The byte that `take` would give. Only if `hasInput`. */
+  /** The byte that `take` would give. Only if one is waiting. */
   get next(): number {
     return this.input[this.state.chunk].bytes[this.state.offset];
   }
 
-  /** The next byte. Only if `hasInput`. */
+  /** The next byte. Only if one is waiting. */
   take(): number {
     const { state } = this;
     const { bytes } = this.input[state.chunk];
@@ -113,7 +110,7 @@ export class SerialLine implements Device<SerialLineState> {
   transmit(byte: number): void {
     const replayed = this.state.sent++ < this.mostSent;
     if (!replayed) this.mostSent = this.state.sent;
-    for (const listener of this.listeners) listener(byte, replayed);
+    this.listeners.tell(byte, replayed);
   }
 
   restored(): void {

@@ -13,7 +13,7 @@ function units(table: Record<string, number>): Units {
 
 const NO_UNIT = units({ '': 1 });
 const NANOSECONDS = units({ ns: 1, us: 1e3, µs: 1e3, μs: 1e3, ms: 1e6, s: 1e9, min: 60e9, h: 3600e9 });
-const HERTZ = units({ '': 1e6, hz: 1, khz: 1e3, mhz: 1e6 });
+const HERTZ = units({ '': 1e6, hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 });
 const BYTES = units({
   '': 1,
   ...{ k: 2 ** 10, kb: 2 ** 10, kib: 2 ** 10 },

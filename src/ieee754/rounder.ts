@@ -10,7 +10,7 @@ const BIAS = 1023;
 const LIFT = 64;
 
 /** 2^n for the exponent of any normal double. Math.pow need not be exact. */
-export function powerOfTwo(exponent: number): number {
+function powerOfTwo(exponent: number): number {
   words[0] = 0;
   words[1] = (exponent + BIAS) << 20;
   return double[0];

@@ -2,12 +2,7 @@ import { hex } from '../formats/hex.js';
 import type { SymbolTable } from '../formats/symbols.js';
 import { Reg, decode, registerName } from './decode.js';
 import type { Instruction } from './decode.js';
-import { CCC_CONDITIONS, FCC_CONDITIONS, Form, FpType, ICC_CONDITIONS, Op, Trait } from './instructions.js';
-
-/** `sethi 0, %g0` */
-export const NOP = 0x01000000;
-
-const STBAR_ASR = 15;
+import { Form, FpType, NOP, Op, STBAR_ASR, Trait, conditionNames, isNumbered } from './instructions.js';
 
 type Text = [mnemonic: string, ...operands: string[]];
 
@@ -36,7 +31,7 @@ function memory(instruction: Instruction, address = effectiveAddress(instruction
 function banked({ row }: Instruction, register: number): string {
   if (row.register === '') return registerName(register);
   if (row.register === '%asr' && register === 0) return '%y';
-  return /^%(f|c|asr)$/.test(row.register) ? row.register + register : row.register;
+  return isNumbered(row.register) ? row.register + register : row.register;
 }
 
 /** The synthetic instruction that says the same more plainly (V8 manual, table A-1). */
@@ -74,9 +69,7 @@ function synthetic(instruction: Instruction): Text | undefined {
 }
 
 function branchMnemonic({ op, row, cond, annul }: Instruction): string {
-  const names = op === Op.Bicc ? ICC_CONDITIONS : op === Op.FBfcc ? FCC_CONDITIONS : CCC_CONDITIONS;
-
-  return `${row.mnemonic}${names[cond]}${annul ? ',a' : ''}`;
+  return `${row.mnemonic}${conditionNames(op)[cond]}${annul ? ',a' : ''}`;
 }
 
 function fpop({ fp, rs1, rs2, rd }: Instruction): Text | undefined {
@@ -107,7 +100,7 @@ function machine(instruction: Instruction, target: () => string): Text | undefin
     case Form.Address:
       return [mnemonic, effectiveAddress(instruction)];
     case Form.Trap:
-      return [mnemonic + ICC_CONDITIONS[cond], effectiveAddress(instruction)];
+      return [mnemonic + conditionNames(op)[cond], effectiveAddress(instruction)];
     case Form.Load:
     case Form.Atomic:
       return [mnemonic, memory(instruction), banked(instruction, rd)];

@@ -197,12 +197,24 @@ export const INSTRUCTIONS: readonly InstructionRow[] = [
   row('casa',     3, 0x3c, Op.Casa,        Form.Compare, V8 | ASI), // LEON3 only
 ];
 
-/** Suffixes of Bicc and Ticc, by their cond field. */
+/** `sethi 0, %g0` */
+export const NOP = 0x01000000;
+/** STBAR is a read of this ASR into %g0. */
+export const STBAR_ASR = 15;
+
+/** Whether the registers of an `InstructionRow.register` are written with their number, as `%f2` is. */
+export function isNumbered(bank: string): boolean {
+  return bank === '%f' || bank === '%c' || bank === '%asr';
+}
+
 export const ICC_CONDITIONS = 'n e le l leu cs neg vs a ne g ge gu cc pos vc'.split(' ');
-/** Suffixes of FBfcc. */
 export const FCC_CONDITIONS = 'n ne lg ul l ug g u a e ue ge uge le ule o'.split(' ');
-/** Suffixes of CBccc. */
-export const CCC_CONDITIONS = 'n 123 12 13 1 23 2 3 a 0 03 02 023 01 013 012'.split(' ');
+const CCC_CONDITIONS = 'n 123 12 13 1 23 2 3 a 0 03 02 023 01 013 012'.split(' ');
+
+/** The suffixes of a branch or of Ticc, by the cond field. */
+export function conditionNames(op: Op): readonly string[] {
+  return op === Op.FBfcc ? FCC_CONDITIONS : op === Op.CBccc ? CCC_CONDITIONS : ICC_CONDITIONS;
+}
 
 // prettier-ignore
 export enum FpKind { Move, Negate, Absolute, Sqrt, Add, Subtract, Multiply, Divide, Convert, Compare, CompareSignalling }

@@ -4,7 +4,7 @@ import { Own } from '../../fpu/core.js';
 import { Cond, decode } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
-import { NOP } from '../../isa/disassemble.js';
+import { NOP } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import type { Machine } from '../../machine/machine.js';
 import { Counter, Slot } from '../../state/state.js';

@@ -4,6 +4,7 @@ import { laneMask, Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { Bus, Transfer } from '../../memory/bus.js';
 import type { Device } from '../device.js';
+import { Listeners } from '../listeners.js';
 import { MEC_PARITY_BIT } from './codes.js';
 import type { EdacCode } from './codes.js';
 
@@ -22,7 +23,7 @@ type WrongCheckBits = Record<number, number>;
 export class Edac implements Device<WrongCheckBits> {
   readonly name = 'edac';
   state: WrongCheckBits = {};
-  private listeners: MemoryErrorListener[] = [];
+  private readonly listeners = new Listeners<Parameters<MemoryErrorListener>>();
 
   constructor(
     private readonly bus: Bus,
@@ -55,8 +56,7 @@ export class Edac implements Device<WrongCheckBits> {
 
   /** Hears of each use of such a word, while the access is under way. Returns a function that removes the listener. */
   onError(listener: MemoryErrorListener): () => void {
-    this.listeners = [...this.listeners, listener];
-    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+    return this.listeners.add(listener);
   }
 
   // For memory controllers.
@@ -115,7 +115,7 @@ export class Edac implements Device<WrongCheckBits> {
   }
 
   private report(address: number, outcome: MemoryErrorOutcome): MemoryErrorOutcome {
-    for (const listener of this.listeners) listener(wordAddress(address), outcome);
+    this.listeners.tell(wordAddress(address), outcome);
     return outcome;
   }
 }

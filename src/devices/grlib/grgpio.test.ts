@@ -31,3 +31,8 @@ test('an edge interrupt comes once for each rising edge', () => {
   const pendingAfter = (high: boolean) => (write(CLEAR, PIN), machine.board.gpio.drive(5, high), read(PENDING));
   expect([true, true, false, true].map(pendingAfter)).toEqual([PIN, 0, 0, PIN]);
 });
+
+test.each([-1, 1.5, 16, 37])('pin %d is refused', (pin) => {
+  const { gpio } = boardRig({ chip: 'ut699' }).machine.board;
+  expect(() => gpio.drive(pin, true)).toThrow(`there is no GPIO pin ${pin}; use 0 to 15`);
+});

@@ -1,5 +1,8 @@
+import { InputError } from '../../formats/input-error.js';
+import { Listeners } from '../listeners.js';
 import type { ApbSlave, InterruptLines } from './apb-slave.js';
 
+const PIN_COUNT = 16;
 const LINES = 0xffff;
 const INTERRUPT_LINES = 0xfffe;
 const INPUT_OFFSET = 0;
@@ -36,7 +39,7 @@ export interface GpioPins {
 export class Grgpio implements ApbSlave<GpioState>, GpioPins {
   readonly name = 'grgpio';
   state: GpioState;
-  private listeners: ((pins: number) => void)[] = [];
+  private readonly listeners = new Listeners<[pins: number]>();
 
   constructor(
     private readonly interrupts: InterruptLines,
@@ -66,13 +69,15 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
   }
 
   drive(pin: number, high: boolean): void {
+    if (!Number.isInteger(pin) || pin < 0 || pin >= PIN_COUNT) {
+      throw new InputError(`there is no GPIO pin ${pin}`, { hint: `use 0 to ${PIN_COUNT - 1}` });
+    }
     const { outside } = this.state;
-    this.change({ outside: (high ? outside | (1 << pin) : outside & ~(1 << pin)) & LINES });
+    this.change({ outside: high ? outside | (1 << pin) : outside & ~(1 << pin) });
   }
 
   onChange(listener: (pins: number) => void): () => void {
-    this.listeners = [...this.listeners, listener];
-    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+    return this.listeners.add(listener);
   }
 
   private change(registers: Partial<GpioState>): void {
@@ -83,6 +88,6 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
     this.interrupts.hold(this.name, active & ~edge);
     const edges = active & edge & (pins ^ before);
     for (let pin = 1; edges >> pin !== 0; pin++) if (edges & (1 << pin)) this.interrupts.pulse(pin);
-    if (pins !== before) for (const listener of this.listeners) listener(pins);
+    if (pins !== before) this.listeners.tell(pins);
   }
 }

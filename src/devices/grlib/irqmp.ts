@@ -2,7 +2,7 @@ import { highestBit } from '../bits.js';
 import type { Processor } from '../system.js';
 import type { ApbSlave, InterruptLines } from './apb-slave.js';
 
-export enum IrqmpRegister {
+enum IrqmpRegister {
   Level = 0x00,
   Pending = 0x04,
   Force = 0x08,

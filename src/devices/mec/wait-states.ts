@@ -27,17 +27,10 @@ export function ramWaits(register: number): WaitTable {
   const read = field(register, 1, 0);
   const write = field(register, 3, 2);
   const readModifyWrite = 3 + (write === 0 ? read : Math.max(2 * read, 1));
-  return waitTable({
-    [Access.Fetch]: read,
-    [Access.Burst]: read,
-    [Access.Load]: read,
-    [Access.LoadDouble]: 2 * read,
-    [Access.Store]: write,
-    [Access.StoreNarrow]: readModifyWrite,
-    [Access.StoreDouble]: 1 + 2 * write,
-    [Access.Swap]: read + write,
-    [Access.Ldstub]: readModifyWrite + read,
-  });
+  return uniformWaits(read, write)
+    .with(Access.StoreNarrow, readModifyWrite)
+    .with(Access.StoreDouble, 1 + 2 * write)
+    .with(Access.Ldstub, readModifyWrite + read);
 }
 
 /** For an area where every word takes the same time. */

@@ -8,9 +8,9 @@ import { CONTROL_OUTPUTS, DATA_OUTPUTS, ERROR_OUTPUTS, TAP_SIGNALS, idleInputs }
 import type { InputName, Inputs, OutputName, Outputs } from './signals.js';
 
 /** Outputs that are switched on and off together. */
-export const OUTPUT_GROUPS = { data: DATA_OUTPUTS, control: CONTROL_OUTPUTS, error: ERROR_OUTPUTS } as const;
+const OUTPUT_GROUPS = { data: DATA_OUTPUTS, control: CONTROL_OUTPUTS, error: ERROR_OUTPUTS } as const;
 export type OutputGroup = keyof typeof OUTPUT_GROUPS;
-export const GROUP_NAMES = Object.keys(OUTPUT_GROUPS) as readonly OutputGroup[];
+const GROUP_NAMES = Object.keys(OUTPUT_GROUPS) as readonly OutputGroup[];
 
 /** What goes to the output buffers: a level for each pin, and whether each group is driven. */
 export interface Drivers {

@@ -8,7 +8,7 @@ import type { Core } from '../core.js';
 import type { FpuCycles } from '../cycle-counts.js';
 import { FsrMask, FsrShift, Ftt, fttOf } from '../fsr.js';
 import { isCompare, isFpLoad, isFpStore, registersRead } from '../operands.js';
-import { oddParityBit, parityOf } from '../parity.js';
+import { oddParityBit } from '../parity.js';
 import { SEQUENCE_ERROR_CYCLES } from '../plans.js';
 import { ExecutionUnit } from './execution-unit.js';
 import { loadInterlock, waitsForFPop } from './interlocks.js';
@@ -107,7 +107,7 @@ export class Pipeline {
   }
 
   /** Note d of Table 16: FHOLD and FCCV enter FIPAR as they were at the rising edge. */
-  updateFipar(): void {
+  private updateFipar(): void {
     const lows = Number(this.fexc) ^ Number(this.fhold);
     this.fipar = oddParityBit(this.fcc) ^ lows ^ Number(this.fccv) ^ this.core.forced(Check.Fipar);
   }
@@ -208,7 +208,7 @@ export class Pipeline {
     if (w && isFpLoad(w.instruction)) this.received = { into: w.data[0], load: w };
     else if (wh1?.op === Op.Lddf) this.received = { into: wh1.data[1], load: wh1 };
     this.receive(pins);
-    this.dda.set(pins.A, this.checksPins && parityOf(pins.A) === pins.APAR);
+    this.dda.set(pins.A, this.checksPins && pins.APAR !== oddParityBit(pins.A));
 
     // A load's last stage is over, and with it the time in which FLUSH could abort it.
     for (const each of [stages.wh2, wh1]) if (each?.settled) each.committed = true;
@@ -225,7 +225,7 @@ export class Pipeline {
   private receive(pins: Inputs): void {
     if (!this.received) return;
     const { into, load } = this.received;
-    this.badDpar = this.checksPins && parityOf(pins.D) === pins.DPAR;
+    this.badDpar = this.checksPins && pins.DPAR !== oddParityBit(pins.D);
     if (load && into.value !== pins.D >>> 0) load.settled = false;
     into.set(pins.D, load !== undefined && this.badDpar);
   }

@@ -38,7 +38,7 @@ export const CONTROL_OUTPUTS = ['FP_N', 'FHOLD_N', 'FCCV', 'FCC', 'FEXC_N', 'FNU
 export const ERROR_OUTPUTS = ['HWERROR_N', 'MCERR_N'] as const;
 /** The outputs that DOE enables. They are inputs as well. */
 export const DATA_OUTPUTS = ['D', 'DPAR'] as const;
-export const OUTPUT_NAMES = [...CONTROL_OUTPUTS, ...ERROR_OUTPUTS, ...DATA_OUTPUTS, 'TDO'] as const;
+const OUTPUT_NAMES = [...CONTROL_OUTPUTS, ...ERROR_OUTPUTS, ...DATA_OUTPUTS, 'TDO'] as const;
 
 export type InputName = keyof typeof IDLE_INPUTS;
 export type OutputName = (typeof OUTPUT_NAMES)[number];

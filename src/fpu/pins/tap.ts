@@ -1,7 +1,7 @@
 /** The test access port of IEEE 1149.1, with the TSC692E's instructions (manual, 4.4). */
 
 // prettier-ignore
-export enum TapState {
+enum TapState {
   TestLogicReset, RunTestIdle,
   SelectDr, CaptureDr, ShiftDr, Exit1Dr, PauseDr, Exit2Dr, UpdateDr,
   SelectIr, CaptureIr, ShiftIr, Exit1Ir, PauseIr, Exit2Ir, UpdateIr,
@@ -61,7 +61,7 @@ const BYPASS_REGISTER: ScanRegister = { capture: () => [0] };
 const IDCODE_REGISTER: ScanRegister = { capture: () => toBits(IDCODE, 32) };
 
 export class Tap {
-  state = TapState.TestLogicReset;
+  private state = TapState.TestLogicReset;
   instruction: number = TapInstruction.IDCODE;
   /** Driven only while shifting. */
   tdo: number | null = null;

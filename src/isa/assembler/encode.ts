@@ -1,6 +1,5 @@
 import { Cond } from '../decode.js';
-import { CCC_CONDITIONS, FCC_CONDITIONS, FP_OPERATIONS, ICC_CONDITIONS, INSTRUCTIONS } from '../instructions.js';
-import { Form, FpType, Op, Trait } from '../instructions.js';
+import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait, conditionNames, isNumbered } from '../instructions.js';
 import type { FpOperation, InstructionRow } from '../instructions.js';
 import type { Expression } from './expression.js';
 import { ASI, CONST22, DISP22, DISP30, SHIFT_COUNT, SIMM13 } from './fields.js';
@@ -36,7 +35,7 @@ const ICC_SYNONYMS = { z: 'e', nz: 'ne', geu: 'cc', lu: 'cs', lt: 'l', gt: 'g', 
 const FCC_SYNONYMS = { z: 'e', nz: 'ne' };
 
 function conditions(op: Op): [string, number][] {
-  const names = op === Op.FBfcc ? FCC_CONDITIONS : op === Op.CBccc ? CCC_CONDITIONS : ICC_CONDITIONS;
+  const names = conditionNames(op);
   const synonyms = op === Op.FBfcc ? FCC_SYNONYMS : op === Op.CBccc ? {} : ICC_SYNONYMS;
   return [
     ['', Cond.Always],
@@ -162,7 +161,7 @@ function operandBits({ row, fp }: Meaning, operands: readonly Operand[]): Bits |
 
 /** The operands as the V8 manual writes them (appendix A.2). */
 function syntaxOf({ row, fp }: Meaning): string[] {
-  const data = row.register === '' ? 'reg' : /^%(f|c|asr)$/.test(row.register) ? `${row.register}N` : row.register;
+  const data = row.register === '' ? 'reg' : isNumbered(row.register) ? `${row.register}N` : row.register;
   const memory = row.traits & Trait.Alternate ? '[reg + reg] asi' : '[address]';
   const forms: Record<Form, string[]> = {
     [Form.Constant]: ['const22'],

@@ -1,5 +1,5 @@
 import { checkLimit } from '../../formats/limits.js';
-import { NOP } from '../disassemble.js';
+import { NOP } from '../instructions.js';
 import { fail } from './problems.js';
 
 /** In the order in which they are laid out. */

@@ -1,5 +1,6 @@
 import { quote } from '../../formats/input-error.js';
 import { Reg } from '../decode.js';
+import { STBAR_ASR } from '../instructions.js';
 import { encode, isMachineMnemonic, usageOf } from './encode.js';
 import type { Encoding } from './encode.js';
 import { constant, high, low, tryConstant } from './expression.js';
@@ -15,7 +16,7 @@ type Rule = [syntax: string, expand: (...operands: Operand[]) => MachineInstruct
 
 const number = (value: number): Immediate => immediate(constant(value));
 const returnTo = (link: Reg): Operand => ({ kind: 'sum', base: integerRegister(link), offset: number(8) });
-const STBAR_ASR: Operand = { kind: 'register', bank: '%asr', number: 15 };
+const BARRIER: Operand = { kind: 'register', bank: '%asr', number: STBAR_ASR };
 
 /** As in GNU as, the short forms are for values that are known on this line. */
 function set(source: Operand, rd: Operand): MachineInstruction[] | false {
@@ -76,7 +77,7 @@ const RULES: readonly Rule[] = [
   ['clrh [address]',          (a) => [['sth', G0, a]]],
   ['mov reg_or_imm, reg',     mov],
   ['wr reg_or_imm, %special', (a, b) => [['wr', G0, a, b]]],
-  ['stbar',                   () => [['rd', STBAR_ASR, G0]]],
+  ['stbar',                   () => [['rd', BARRIER, G0]]],
   ['unimp',                   () => [['unimp', number(0)]]],
   ['flush [address]',         (a) => a.kind === 'memory' && !a.asi && [['flush', { ...a, kind: 'sum' }]]],
 ];
