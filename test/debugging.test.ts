@@ -102,6 +102,14 @@ describe('snapshots', () => {
     expect(read('second.json')).toBe(read('whole.json'));
   });
 
+  test('only --save may replace the snapshot that is restored', () => {
+    const { run } = folder();
+    run(EXAMPLE, '--time-limit', '1ms', '--save', 'a.snap');
+    expect(run('--restore', 'a.snap', '--report', 'a.snap').stderr).toMatch(/a\.snap: it is an input/);
+    expect(run('--restore', 'a.snap', '--time-limit', '2ms', '--save', './a.snap').status).toBe(124);
+    expect(run('--restore', 'a.snap', '--max-instructions', '0').stderr).toMatch(/ and 2 ms/);
+  });
+
   test('--save-at saves on the way, at a symbol, while a trace waits for another', () => {
     const { run, read } = folder();
     expect(

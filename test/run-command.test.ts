@@ -1,10 +1,11 @@
+import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync, readdirSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { assemble } from '../src/isa/assembler/assemble.js';
-import { ROOT, radsparc, scratchFolder, startRadsparc } from './support/cli.js';
+import { ROOT, built, radsparc, scratchFolder, startRadsparc } from './support/cli.js';
 import { toElf } from './support/elf.js';
 
 /** ERC32: %g5 is the MEC; `put` sends %o0 to UART A, and `get` waits for a byte. */
@@ -24,6 +25,9 @@ const cwd = scratchFolder({
   'input.txt': 'abc.',
   'board.yaml': 'version: 1',
   'hello.s': HELLO,
+  'empty.s': '',
+  'remark.s': '! chip: erc32\n',
+  'nul.s': `${HELLO} ! \0`,
   'hello.elf': ELF,
   'hello.bin': assemble(HELLO, { origin: 0x02000000 }).segments[0].bytes,
   'cut.elf': ELF.subarray(0, 100),
@@ -169,6 +173,9 @@ test('Ctrl-C stops an endless loop, says where it was, and writes the whole repo
 test.each([
   ['none.elf', /none\.elf: cannot read it: no such file/],
   ['cut.elf', /cut\.elf: the file is cut short/],
+  ['empty.s', /empty\.s: the file is empty/],
+  ['remark.s', /remark\.s: the source has no code or data/],
+  ['nul.s', /nul\.s: the source has bytes that are not text/],
   ['far.elf', /far\.elf: the segment at 0x70000000.* is outside memory/],
   ['prom.elf', /does not tell which chip.*--chip/],
   ['hello.elf --chip ut699', /outside memory/],
@@ -193,4 +200,27 @@ test.each([
   expect([status, stdout, readdirSync(folder)]).toEqual([2, '', []]);
   expect(stderr).toMatch(/^radsparc: .*\n$/);
   expect(stderr).toMatch(message);
+});
+
+describe.runIf(process.platform === 'linux')('with 2 GiB of addresses', () => {
+  const run = (settings: Record<string, string>, ...args: string[]) =>
+    spawnSync('sh', ['-c', 'ulimit -v 2097152 && exec "$@"', 'sh', process.execPath, built(), 'run', ...args], {
+      cwd,
+      env: settings,
+      encoding: 'utf8',
+    });
+
+  test('bad input is refused before a machine is built', () => {
+    expect(run({}, 'cut.elf').stderr).toMatch(/cut\.elf: the file is cut short/);
+  });
+
+  test.runIf(process.allowedNodeEnvironmentFlags.has('--disable-wasm-trap-handler'))(
+    'the settings that the refusal names make a run work',
+    () => {
+      const { status, stderr } = run({}, 'hello.s');
+      expect([status, stderr]).toEqual([2, expect.stringMatching(/^radsparc: the host is out of memory; .*\n$/)]);
+      const settings = Object.fromEntries([...stderr.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
+      expect(run(settings, 'hello.s').stderr).toMatch(/the program exited/);
+    },
+  );
 });

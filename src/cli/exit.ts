@@ -16,14 +16,29 @@ export function statusAfter(signal: Signal): number {
   return 128 + SIGNALS[signal];
 }
 
-/** V8 reserves gigabytes of addresses around a WebAssembly memory, unless it is told to check each access instead. */
-const ADDRESS_SPACE_HINT = 'if ulimit -v is set, add --disable-wasm-trap-handler to NODE_OPTIONS';
+const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
+
+/**
+ * V8 reserves gigabytes of addresses around a WebAssembly memory, unless it is told to check each access instead, and
+ * glibc reserves 64 MiB for each thread that allocates.
+ */
+function addressSpaceHint(): string {
+  const { NODE_OPTIONS = '', MALLOC_ARENA_MAX } = process.env;
+  const hasFlag = NODE_OPTIONS.includes(NO_GUARD_PAGES) || process.execArgv.includes(NO_GUARD_PAGES);
+  const settings = [
+    ...(hasFlag ? [] : [`NODE_OPTIONS=${NO_GUARD_PAGES}`]),
+    ...(MALLOC_ARENA_MAX ? [] : ['MALLOC_ARENA_MAX=1']),
+  ];
+  return settings.length === 0
+    ? 'raise its limit, or try a smaller --ram-size'
+    : `under ulimit -v, set ${settings.join(' and ')}`;
+}
 
 /** One line, for an error that is no fault of ours. */
 function refusalOf(error: unknown): string | undefined {
   if (error instanceof InputError) return error.message;
   if (!(error instanceof RangeError) || !/allocat/i.test(error.message)) return undefined;
-  return `the host is out of memory${error.message.includes('WebAssembly') ? `; ${ADDRESS_SPACE_HINT}` : ''}`;
+  return `the host is out of memory${error.message.includes('WebAssembly') ? `; ${addressSpaceHint()}` : ''}`;
 }
 
 /** Runs a command's `main`, which sets `process.exitCode`. Bad input ends the process with one line and status 2. */

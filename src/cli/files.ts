@@ -67,19 +67,13 @@ export function readBytes(path: string, limit: LimitName): Uint8Array {
   if (status?.isFile()) return attempt('read it', path, () => fs.readFileSync(path));
 
   // A pipe or a device does not know its size.
-  let bytes = new Uint8Array(CHUNK_BYTES);
+  const chunks: Uint8Array[] = [];
   let size = 0;
   for (const chunk of readChunks(path)) {
-    checkLimit(limit, size + chunk.length, { file: path });
-    if (size + chunk.length > bytes.length) {
-      const larger = new Uint8Array(2 * bytes.length);
-      larger.set(bytes);
-      bytes = larger;
-    }
-    bytes.set(chunk, size);
-    size += chunk.length;
+    checkLimit(limit, (size += chunk.length), { file: path });
+    chunks.push(chunk);
   }
-  return bytes.subarray(0, size);
+  return Buffer.concat(chunks);
 }
 
 export function readText(path: string, limit: LimitName = 'textBytes'): string {

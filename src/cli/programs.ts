@@ -36,7 +36,11 @@ export async function loadPrograms(
       throw new InputError('the source does not say which chip it is for', { file: name, hint });
     }
     const { assemble } = await import('../isa/assembler/assemble.js');
-    programs.push(assemble(source, { origin, name }));
+    const assembled = assemble(source, { origin, name });
+    if (assembled.segments.every(({ size }) => size === 0)) {
+      throw new InputError('the source has no code or data', { file: name });
+    }
+    programs.push(assembled);
   }
   const program = combinePrograms(programs);
   return { program, chip: chip ?? guess(program) };

@@ -1,4 +1,7 @@
 /** Rows of CSV as spreadsheets and instruments write them (RFC 4180, with other separators too). */
+import { InputError } from './input-error.js';
+import type { InputErrorDetails } from './input-error.js';
+import { LIMITS } from './limits.js';
 
 export const SEPARATORS: readonly string[] = [',', ';', '\t', '|', ' '];
 
@@ -22,6 +25,31 @@ export function splitCsvLine(line: string, separator: string): string[] {
     }
   }
   return [...cells, cell.trim()];
+}
+
+function hasOddQuotes(line: string): boolean {
+  return line.split('"').length % 2 === 0;
+}
+
+/** Whether a quoted cell goes on past this line. A quote within a cell, as in `5" probe`, opens nothing. */
+export function opensQuotedCell(line: string, separator: string): boolean {
+  if (separator === ' ' || !line.includes('"') || !hasOddQuotes(line)) return false;
+  const beforeQuote = line.slice(0, line.replaceAll('""', '  ').lastIndexOf('"'));
+  const cell = beforeQuote.slice(beforeQuote.lastIndexOf(separator) + 1);
+  return !/[^" ]/.test(cell);
+}
+
+/** `first`, which opens a quoted cell, and the lines that follow, up to the end of the row. */
+export function restOfRow(first: string, lines: Iterator<string>, place: InputErrorDetails): string[] {
+  const row = [first];
+  for (let length = first.length; ;) {
+    const { done, value } = lines.next();
+    if (done || (length += value.length + 1) > LIMITS.lineLength.max) {
+      throw new InputError('a quote is never closed', place);
+    }
+    row.push(value);
+    if (hasOddQuotes(value)) return row;
+  }
 }
 
 /** Text as a cell. What a spreadsheet would run as a formula gets an apostrophe, which keeps it text. */

@@ -15,6 +15,7 @@ import { decodeText } from './text.js';
 type ProgramFormat = 'elf' | 'a.out' | 's-records' | 'intel-hex' | 'text' | 'binary';
 
 const SNIFF_BYTES = 1 << 16;
+const SOURCE_NAME = /\.(s|asm)$/i;
 const KNOWN_FORMATS = 'an ELF, a.out, S-record or Intel HEX file';
 
 /** The first bytes of files that people hand over by mistake, as Latin-1. */
@@ -44,7 +45,7 @@ function formatOf(bytes: Uint8Array, name?: string): ProgramFormat {
 
 /** Any text could be assembly, so here the name counts too. */
 export function isAssemblySource(bytes: Uint8Array, name: string): boolean {
-  return /\.(s|asm)$/i.test(name) && formatOf(bytes, name) === 'text';
+  return SOURCE_NAME.test(name) && bytes.length > 0 && formatOf(bytes, name) === 'text';
 }
 
 export interface ReadProgramOptions {
@@ -65,16 +66,17 @@ export function readProgram(bytes: Uint8Array, { name = 'program', address }: Re
   if (format === 'a.out') return readAout(bytes, name);
   if (format === 's-records') return readSRecords(bytes, name);
   if (format === 'intel-hex') return readIntelHex(bytes, name);
-
-  const start = String.fromCharCode(...bytes.subarray(0, 32));
-  const [, problem, hint] = MISTAKES.find(([magic]) => start.startsWith(magic)) ?? [
-    '',
-    `not ${KNOWN_FORMATS}`,
-    format === 'text'
-      ? 'assembly source needs a name that ends in .s'
-      : `if it is a raw binary, give its address, as in ${name}@0x40000000`,
-  ];
+  const [problem, hint] = whyUnknown(bytes, name, format);
   throw new InputError(problem, { file: name, hint });
+}
+
+function whyUnknown(bytes: Uint8Array, name: string, format: ProgramFormat): [problem: string, hint: string] {
+  const start = String.fromCharCode(...bytes.subarray(0, 32));
+  const mistake = MISTAKES.find(([magic]) => start.startsWith(magic));
+  if (mistake) return [mistake[1], mistake[2]];
+  if (format === 'text') return [`not ${KNOWN_FORMATS}`, 'assembly source needs a name that ends in .s'];
+  if (SOURCE_NAME.test(name)) return ['the source has bytes that are not text, such as NUL', 'save it as plain UTF-8'];
+  return [`not ${KNOWN_FORMATS}`, `if it is a raw binary, give its address, as in ${name}@0x40000000`];
 }
 
 function readRaw(bytes: Uint8Array, name: string, address: number): Program {

@@ -1,10 +1,11 @@
 /** `--save`, `--save-at` and `--restore`. */
+import { resolve } from 'node:path';
 import { restoreSnapshot, saveSnapshot } from '../../debug/snapshot/snapshot.js';
 import { InputError } from '../../formats/input-error.js';
 import type { Program } from '../../formats/program.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineOptions } from '../../machine/options.js';
-import { AtomicFile, readBytes } from '../files.js';
+import { AtomicFile, protectFile, readBytes } from '../files.js';
 import { flagsOf, machineOptions } from '../machine-flags.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { warn } from '../terminal.js';
@@ -12,10 +13,12 @@ import type { SnapshotFlags } from './flags.js';
 import { Diary, parseWhen } from './when.js';
 
 export async function createMachine(flags: SnapshotFlags, program: Program | undefined): Promise<Machine | undefined> {
-  const { restore: name } = flags;
+  const { restore: name, save } = flags;
   if (name === undefined) return undefined;
   const { engine, ...given } = await machineOptions(flags);
   const machine = restoreSnapshot(readBytes(name, 'snapshotBytes'), { name, engine });
+  // A long run may be carried on in one file.
+  if (save === undefined || resolve(save) !== resolve(name)) protectFile(name);
   for (const [key, value] of Object.entries(given)) {
     const saved = machine.options[key as keyof MachineOptions];
     if (value === saved) continue;

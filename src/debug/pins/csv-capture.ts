@@ -1,7 +1,8 @@
 /** A capture as CSV: a header, then a row for each cycle with the levels just before the edge that ends it. */
-import { SEPARATORS, csvCell, splitCsvLine } from '../../formats/csv.js';
+import { SEPARATORS, csvCell, opensQuotedCell, restOfRow, splitCsvLine } from '../../formats/csv.js';
 import { InputError, quote } from '../../formats/input-error.js';
-import { LIMITS, checkLimit } from '../../formats/limits.js';
+import type { InputErrorDetails } from '../../formats/input-error.js';
+import { checkLimit } from '../../formats/limits.js';
 import { CYCLE, Level, emptyRow, formatLevel } from './capture.js';
 import type { Capture, Column, Row } from './capture.js';
 import { overlap } from './pin-names.js';
@@ -24,10 +25,10 @@ function isComment(cell: string): boolean {
   return cell.startsWith('//') || (cell.startsWith('#') && !/^#([A-Z/0]+[!?]|N\/A|##+)$/.test(cell));
 }
 
-function headerIn(line: string, finder: PinFinder): Header | undefined {
+function headerIn(line: string, finder: PinFinder, place: InputErrorDetails): Header | undefined {
   for (const separator of SEPARATORS) {
     const titles = splitCsvLine(line.replace(/^\s*#\s*/, ''), separator);
-    if (titles.length > LIMITS.captureColumns.max) continue;
+    checkLimit('captureColumns', titles.length, place);
     const parts = titles.map((title) => finder.find(title));
     const known = parts.filter((part) => part !== undefined).length;
     // A sentence may happen to name a few pins.
@@ -84,7 +85,13 @@ function* readRows(
 
   for (let next = lines.next(); !next.done; next = lines.next()) {
     line++;
-    const cells = splitCsvLine(next.value, separator);
+    let text = next.value;
+    if (opensQuotedCell(text, separator) && !isComment(text)) {
+      const pieces = restOfRow(text, lines, { file, line });
+      line += pieces.length - 1;
+      text = pieces.join('\n');
+    }
+    const cells = splitCsvLine(text, separator);
     const isBlank = cells[0] === '' && cells.every((cell) => cell === '');
     const isHeaderAgain = cells[0] === titles[0] && titles.every((title, cell) => cells[cell] === title);
     if (isBlank || isHeaderAgain || isComment(cells[0])) continue;
@@ -119,9 +126,10 @@ export function readCsvCapture(lines: Iterator<string>, finder: PinFinder, file:
   while (!header) {
     const next = lines.next();
     const hint = 'it needs a row such as cycle,a,apar,d,dpar,inst,...; give other names with --map PIN=NAME';
-    if (next.done) throw new InputError(line === 0 ? 'the file is empty' : 'no row names the pins', { file, hint });
+    if (next.done && line === 0) throw new InputError('the file is empty', { file });
+    if (next.done) throw new InputError('no row names the pins', { file, hint });
     checkLimit('captureTitleLines', line++, { file, hint });
-    header = headerIn(next.value, finder);
+    header = headerIn(next.value, finder, { file, line });
   }
 
   const { titles, parts } = header;

@@ -91,6 +91,15 @@ describe('a CSV capture', () => {
     expect(() => replay(text(rows).replace('A17', 'spare'))).toThrow('capture:1: the pin a17 is missing');
   });
 
+  test('may have remarks of several lines, or with a lone quote', () => {
+    const remarks = ['Remarks', '"first\nsecond, ""third""\n"', '5" probe', '"""a""\nb"'];
+    const rows = table().map((row, line) => [...row, remarks[line] ?? '']);
+    const { cycles, findings, written } = replay(text(rows));
+    expect([cycles, findings]).toEqual([26, []]);
+    expect(written).toContain(',"first\nsecond, ""third"""\n');
+    expect(() => replay(changed(4, 'a', 'none', rows))).toThrow("capture:9: 'none' is no value for a");
+  });
+
   test('with other names is mapped, and a pin that was not captured is tied', () => {
     const capture = text(without('mds_n', 'apar', 'dpar', 'ifpar'))
       .replace('fins1', 'CH 3')
@@ -141,7 +150,9 @@ describe('a CSV capture', () => {
     [CSV.slice(0, -12), 'capture:27: the row has 17 of 22 cells'],
     [CSV.replace('fccv', 'FHOLD'), 'capture:1: two columns stand for fhold_n'],
     [`${TITLES}\n`, 'no whole clock cycle'],
-    ['', 'the file is empty'],
+    ['', /the file is empty$/],
+    [CSV.replace('\n', `${',spare'.repeat(1000)}\n`), 'capture:1: over the limit of 1,000 columns'],
+    [changed(3, 'dpar_out', '"z'), 'capture:5: a quote is never closed'],
     ['time,volts\n1,2\n', 'no row names the pins'],
     ['\n'.repeat(2000), 'over the limit of 1,000 lines above the header'],
   ])('%#: is refused with the cause', (capture, message) => expect(() => replay(capture)).toThrow(message));
