@@ -30,7 +30,7 @@ function isRoutine(tt: number): boolean {
 export class Cpu {
   readonly slots: Int32Array;
   readonly counters: Float64Array;
-  readonly hooks = new Hooks();
+  readonly hooks: Hooks;
   readonly status = new PortStatus();
   readonly marks: RegisterMarks;
   readonly ancillary: AncillaryRegisters;
@@ -44,6 +44,7 @@ export class Cpu {
   ) {
     this.slots = state.slots;
     this.counters = state.counters;
+    this.hooks = new Hooks(state);
     this.marks = new RegisterMarks(state.slots, () => clock.yieldNow());
     this.ancillary = new AncillaryRegisters(this);
   }

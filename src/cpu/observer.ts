@@ -45,6 +45,8 @@ export interface Observer {
   cacheAccess?(pc: number, address: number, write: boolean): void;
   /** `evicted` is the address of the line that lost its valid words to this miss, or -1. */
   cacheMiss?(kind: MissKind, pc: number, address: number, evicted: number, stallCycles: number): void;
+  /** @internal What those two hear, in bulk and late, but before `run` returns: see cpu/cache-log.ts. */
+  cacheEvents?(events: Int32Array, epoch: number): void;
   /** The CPU was reset. */
   reset?(): void;
 

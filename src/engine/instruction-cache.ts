@@ -6,8 +6,8 @@ import type { Bank } from '../memory/bank.js';
 import { Counter, Slot } from '../state/state.js';
 import { i32, i64, select, v128 } from '../wasm/expressions.js';
 import type { I32 } from '../wasm/expressions.js';
-import type { FunctionIndex } from '../wasm/function.js';
-import { returnAfterBus, tellMiss } from './misses.js';
+import type { FunctionBuilder, FunctionIndex } from '../wasm/function.js';
+import { tellOfLookUp, useBus } from './misses.js';
 import { Mode } from './mode.js';
 import { Scratch, count, setSlot, slotValue } from './scratch.js';
 import type { Workshop } from './workshop.js';
@@ -56,25 +56,38 @@ export function fillClocks({ mode }: Workshop, { waits }: Bank, pc: I32): I32 {
   return i32.add(burst, 1 + waits[Access.Fetch]);
 }
 
-/** (now, pc, stall of a miss) -> the time after the fetch. */
-export function lineRoutine(unit: Workshop, bank: Bank): FunctionIndex {
-  return unit.routine(`fetch ${bank.name}`, { parameters: 3, results: 1 }, (f) => {
+/** Most misses are on the first word of a line, and a burst then fills all of it. */
+function emitFill(unit: Workshop, f: FunctionBuilder, bank: Bank, pc: I32, word: I32, to: I32): void {
+  const bursts = (unit.mode & Mode.Bursts) !== 0;
+  const from = f.keep(i32.sub(word === 0 ? pc : i32.and(pc, -LINE_BYTES), bank.start));
+  const first = f.set(f.local('v128'), v128.splat(i32.shl(word, 2)));
+  for (let half = 0; half < LINE_BYTES; half += 16) {
+    const words = v128.load(from, bank.words.byteOffset + half);
+    const isFilled = (bursts ? v128.geS : v128.eq)(v128.load(0, Scratch.WordOffsets * 4 + half), first);
+    const merged = bursts && word === 0 ? words : v128.select(isFilled, words, v128.load(to, DATA + half));
+    f.do(v128.store(to, DATA + half, merged));
+  }
+}
+
+/** (now, pc, stall of a miss) -> the time after the fetch. There is a shorter one for the first word of a line. */
+export function lineRoutine(unit: Workshop, bank: Bank, isLineStart = false): FunctionIndex {
+  return unit.routine(`fetch ${bank.name} ${isLineStart}`, { parameters: 3, results: 1 }, (f) => {
     const [now, pc, stall] = f.parameters;
+    const word = isLineStart ? 0 : f.keep(wordOf(pc));
     const line = f.keep(lineOf(pc));
     const tags = f.keep(i32.shrU(line, 2));
     const flags = f.keep(i32.shrU(line, 3));
-    const recent = f.keep(i32.load(tags, TAGS));
-    const other = f.keep(i32.load(tags, TAGS + 4));
+    const [recent, other] = [0, 4].map((rank) => f.keep(i32.load(tags, TAGS + rank)));
     const way = f.keep(i32.load(flags, LINES));
+    const valid = f.keep(i32.shl(1, word));
+    const ownTag = f.keep(i32.and(pc, Geometry.TagMask));
     const differs = (tag: I32): I32 => i32.and(i32.xor(tag, pc), Geometry.TagMask);
+    const hits = (tag: I32): I32 => i32.eq(i32.and(tag, i32.or(valid, Geometry.TagMask)), i32.or(ownTag, valid));
     const swap = (): void => {
       f.do(i32.store(tags, TAGS + 4, recent));
       f.do(i32.store(flags, LINES, f.set(way, i32.xor(way, LineFlag.RecentWay))));
     };
 
-    const valid = f.keep(i32.shl(1, wordOf(pc)));
-    const wanted = f.keep(i32.or(i32.and(pc, Geometry.TagMask), valid));
-    const hits = (tag: I32): I32 => i32.eq(i32.and(tag, i32.or(valid, Geometry.TagMask)), wanted);
     f.if(hits(recent), () => f.return(now));
     f.if(hits(other), () => {
       swap();
@@ -85,23 +98,18 @@ export function lineRoutine(unit: Workshop, bank: Bank): FunctionIndex {
     f.if(differs(recent), () => {
       swap();
       const lost = select(i32.and(other, VALID_BITS), i32.or(i32.and(other, Geometry.TagMask), line), -1);
-      if (unit.mode & Mode.TellsCacheMisses) f.set(evicted, select(differs(other), lost, -1));
-      f.set(recent, select(differs(other), i32.and(pc, Geometry.TagMask), other));
+      if (unit.mode & Mode.TellsOfCaches) f.set(evicted, select(differs(other), lost, -1));
+      f.set(recent, select(differs(other), ownTag, other));
     });
     const bursts = (unit.mode & Mode.Bursts) !== 0;
-    f.do(i32.store(tags, TAGS, i32.or(recent, bursts ? i32.and(i32.sub(0, valid), VALID_BITS) : valid)));
+    const filled = bursts ? i32.and(i32.sub(0, valid), VALID_BITS) : valid;
+    f.do(i32.store(tags, TAGS, i32.or(bursts && isLineStart ? ownTag : recent, filled)));
+    emitFill(unit, f, bank, pc, word, f.keep(i32.add(i32.shl(way, Math.log2(Geometry.WayBytes)), line)));
 
-    const to = f.keep(i32.add(i32.shl(way, Math.log2(Geometry.WayBytes)), line));
-    const from = f.keep(i32.sub(i32.and(pc, -LINE_BYTES), bank.start));
-    const first = f.set(f.local('v128'), v128.splat(i32.and(pc, LINE_BYTES - 1)));
-    for (let half = 0; half < LINE_BYTES; half += 16) {
-      const isFilled = (bursts ? v128.geS : v128.eq)(v128.load(0, Scratch.WordOffsets * 4 + half), first);
-      const words = v128.load(from, bank.words.byteOffset + half);
-      f.do(v128.store(to, DATA + half, v128.select(isFilled, words, v128.load(to, DATA + half))));
-    }
+    const after = useBus(f, now, stall, Counter.IcacheStallCycles);
     f.do(count(Counter.IcacheMisses, 1));
-    if (unit.mode & Mode.TellsCacheMisses) tellMiss(unit, f, now, MissKind.Fetch, pc, pc, evicted, stall);
-    returnAfterBus(f, now, stall, Counter.IcacheStallCycles);
+    tellOfLookUp(unit, f, { kind: MissKind.Fetch, isMiss: 1, pc, address: pc, evicted, stall, after });
+    f.return(after);
   });
 }
 
@@ -117,6 +125,6 @@ export function uncachedRoutine(unit: Workshop, bank: Bank): FunctionIndex {
     const [now, pc] = f.parameters;
     const stall = f.keep(uncachedWaits(unit, bank, pc));
     f.do(setSlot(Slot.BurstAddress, i32.add(pc, 4)));
-    returnAfterBus(f, now, stall, Counter.WaitStateCycles);
+    f.return(useBus(f, now, stall, Counter.WaitStateCycles));
   });
 }

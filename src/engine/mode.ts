@@ -2,6 +2,7 @@ import { Geometry, LineFlag, Part, SPOILED_TAG } from '../cache/arrays.js';
 import { Ccr } from '../cache/control.js';
 import type { Caches } from '../cache/control.js';
 import type { Cpu } from '../cpu/cpu.js';
+import type { Hooks } from '../cpu/hooks.js';
 import type { Interpreter } from '../cpu/interpreter.js';
 import type { FloatingPointUnit } from '../fpu/contract.js';
 import { Slot } from '../state/state.js';
@@ -36,9 +37,11 @@ export enum Mode {
   TellsTransfers = 1 << 7,
   TellsCacheAccesses = 1 << 8,
   TellsCacheMisses = 1 << 9,
-  TellsOfCaches = TellsCacheAccesses | TellsCacheMisses,
+  /** Only the log listens to the caches, so compiled code writes it and calls no hook. */
+  LogsCaches = 1 << 10,
+  TellsOfCaches = TellsCacheAccesses | TellsCacheMisses | LogsCaches,
   /** The FSR allows only exact FPops for a long stretch. */
-  ExactFpops = 1 << 10,
+  ExactFpops = 1 << 11,
 }
 
 /** Valid bits as a burst leaves them: from some word to the end of the line. */
@@ -63,6 +66,11 @@ function cacheMode({ icache, dcache }: Caches, slots: Int32Array): number | unde
   return mode | (flags & LineFlag.Suspect ? Mode.Guarded : 0);
 }
 
+function cacheHooksMode({ cacheAccess, cacheMiss, onlyLogsCaches }: Hooks): number {
+  if (onlyLogsCaches) return Mode.LogsCaches;
+  return (cacheAccess ? Mode.TellsCacheAccesses : 0) | (cacheMiss ? Mode.TellsCacheMisses : 0);
+}
+
 /** The part of the mode that holds for a whole run of the engine; undefined if only the interpreter will do. */
 export function lastingMode({ cpu, caches, interpreter }: Target): number | undefined {
   const { hooks } = cpu;
@@ -74,8 +82,7 @@ export function lastingMode({ cpu, caches, interpreter }: Target): number | unde
     (cpu.marks.any || interpreter.watcher ? Mode.Guarded : 0) |
     (hooks.trap ? Mode.TellsTraps : 0) |
     (hooks.transfer ? Mode.TellsTransfers : 0) |
-    (hooks.cacheAccess && caches ? Mode.TellsCacheAccesses : 0) |
-    (hooks.cacheMiss && caches ? Mode.TellsCacheMisses : 0)
+    (caches ? cacheHooksMode(hooks) : 0)
   );
 }
 

@@ -9,6 +9,8 @@ export class Workshop {
   readonly module: ModuleBuilder;
   /** `Observer.cacheMiss`, in the mode that tells of misses. */
   cacheMiss: FunctionIndex = -1;
+  /** `CacheLog.drain`, in the mode that writes the log. */
+  drainLog: FunctionIndex = -1;
   private readonly routines = new Map<string, FunctionIndex>();
 
   constructor(

@@ -56,5 +56,6 @@ export function callbacksFor(target: Target): Omit<Imports, 'dispatch'> {
     cacheAccess: (pc, address, write) => hooks.cacheAccess?.(pc >>> 0, address >>> 0, write !== 0),
     cacheMiss: (kind, pc, address, evicted, stall) =>
       hooks.cacheMiss?.(kind, pc >>> 0, address >>> 0, evicted === -1 ? -1 : evicted >>> 0, stall),
+    drainLog: () => hooks.cacheLog.drain(),
   };
 }

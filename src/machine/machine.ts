@@ -307,6 +307,7 @@ export class Machine {
     interpreter.watcher = this.watches.any ? this.watches.notify : undefined;
     interpreter.getReady();
     this.engine.run();
+    cpu.hooks.cacheLog.drain();
   }
 
   private sleep(untilCycle: number): Stop | undefined {

@@ -78,7 +78,10 @@ export enum Slot {
   RegisterMarks,
   /** See engine/scratch.ts. */
   Scratch = End + 16,
-  Count = Scratch + 64,
+  /** See cpu/cache-log.ts. */
+  CacheLogLength = Scratch + 64,
+  CacheLog,
+  Count = CacheLog + 5000,
 }
 
 export enum RunState {
@@ -127,6 +130,10 @@ function wholePages(bytes: number): number {
   return Math.ceil(bytes / WASM_PAGE_BYTES);
 }
 
+export function fixedMemory(bytes: number): WebAssembly.Memory {
+  return new WebAssembly.Memory({ initial: wholePages(bytes), maximum: wholePages(bytes) });
+}
+
 export class State {
   readonly memory: WebAssembly.Memory;
   readonly slots: Int32Array;
@@ -136,7 +143,7 @@ export class State {
   /** `areas` lists the size of each area that will be asked of `allocate`. Pages cost nothing until touched. */
   constructor(areas: readonly number[] = []) {
     const pages = areas.reduce((sum, bytes) => sum + wholePages(bytes), 1);
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    this.memory = fixedMemory(pages * WASM_PAGE_BYTES);
     this.slots = new Int32Array(this.memory.buffer, 0, Slot.Count);
     this.counters = new Float64Array(this.memory.buffer, Slot.Counters * 4, Counter.Count);
   }

@@ -96,6 +96,7 @@ export const i32 = {
   shrU: folding(0x76, (a, b) => a >>> b, 0),
   rotr: folding(0x78, (a, b) => (a >>> b) | (a << -b), 0),
   not: (a: I32): I32 => i32.xor(a, -1),
+  clz: unary<'i32', 'i32'>(0x67),
   wrap: unary<'i64', 'i32'>(0xa7),
 };
 
@@ -187,6 +188,8 @@ export const v128 = {
   load: load<'v128'>(0xfd, 0x00),
   store: store<'v128'>(0xfd, 0x0b),
   splat: unary<'i32', 'v128'>(0xfd, 0x11),
+  /** The sign of each lane, in the low four bits. */
+  signs: unary<'v128', 'i32'>(0xfd, 0xa4, 0x01),
   eq: lanewise(0x37),
   geS: lanewise(0x3f),
   or: lanewise(0x50),

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { LogField, LogSite } from '../../src/cpu/cache-log.js';
 import { Slot } from '../../src/state/state.js';
 import { fuzzCases } from '../support/fuzz.js';
 import { CHIP_NAMES, label } from '../support/machine.js';
@@ -49,6 +50,19 @@ function listen(machine) {
   return heard;
 }
 
+function readLog(machine) {
+  const heard = [];
+  machine.observe({
+    cacheEvents(events) {
+      for (let at = 0; at < events.length; at += LogField.Count) {
+        const isHit = (events[at + LogField.Site] & LogSite.KindMask) === LogSite.DataHit;
+        heard.push(events.subarray(at, at + (isHit ? LogField.Evicted : LogField.Count)).join());
+      }
+    },
+  });
+  return heard;
+}
+
 describe.each(CHIP_NAMES)('the interpreter and the JIT agree on %s', (chip) => {
   test('on random programs with traps, interrupts, power-down, wait states, FPops and cache traffic', () => {
     let compiled = 0;
@@ -67,6 +81,20 @@ describe.each(CHIP_NAMES)('the interpreter and the JIT agree on %s', (chip) => {
       expect(got.events.length, name).toBe(wanted.events.length);
       expect(got.executed, name).toEqual(wanted.executed);
     }
+  });
+
+  test.runIf(chip !== 'erc32')('on the log of the caches', () => {
+    let events = 0;
+    for (const { random, label: name } of fuzzCases(3)) {
+      const twins = randomTwins(random, chip);
+      const [wanted, , got] = twins.each(readLog);
+      runInLockstep(twins, random, name);
+      const first = wanted.findIndex((event, index) => event !== got[index]);
+      expect(got.slice(first, first + 3), name).toEqual(wanted.slice(first, first + 3));
+      expect(got.length, name).toBe(wanted.length);
+      events += got.length;
+    }
+    expect(events).toBeGreaterThan(1000);
   });
 
   test('under breakpoints, watches, register marks, upsets and restores', () => {

@@ -7,7 +7,7 @@ import type { ProgramMap, SourceLine } from '../program-map.js';
 import { CacheObserver } from './cache-observer.js';
 import type { CacheConflict } from './conflicts.js';
 import { Owners } from './owners.js';
-import type { Site } from './site-counts.js';
+import type { Site } from './cache-record.js';
 import { Tally } from './tally.js';
 import type { CacheCounts } from './tally.js';
 import type { MissTimeline } from './timeline.js';
@@ -72,7 +72,7 @@ export class CacheAnalyser {
   constructor(private readonly machine: Machine) {
     const caches = modelledCaches(machine);
     this.map = programMapOf(machine);
-    this.owners = new Owners(this.map, machine.cpu);
+    this.owners = new Owners(this.map);
     this.observer = new CacheObserver(machine, caches, this.owners);
     this.stopObserving = machine.observe(this.observer);
   }
@@ -90,8 +90,10 @@ export class CacheAnalyser {
 
   private findings(cache: CacheName): CacheFindings {
     const { map, owners, observer } = this;
-    const { counts, conflicts, timeline } = observer[cache];
-    const sites = counts.sites();
+    const record = observer[cache];
+    record.collect();
+    const { conflicts, timeline } = record;
+    const sites = record.sites.entries.toSorted((a, b) => a.pc - b.pc);
     const total = new Tally();
     for (const site of sites) total.add(site.tally);
     const variables = cache === 'dcache' ? owners.all : [];

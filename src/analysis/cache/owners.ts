@@ -1,20 +1,17 @@
-import type { Cpu } from '../../cpu/cpu.js';
 import { hex } from '../../formats/hex.js';
-import { Reg } from '../../isa/decode.js';
 import type { ProgramMap } from '../program-map.js';
 import { Tally } from './tally.js';
 
 enum Unnamed {
   /** Memory without a symbol is counted by blocks as large as a cache way, so that two of them can conflict. */
   BlockBytes = 0x1000,
-  /** A %fp further than this above %sp is taken for something other than a frame pointer. */
-  LargestFrame = 1 << 20,
 }
 
 /** A variable, a function, or a block of memory that has no symbol. */
 export class Owner {
   /** Its accesses as data. */
   readonly tally = new Tally();
+  /** It has no symbol, and was reached through %sp or %fp. */
   isStack = false;
 
   constructor(
@@ -38,7 +35,7 @@ export class Owner {
   }
 }
 
-export const NOBODY = new Owner(0, 0, 0, undefined);
+const NOBODY = new Owner(0, 0, 0, undefined);
 
 enum Recent {
   Shift = 8,
@@ -52,23 +49,12 @@ export class Owners {
   /** By address: the owner that was found there last. */
   private readonly recent = new Array<Owner>(Recent.Count).fill(NOBODY);
 
-  constructor(
-    private readonly map: ProgramMap,
-    private readonly cpu: Cpu,
-  ) {}
+  constructor(private readonly map: ProgramMap) {}
 
   at(address: number): Owner {
     const index = (address >>> Recent.Shift) & (Recent.Count - 1);
     const owner = this.recent[index];
     return owner.holds(address) ? owner : (this.recent[index] = this.find(address >>> 0));
-  }
-
-  /** Calls a block the stack if it holds part of the current frame. */
-  noticeStack(owner: Owner): void {
-    const [sp, fp] = [this.cpu.register(Reg.SP), this.cpu.register(Reg.FP)];
-    const top = fp > sp && fp - sp < Unnamed.LargestFrame ? fp : sp;
-    const start = owner.start >>> 0;
-    if (start <= top && sp < start + owner.size) owner.isStack = true;
   }
 
   private find(address: number): Owner {

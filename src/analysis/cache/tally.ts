@@ -6,16 +6,9 @@ export interface CacheCounts {
 }
 
 export class Tally {
-  constructor(
-    public accesses = 0,
-    public misses = 0,
-    public stallCycles = 0,
-  ) {}
-
-  miss(stallCycles: number): void {
-    this.misses++;
-    this.stallCycles += stallCycles;
-  }
+  accesses = 0;
+  misses = 0;
+  stallCycles = 0;
 
   add({ accesses, misses, stallCycles }: Tally): void {
     this.accesses += accesses;

@@ -15,8 +15,12 @@ export class Timeline {
 
   constructor(private readonly startCycle: number) {}
 
-  count(cycle: number): void {
-    this.buckets[this.bucketOf(cycle)]++;
+  count(cycle: number, misses: number): void {
+    this.buckets[this.bucketOf(cycle)] += misses;
+  }
+
+  shareBucket(earlier: number, later: number): boolean {
+    return this.bucketOf(later) === this.bucketOf(earlier);
   }
 
   result(now: number): MissTimeline {

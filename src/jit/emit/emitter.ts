@@ -28,6 +28,8 @@ export class Emitter {
   flow = new Flow();
   site: Site = { pc: 0, npc: 0, hazards: 0, cycles: 0, tally: undefined };
   isInTightLoop = false;
+  /** By line: the last fetch from it for which code was made, on any path. */
+  readonly lastFetches = new Map<number, number>();
   readonly registers: Registers;
   readonly tick: Local;
   readonly depth: Local;
@@ -91,7 +93,9 @@ export class Emitter {
   }
 
   /** Where most accesses miss, a quick test for a hit only adds code, and branches that the host mispredicts. */
-  expectsMisses(cache: CacheName): boolean {
+  skipsQuickTest(cache: CacheName): boolean {
+    // The routines write the log, which has every hit on data too.
+    if (cache === 'dcache' && this.has(Mode.LogsCaches)) return true;
     const isPlain = !this.has(Mode.Guarded | Mode.TellsCacheAccesses | Mode.TellsCacheMisses);
     return isPlain && !this.isInTightLoop && this.unit.thrashes[cache];
   }

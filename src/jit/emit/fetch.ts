@@ -22,6 +22,11 @@ function isSureToHit(e: Emitter, pc: number): boolean {
   return (fetched ^ pc) >>> 0 < LINE_BYTES && pc >= fetched;
 }
 
+/** After a call or round a loop, a line that was fetched before is mostly still there. */
+function isLikelyToHit(e: Emitter, pc: number): boolean {
+  return e.flow.fetched === undefined && (e.lastFetches.get(pc & -LINE_BYTES) ?? Infinity) <= pc;
+}
+
 export function mostFetchCycles(e: Emitter, pc: number): number {
   return isSureToHit(e, pc) ? 0 : e.unit.margins.fetchCycles(e.unit.bankAt(pc));
 }
@@ -55,8 +60,8 @@ export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit =
     const stall = i32.sub(fillClocks(unit, bank, pc), streamed);
     const suspect = mayExit ? isSuspectMiss(e, pc) : 0;
     if (suspect !== 0 || e.has(Mode.TellsCacheMisses)) e.registers.save();
-    const routine = lineRoutine(unit, bank);
-    if (e.expectsMisses('icache')) {
+    const routine = lineRoutine(unit, bank, pc % LINE_BYTES === 0);
+    if (e.skipsQuickTest('icache') && !isLikelyToHit(e, pc)) {
       e.passTimeIn(routine, pc, stall);
     } else {
       e.f.ifSeldom(fetchMisses(pc), () => {
@@ -66,6 +71,7 @@ export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit =
       });
     }
     e.flow.fetched = pc;
+    e.lastFetches.set(pc & -LINE_BYTES, pc);
     e.flow.unknownStalls++;
   }
   e.record(Counter.IcacheReads, 1);

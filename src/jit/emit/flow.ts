@@ -1,3 +1,4 @@
+import { LINE_BYTES } from '../../engine/instruction-cache.js';
 import type { Tally } from '../ledger.js';
 
 /** Beside r0 to r31, the values that compiled code keeps in locals. */
@@ -28,6 +29,13 @@ export interface Readiness {
   readonly at: number;
   /** The value of `Flow.unknownStalls` when the slot was set, or -1. */
   readonly since: number;
+}
+
+/** Of two fetches in one line, the one that proves less. */
+function laterInLine(one: number | undefined, other: number | undefined): number | undefined {
+  return one === undefined || other === undefined || (one ^ other) >>> 0 >= LINE_BYTES
+    ? undefined
+    : Math.max(one, other);
 }
 
 /** What the compiler knows at one point of one path through a region. */
@@ -94,7 +102,7 @@ export class Flow {
     this.normals &= other.normals & (this.singles | this.doubles);
     this.credit = Math.min(this.credit, other.credit);
     this.readiness = new Map();
-    if (this.fetched !== other.fetched) this.fetched = undefined;
+    this.fetched = laterInLine(this.fetched, other.fetched);
     this.facts &= other.facts;
     this.unmarked &= other.unmarked;
     this.unmarkedF &= other.unmarkedF;

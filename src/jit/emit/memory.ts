@@ -2,6 +2,7 @@
 import type { Prepared } from '../../cpu/prepare.js';
 import { cachedPlace, lacks, loadRoutine, missesSuspectLine, placeOf, storeInCache } from '../../engine/data-cache.js';
 import { Mode } from '../../engine/mode.js';
+import { useBus } from '../../engine/misses.js';
 import {
   hostPlace,
   integerAt,
@@ -23,7 +24,7 @@ import { call } from '../../wasm/function.js';
 import type { FunctionIndex } from '../../wasm/function.js';
 import { ExitReason } from '../ledger.js';
 import type { Step } from '../region.js';
-import { Emitter } from './emitter.js';
+import type { Emitter } from './emitter.js';
 import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
 import { issue } from './issue.js';
 import { admit, claim, retire, waitFor } from './scoreboard.js';
@@ -71,7 +72,7 @@ function checkSuspectLine(e: Emitter, { address, place }: Operand, size: number)
 
 function tellAccess(e: Emitter, address: I32, write: boolean): void {
   if (e.has(Mode.TellsCacheAccesses | Mode.TellsCacheMisses)) e.publish();
-  if (e.has(Mode.TellsCacheMisses)) e.f.do(setSlot(Slot.Pc, e.site.pc));
+  if (e.has(Mode.TellsCacheMisses | Mode.LogsCaches)) e.f.do(setSlot(Slot.Pc, e.site.pc));
   if (e.has(Mode.TellsCacheAccesses)) {
     e.f.do(call(e.unit.imported.cacheAccess, e.site.pc, address, Number(write)));
   }
@@ -85,7 +86,7 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
   const testsOnMiss =
     e.has(Mode.DcacheOn) &&
     e.has(Mode.IcacheOn) &&
-    !e.expectsMisses('dcache') &&
+    !e.skipsQuickTest('dcache') &&
     !e.has(Mode.Guarded | Mode.TellsCacheAccesses) &&
     plan.waitsFor.length + plan.holdsFor.length === 0;
   if (!testsOnMiss) e.exitIf(isOutsideRam(e.unit.ram, offset, size), ExitReason.Address);
@@ -100,7 +101,7 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
     e.record(Counter.DcacheReads, 1);
     tellAccess(e, address, false);
     const routine = loadRoutine(e.unit, size === 8 ? 8 : 4);
-    if (e.expectsMisses('dcache')) {
+    if (e.skipsQuickTest('dcache')) {
       e.passTimeIn(routine, address);
     } else {
       const isBad = testsOnMiss ? isOutsideRam(e.unit.ram, offset, size) : 0;
@@ -127,7 +128,7 @@ function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, 
   if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
   if (e.has(Mode.DcacheOn)) {
     tellAccess(e, address, true);
-    storeInCache(e.unit, e.f, e.now, { address, place, size }, writeTo);
+    storeInCache(e.unit, e.f, e.now, { address, place, size }, writeTo, e.skipsQuickTest('dcache') ? 'call' : 'test');
   }
   e.f.do(writeTo(hostPlace(offset, ram.words.byteOffset, size)));
   if (target.caches) claim(e, [Slot.BusFreeAt], (access === Access.StoreDouble ? 2 : 1) + ram.waits[access]);
@@ -135,13 +136,16 @@ function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, 
 }
 
 /** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
-function writeThroughRoutine(unit: Unit, instruction: Prepared): FunctionIndex {
-  const { size } = instruction;
+function writeThroughRoutine(unit: Unit, { size, access }: Prepared): FunctionIndex {
   return unit.routine(`write through ${size}`, { parameters: 3, results: 1 }, (f) => {
-    const e = new Emitter(unit, f);
-    const [, address, value] = f.parameters;
-    writeThrough(e, instruction, cachedOperand(e, address, size), integerWriter(value, size));
-    f.return(e.now);
+    const { ram } = unit;
+    const [start, address, value] = f.parameters;
+    const writeTo = integerWriter(value, size);
+    const now = useBus(f, start, 0, Counter.WaitStateCycles);
+    storeInCache(unit, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
+    f.do(writeTo(hostPlace(i32.sub(address, ram.start), ram.words.byteOffset, size)));
+    f.do(setSlot(Slot.BusFreeAt, i32.add(now, 1 + ram.waits[access])));
+    f.return(now);
   });
 }
 
@@ -155,7 +159,8 @@ function emitStore(e: Emitter, step: Step, operand: Operand): void {
   const held = admit(e, plan);
 
   if (e.has(Mode.DcacheOn)) e.record(Counter.DcacheWrites, 1);
-  if (e.has(Mode.DcacheOn) && e.expectsMisses('dcache') && size <= 4 && !(traits & Trait.Fp)) {
+  if (e.has(Mode.DcacheOn) && e.skipsQuickTest('dcache') && size <= 4 && !(traits & Trait.Fp)) {
+    tellAccess(e, operand.address, true);
     e.passTimeIn(writeThroughRoutine(e.unit, instruction), operand.address, e.registers.get(rd));
     e.flow.readiness = new Map();
   } else {

@@ -21,6 +21,7 @@ export interface Imports {
   cacheAccess(pc: number, address: number, write: number): void;
   /** `evicted` is -1 or an address. */
   cacheMiss(kind: number, pc: number, address: number, evicted: number, stallCycles: number): void;
+  drainLog(): void;
 }
 
 /** A call to JavaScript costs time at instantiation too, so each is imported only in the mode that needs it. */
@@ -30,6 +31,7 @@ const CALLBACKS = [
   ['transfer', Mode.TellsTransfers, 3],
   ['cacheAccess', Mode.TellsCacheAccesses, 3],
   ['cacheMiss', Mode.TellsCacheMisses, 5],
+  ['drainLog', Mode.LogsCaches, 0],
 ] as const;
 
 export interface UnitSetting {
@@ -60,11 +62,11 @@ export class Unit extends Workshop {
     this.ledger = ledger;
     this.thrashes = thrashes;
     const dispatch = this.module.importFunction(DISPATCH, imports.dispatch);
-    this.imported = { dispatch, fpop: -1, trap: -1, transfer: -1, cacheAccess: -1, cacheMiss: -1 };
+    this.imported = { dispatch, fpop: -1, trap: -1, transfer: -1, cacheAccess: -1, cacheMiss: -1, drainLog: -1 };
     for (const [name, flag, parameters] of CALLBACKS) {
       if (mode & flag) this.imported[name] = this.module.importFunction({ parameters, results: 0 }, imports[name]);
     }
-    this.cacheMiss = this.imported.cacheMiss;
+    ({ cacheMiss: this.cacheMiss, drainLog: this.drainLog } = this.imported);
   }
 
   /** The bank that compiled code at this address is in. */
