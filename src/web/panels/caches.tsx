@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { field } from '../../devices/bits.js';
 import { grouped, hex, percent } from '../../formats/hex.js';
 import { look } from '../page/actions.js';
 import { analysis, focus, program, settings, view } from '../page/store.js';
@@ -20,11 +21,11 @@ function split(
   cache: CacheView,
 ): Record<'tag' | 'line' | 'word' | 'byte', { value: number; width: number }> {
   const lineShift = TAG_SHIFT - Math.log2(cache.lines.length);
-  const field = (above: number, low: number): { value: number; width: number } => ({
-    value: (address >>> low) % 2 ** (above - low),
+  const part = (above: number, low: number): { value: number; width: number } => ({
+    value: field(address, above - 1, low),
     width: above - low,
   });
-  return { tag: field(32, TAG_SHIFT), line: field(TAG_SHIFT, lineShift), word: field(lineShift, 2), byte: field(2, 0) };
+  return { tag: part(32, TAG_SHIFT), line: part(TAG_SHIFT, lineShift), word: part(lineShift, 2), byte: part(2, 0) };
 }
 
 function LastAccess({ access, cache }: { access: CacheAccess | undefined; cache: CacheView }): JSX.Element {

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { field } from '../../devices/bits.js';
 import type { Word } from '../protocol.js';
 import { Bits } from './word.js';
 
@@ -17,7 +18,7 @@ export function Fields({ word, fields }: { word: Word; fields: readonly Field[] 
         <div data-field={name}>
           <span class="name">{name}</span>
           <Bits word={word} high={high} low={low} />
-          {meaning && <span class="meaning">{meaning((word.value << (31 - high)) >>> (31 - high + low))}</span>}
+          {meaning && <span class="meaning">{meaning(field(word.value, high, low))}</span>}
         </div>
       ))}
     </div>

@@ -1,11 +1,11 @@
 import { MissKind } from '../../cpu/observer.js';
-import { hex } from '../../formats/hex.js';
 import { PIN_COLUMNS, PinRecorder } from '../../index.js';
 import type { Observer, PinCycle } from '../../index.js';
 import { LEAD_IN_CYCLES } from '../../debug/pins/recorder.js';
 import type { CacheAccess, CacheName, Waveform } from '../protocol.js';
 import { Replica } from './replica.js';
 import type { Mark, Session } from './session.js';
+import { placeOf } from './views.js';
 
 /** The timing diagram has this many cycles on each side of the present. */
 const REACH = 48;
@@ -68,7 +68,7 @@ export class CloseUp {
       kind: last.kind,
       address: last.address,
       symbol: symbols.nameOf(last.address),
-      by: symbols.nameOf(last.pc) ?? hex(last.pc),
+      by: placeOf(this.session.machine, last.pc),
       hit: last.evicted === undefined,
       evicted: last.evicted !== undefined && last.evicted >= 0 ? symbols.describe(last.evicted) : undefined,
     };

@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { toElf } from '../../../test/support/elf.js';
+import { assemble } from '../../index.js';
 import type { Motion, Reply, Request } from '../protocol.js';
 import { Controller } from './controller.js';
 
@@ -154,6 +156,20 @@ describe('refusals', () => {
     const view = await ask({ type: 'open', file: new File([Uint8Array.of(0x1f, 0x8b, 8, 0)], 'app.gz') });
     expect(last('refused').message).toBe('app.gz: a gzip file; unpack it first');
     expect(view.instructions).toBe(1);
+  });
+
+  test('a program that was refused is tried again with another chip, but not by a restart', async () => {
+    const { ask, last, move } = await workbench('nop; nop');
+    const file = new File([toElf(assemble('nop', { origin: 0 }))], 'prom.elf');
+    await move('step');
+    await ask({ type: 'open', file });
+    expect(last('refused').message).toContain('does not tell which chip');
+    expect((await move('restart')).instructions).toBe(0);
+    expect(last('loaded').program.name).toBe('a.s');
+
+    await ask({ type: 'open', file });
+    await ask({ type: 'configure', settings: { chip: 'erc32', timing: 'accurate' } });
+    expect(last('loaded').program.name).toBe('prom.elf');
   });
 
   test('source saved on Windows goes to the editor as plain text', async () => {

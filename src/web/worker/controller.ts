@@ -15,16 +15,21 @@ const TURN_MS = 12;
 const PROGRESS_STEP = 0.05;
 const MOST_SUGGESTED_SYMBOLS = 5000;
 
-/** What to load again when the settings change. */
+/** What a program can be loaded from again. */
 type Origin = { program: Program } | { source: Source; startAt?: string };
+
+function textOf(origin: Origin | undefined): string | undefined {
+  return origin && 'source' in origin ? origin.source.text : undefined;
+}
 
 /** The worker's side of the workbench. It knows nothing of the browser, so tests drive it directly. */
 export class Controller {
   private settings = DEFAULT_SETTINGS;
   private focus = DEFAULT_FOCUS;
-  private origin: Origin | undefined;
+  /** The last that was asked for, even if it was refused: other settings may take it. */
+  private offered: Origin | undefined;
+  private loaded: Origin | undefined;
   private presenter: Presenter | undefined;
-  private loadedText: string | undefined;
   private isViewWanted = false;
   private wasBusy = false;
   private analysis: AnalysisView | undefined;
@@ -88,7 +93,7 @@ export class Controller {
     switch (request.type) {
       case 'assemble':
         // Keys that are pressed before the page hears of a load all ask for it.
-        if (request.then && request.source.text === this.loadedText) return this.move(request.then);
+        if (request.then && request.source.text === textOf(this.loaded)) return this.move(request.then);
         if (!this.load(request)) return;
         for (const line of request.breakpointLines) this.setBreakpointAtLine(line, true);
         return request.then && this.move(request.then);
@@ -96,7 +101,7 @@ export class Controller {
         return void this.assemble(request.source);
       case 'configure':
         this.settings = request.settings;
-        return this.move('restart');
+        return this.reload(this.offered);
       case 'focus':
         return void (this.focus = request.focus);
       case 'move':
@@ -124,18 +129,22 @@ export class Controller {
     });
     const bytes = new Uint8Array(contents);
     if (!isAssemblySource(bytes, name)) return void this.load({ program: readProgram(bytes, { name }) });
-    checkLimit('textBytes', bytes.length, { file: name });
     this.reply({ type: 'source', source: { name, text: decodeText(bytes, name) } });
   }
 
   private move(motion: Motion): void {
-    const { origin, presenter } = this;
-    if (motion !== 'restart') return presenter?.session.move(motion);
+    if (motion === 'restart') this.reload(this.loaded);
+    else this.presenter?.session.move(motion);
+  }
+
+  /** Breakpoints stay, if the code is the same. */
+  private reload(origin: Origin | undefined): void {
+    const { presenter } = this;
     if (!origin || !this.load(origin)) return;
     const before = presenter?.session;
     const after = this.presenter?.session;
     const isSameCode = before?.program.name === after?.program.name && before?.program.entry === after?.program.entry;
-    if (isSameCode) for (const address of before?.breakpoints ?? []) after?.toggleBreakpoint(address);
+    if (isSameCode) for (const address of before?.breakpoints.keys() ?? []) after?.toggleBreakpoint(address);
   }
 
   /** A line without an instruction stands for the next that has one. Without `isOn`, it toggles. */
@@ -166,25 +175,25 @@ export class Controller {
   /** The program that was there stays if the new one is refused. */
   private load(origin: Origin): boolean {
     const { chip, timing } = this.settings;
-    // Kept even if it does not load, since another chip may take it.
-    this.origin = origin;
+    this.offered = origin;
     if ('program' in origin) {
       const { program } = origin;
-      return this.present(new Presenter(new Session(program, { chip: chip ?? chipFor(program), timing })));
+      return this.present(new Presenter(new Session(program, { chip: chip ?? chipFor(program), timing })), origin);
     }
     const assembled = this.assemble(origin.source);
     if (!assembled) return false;
     const session = new Session(assembled.program, { chip: assembled.chip, timing });
     const start = session.program.symbols.named(origin.startAt ?? '');
     if (start) session.runTo(start.address);
-    return this.present(new Presenter(session, assembled.program.lines), origin.source.text);
+    return this.present(new Presenter(session, assembled.program.lines), origin);
   }
 
-  private present(presenter: Presenter, source?: string): true {
+  private present(presenter: Presenter, origin: Origin): true {
     const { program, machine } = presenter.session;
     const symbols = program.symbols.places.slice(0, MOST_SUGGESTED_SYMBOLS).map(({ name }) => printable(name));
     this.presenter = presenter;
-    this.loadedText = source;
+    this.loaded = origin;
+    const source = textOf(origin);
     this.reply({ type: 'loaded', program: { name: program.name, chip: machine.options.chip, source, symbols } });
     return true;
   }

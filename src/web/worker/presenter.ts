@@ -1,3 +1,4 @@
+import { cacheMode } from '../../debug/meanings.js';
 import { parseAddress } from '../../formats/quantity.js';
 import { quote } from '../../formats/input-error.js';
 import { InputError, explain } from '../../index.js';
@@ -67,7 +68,7 @@ export class Presenter {
       pc,
       npc,
       line: lines.get(pc),
-      breakpointLines: [...breakpoints].flatMap((address) => lines.get(address) ?? []).sort((a, b) => a - b),
+      breakpointLines: [...breakpoints.keys()].flatMap((address) => lines.get(address) ?? []).sort((a, b) => a - b),
       code: codeView(machine, addresses.code, breakpoints),
       ...registerViews(machine),
       console: session.transcript.text,
@@ -85,7 +86,7 @@ export class Presenter {
     const { chip, timing } = machine.options;
     if (timing === 'fast') return {};
     if (chip === 'erc32') return panel === 'fpu' ? { pins: closeUp().pins() } : {};
-    const isOn = panel === 'caches' && cacheView(machine, cache)?.mode !== 'off';
+    const isOn = panel === 'caches' && machine.caches && cacheMode(machine.caches, cache) !== 'off';
     return isOn ? { access: closeUp().lastAccess(cache) } : {};
   }
 

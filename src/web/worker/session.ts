@@ -29,7 +29,8 @@ export class Session {
   readonly machine: Machine;
   readonly start: Mark;
   readonly transcript: Transcript;
-  readonly breakpoints = new Set<number>();
+  /** By address, each with the function that removes it. */
+  readonly breakpoints = new Map<number, () => void>();
   readonly warnings: { cycle: number; text: string }[] = [];
   /** In order of time. Together with the console's input they determine the run. */
   upsets: readonly Upset[] = [];
@@ -40,8 +41,8 @@ export class Session {
   moment = 0;
   private readonly history: History;
   private readonly pace = new Pace();
-  /** Where the call that is being stepped over comes back, and the stack pointer that tells it from a recursion. */
-  private callReturn: { address: number; sp: number } | undefined;
+  /** The breakpoint where a call that is stepped over comes back. The stack pointer tells that from a recursion. */
+  private callReturn: { sp: number; remove(): void } | undefined;
 
   constructor(
     readonly program: Program,
@@ -60,15 +61,14 @@ export class Session {
   }
 
   runTo(address: number): void {
-    this.machine.addBreakpoint(address);
+    const remove = this.history.breakAt(address);
     if (this.machine.cpu.pc !== address) this.history.run({ untilCycle: MOST_SET_UP_CYCLES });
-    this.release(address);
+    remove();
   }
 
   toggleBreakpoint(address: number): void {
-    if (this.breakpoints.delete(address)) return this.release(address);
-    this.breakpoints.add(address);
-    this.machine.addBreakpoint(address);
+    this.breakpoints.get(address)?.();
+    if (!this.breakpoints.delete(address)) this.breakpoints.set(address, this.history.breakAt(address));
   }
 
   move(motion: Exclude<Motion, 'restart'>): void {
@@ -129,18 +129,12 @@ export class Session {
 
   private runOverCall(): void {
     const { cpu } = this.machine;
-    this.callReturn = { address: cpu.pc + 8, sp: cpu.register(Reg.SP) };
-    this.machine.addBreakpoint(this.callReturn.address);
+    this.callReturn = { sp: cpu.register(Reg.SP), remove: this.history.breakAt(cpu.pc + 8) };
     this.direction = 'forward';
   }
 
   private pause(): void {
-    const { callReturn } = this;
+    this.callReturn?.remove();
     this.direction = this.callReturn = undefined;
-    if (callReturn) this.release(callReturn.address);
-  }
-
-  private release(address: number): void {
-    if (!this.breakpoints.has(address) && address !== this.callReturn?.address) this.machine.removeBreakpoint(address);
   }
 }

@@ -21,7 +21,7 @@ function register(site: string, value: number): Word {
   return { site, label: `%${site}`, value: value >>> 0 };
 }
 
-function placeOf({ program }: Machine, address: number): string {
+export function placeOf({ program }: Machine, address: number): string {
   return program?.symbols.nameOf(address) ?? hex(address);
 }
 
@@ -30,7 +30,7 @@ function within(address: number, bytes: number): number {
   return Math.max(0, Math.min(address, 2 ** 32 - bytes));
 }
 
-export function codeView(machine: Machine, middle: number, breakpoints: ReadonlySet<number>): CodeLine[] {
+export function codeView(machine: Machine, middle: number, breakpoints: ReadonlyMap<number, unknown>): CodeLine[] {
   const symbols = machine.program?.symbols;
   const start = within(middle - (middle % 4) - 2 * CODE_LINES, 4 * CODE_LINES);
   const lines = times(CODE_LINES, (index) => {
