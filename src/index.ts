@@ -14,7 +14,7 @@ export type { Statistics } from './machine/statistics.js';
 export { reportOf } from './machine/report.js';
 export type { Report } from './machine/report.js';
 export type { ChipName } from './boards/board.js';
-export type { DeviceDefinition, DeviceHandle } from './devices/user-device.js';
+export type { DeviceDefinition, DeviceHandle } from './devices/user/definition.js';
 export { MissKind, TransferKind } from './cpu/observer.js';
 export type { Observer } from './cpu/observer.js';
 export { assemble } from './isa/assembler/assemble.js';

@@ -6,7 +6,7 @@ import type { GpioPins } from '../devices/grlib/grgpio.js';
 import type { ErrorResponse, HardwareError } from '../devices/mec/error-handler.js';
 import type { SerialLine } from '../devices/serial-line.js';
 import type { System } from '../devices/system.js';
-import type { DeviceDefinition, DeviceHandle } from '../devices/user-device.js';
+import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Program } from '../formats/program.js';
 import type { BankPlan } from '../memory/bank.js';
 import type { BoardOptions } from './options.js';

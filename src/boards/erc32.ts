@@ -3,13 +3,13 @@ import { Mec } from '../devices/mec/mec.js';
 import { SMALLEST_PROM, SMALLEST_RAM } from '../devices/mec/memory-map.js';
 import { Area, Mcr, Memcfg, Register } from '../devices/mec/registers.js';
 import { waitStateRegister } from '../devices/mec/wait-states.js';
-import type { DeviceDefinition } from '../devices/user-device.js';
 import { InputError } from '../formats/input-error.js';
 import type { Program } from '../formats/program.js';
 import type { Board, BoardOptions, Chip, System } from './board.js';
 import { prepareProcessor, wholeMegahertz } from './loader.js';
-import { checkOptions, ON_OR_OFF, UART_MODES } from './options.js';
-import type { OptionRules } from './options.js';
+import { checkOptions, ON_OR_OFF } from './option-rules.js';
+import type { OptionRules } from './option-rules.js';
+import { UART_MODES } from './options.js';
 
 const CLOCK_HZ = 14e6;
 const MEMORY_BYTES = 16 * 2 ** 20;
@@ -61,8 +61,7 @@ function wire(system: System, options: BoardOptions): Board {
     wdclkCycles: options.watchdogHz === undefined ? 4 : system.clock.hertz / options.watchdogHz,
   };
   const mec = new Mec(system, pins, options.uartMode ?? 'lossless');
-  const { memoryMap } = mec;
-  const { parts } = mec;
+  const { memoryMap, parts } = mec;
   system.bus.controller = memoryMap;
   return {
     get devices() {
@@ -94,8 +93,7 @@ function actAsLoader(system: System, mec: Mec, options: BoardOptions, program: P
   mec.write(Register.RtcScaler, wholeMegahertz(system) - 1);
 
   const { memoryMap } = mec;
-  memoryMap.onConnect = ({ address, size }: DeviceDefinition) => memoryMap.openIoUnits(address, address + size);
-  for (const { definition } of memoryMap.userDevices.all) memoryMap.onConnect(definition);
+  memoryMap.userDevices.setUpEach(({ address, size }) => memoryMap.openIoUnits(address, address + size));
 
   const clockSpeed = options.rtemsClock === false ? undefined : findClockSpeed(system, program);
   if (clockSpeed !== undefined) ram.write(clockSpeed, 4, wholeMegahertz(system));

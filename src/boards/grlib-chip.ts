@@ -14,8 +14,9 @@ import type { Core } from '../devices/grlib/plug-and-play.js';
 import { PAGE_BYTES } from '../memory/bank.js';
 import type { Board, BoardOptions, Chip, ChipName, System } from './board.js';
 import { prepareProcessor, wholeMegahertz } from './loader.js';
-import { checkOptions, ON_OR_OFF, UART_MODES } from './options.js';
-import type { OptionRules } from './options.js';
+import { checkOptions, ON_OR_OFF } from './option-rules.js';
+import type { OptionRules } from './option-rules.js';
+import { UART_MODES } from './options.js';
 
 /** How one chip that is built from GRLIB differs from another. */
 export interface GrlibDesign {
@@ -183,8 +184,7 @@ function setUpMemory({ bus }: System, options: BoardOptions, { ftmctrl, amba }: 
   ftmctrl.write(FtmctrlRegister.Mcfg2, ram | (edac ? Mcfg2.RMW : 0));
   ftmctrl.write(FtmctrlRegister.Mcfg3, edac ? Mcfg3.PE | Mcfg3.RE : 0);
 
-  amba.onConnect = ({ address }) => {
+  amba.userDevices.setUpEach(({ address }) => {
     if (address < MemoryArea.Ram) ftmctrl.write(FtmctrlRegister.Mcfg1, ftmctrl.state.mcfg1 | Mcfg1.IOEN);
-  };
-  for (const { definition } of amba.userDevices.all) amba.onConnect(definition);
+  });
 }

@@ -7,7 +7,7 @@ import type { Interpreter } from '../cpu/interpreter.js';
 import type { AccessListener, Observer } from '../cpu/observer.js';
 import type { Device } from '../devices/device.js';
 import type { SerialLine } from '../devices/serial-line.js';
-import type { DeviceDefinition, DeviceHandle } from '../devices/user-device.js';
+import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Engine } from '../engine/engine.js';
 import { hex } from '../formats/hex.js';
 import { InputError } from '../formats/input-error.js';

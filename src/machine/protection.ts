@@ -6,6 +6,7 @@ import type { ControlRegister } from '../cpu/control-registers.js';
 import { REGISTER_BCH, REGISTER_PARITY, RegisterProtection } from '../cpu/register-protection.js';
 import type { RegisterScheme } from '../cpu/register-protection.js';
 import type { MemoryErrorOutcome } from '../devices/edac/edac.js';
+import { Listeners } from '../devices/listeners.js';
 import type { ErrorResponse } from '../devices/mec/error-handler.js';
 import { InputError } from '../formats/input-error.js';
 import { Ftt, fttOf } from '../fpu/fsr.js';
@@ -41,7 +42,7 @@ export class Protection {
   readonly registers: RegisterProtection | undefined;
   readonly control: ControlParity | undefined;
   readonly checker: FpuChecker | undefined;
-  private listeners: readonly ((error: FoundError) => void)[] = [];
+  private readonly listeners = new Listeners<[FoundError]>();
 
   /** Throws InputError if the options ask for a guard that the chip cannot have. */
   constructor(private readonly machine: Machine) {
@@ -82,8 +83,7 @@ export class Protection {
 
   /** Returns a function that removes the listener. */
   onError(listener: (error: FoundError) => void): () => void {
-    this.listeners = [...this.listeners, listener];
-    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+    return this.listeners.add(listener);
   }
 
   /** The load under way gets its data with bad parity, and the unit that it loads into finds that. */
@@ -100,6 +100,6 @@ export class Protection {
   }
 
   private tell(error: FoundError): void {
-    for (const listener of this.listeners) listener(error);
+    this.listeners.tell(error);
   }
 }

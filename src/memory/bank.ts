@@ -17,6 +17,10 @@ export enum Access {
   Count,
 }
 
+export function isDouble(access: Access): boolean {
+  return access === Access.LoadDouble || access === Access.StoreDouble;
+}
+
 /**
  * Each word of a bank has a byte of marks. Both engines store to a word directly only if its marks are exactly
  * `PlainStore`, so a rare condition costs nothing at any other address.

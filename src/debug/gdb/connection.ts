@@ -6,8 +6,17 @@ import { LoadDetector } from './loads.js';
 import { readMemory, writeMemory } from './memory.js';
 import { runMonitorCommand } from './monitor.js';
 import type { MonitorCommand } from './monitor.js';
-import { BadPacket, PACKET_BYTES, PacketReader } from './packets.js';
-import { bytesOf, frame, fromBinary, fromHex, numberFrom, toHex } from './packets.js';
+import {
+  BadPacket,
+  PACKET_BYTES,
+  PacketReader,
+  bytesOf,
+  frame,
+  fromBinary,
+  fromHex,
+  numberFrom,
+  toHex,
+} from './packets.js';
 import { STANDARD_REGISTER_COUNT, describeTarget, registersOf } from './registers.js';
 import type { GdbRegister } from './registers.js';
 import { Signal, signalled } from './stops.js';

@@ -1,4 +1,5 @@
 /** What `monitor` shows of the FPU, the register file and the devices. */
+import { field } from '../../devices/bits.js';
 import { grouped, hex, hexDigits } from '../../formats/hex.js';
 import { InputError, quote } from '../../formats/input-error.js';
 import { formatTable } from '../../formats/table.js';
@@ -11,9 +12,9 @@ import { WINDOW_COUNT } from '../../state/state.js';
 import { fsrFieldMeaning } from '../meanings.js';
 import { callerWindows } from './windows.js';
 
-function fieldRow(fsr: number, field: FsrField): string[] {
-  const value = (fsr >>> field.low) & ((1 << field.width) - 1);
-  return [field.name, String(value), fsrFieldMeaning(field, value)];
+function fieldRow(fsr: number, part: FsrField): string[] {
+  const value = field(fsr, part.low + part.width - 1, part.low);
+  return [part.name, String(value), fsrFieldMeaning(part, value)];
 }
 
 export function showFpu(machine: Machine): string {
@@ -28,7 +29,7 @@ export function showFpu(machine: Machine): string {
     `Mode: ${fpu.mode}${fpu.busy ? ', busy' : ''}`,
     `FSR: ${hex(fsr)}`,
     formatTable(
-      FSR_FIELDS.map((field) => fieldRow(fsr, field)),
+      FSR_FIELDS.map((part) => fieldRow(fsr, part)),
       'lr',
       '  ',
     ),
@@ -72,7 +73,7 @@ export function showDevices(machine: Machine, wanted = ''): string {
     throw new InputError(`there is no device ${quote(wanted)}`, { hint });
   }
   const states = devices.flatMap(({ name, state }) =>
-    fieldsOf(state, '').map((field, index) => [index === 0 ? name : '', ...field]),
+    fieldsOf(state, '').map((row, index) => [index === 0 ? name : '', ...row]),
   );
   const alarms = Object.entries(machine.clock.capture())
     .filter(([name]) => name.includes(wanted))

@@ -142,7 +142,7 @@ export class History {
   goTo(cycle: number): void {
     const { machine } = this;
     this.placeInput();
-    const { checkpoint } = this.timeline.latest((moment) => moment.checkpoint.cycles <= cycle);
+    const { checkpoint } = this.timeline.at(cycle);
     if (cycle < machine.cycles || checkpoint.cycles > machine.cycles) machine.restore(checkpoint);
     this.runPastStops({ untilCycle: cycle });
     setReplaying(machine, this.isReplaying);
@@ -222,7 +222,7 @@ export class History {
   /** Goes back to where so many instructions were done. It leaves checkpoints ever closer, for the next step back. */
   private approach(instructions: number): void {
     const { machine } = this;
-    machine.restore(this.timeline.latest((moment) => moment.instructions <= instructions).checkpoint);
+    machine.restore(this.timeline.atInstruction(instructions).checkpoint);
     for (let left = instructions - machine.instructions; left > 2 * SHORT_WAY;) {
       left = Math.max(Math.floor(left / STRIDE), SHORT_WAY);
       this.runPastStops({ untilInstruction: instructions - left });
@@ -256,8 +256,7 @@ export class History {
 
   /** Checkpoints that copy much memory are taken less often. */
   private nextCheckpoint(): number {
-    const { cycles } = this.machine;
-    const last = this.timeline.latest(({ checkpoint }) => checkpoint.cycles <= cycles);
+    const last = this.timeline.at(this.machine.cycles);
     const interval =
       this.interval * Math.min(Math.max(1, this.lastCheckpointBytes / BYTES_PER_INTERVAL), MOST_INTERVALS);
     return last.instructions + Math.floor(interval);
@@ -265,7 +264,7 @@ export class History {
 
   private keepCheckpoint(): void {
     const { cycles } = this.machine;
-    if (this.timeline.latest(({ checkpoint }) => checkpoint.cycles <= cycles).checkpoint.cycles === cycles) return;
+    if (this.timeline.at(cycles).checkpoint.cycles === cycles) return;
     this.lastCheckpointBytes = this.timeline.add(this.moment(false));
   }
 

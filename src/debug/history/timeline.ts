@@ -58,9 +58,14 @@ export class Timeline {
     return this.entries.reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
-  /** The last moment of which `holds` is true, or else the first. */
-  latest(holds: (moment: Moment) => boolean): Moment {
-    return this.entries[this.lastIndex(holds)];
+  /** The last moment that is no later, or else the first. */
+  at(cycle: number): Moment {
+    return this.entries[this.indexAt(cycle)];
+  }
+
+  /** As `at`, by the count of instructions. */
+  atInstruction(count: number): Moment {
+    return this.entries.findLast(({ instructions }) => instructions <= count) ?? this.first;
   }
 
   editAfter(cycle: number): Moment | undefined {
@@ -70,7 +75,7 @@ export class Timeline {
   /** Replaces any moment of the same cycle. Returns how many bytes are new in it. */
   add(moment: Moment): number {
     const { cycles } = moment.checkpoint;
-    const before = this.lastIndex(({ checkpoint }) => checkpoint.cycles <= cycles);
+    const before = this.indexAt(cycles);
     const replaces = this.entries[before].checkpoint.cycles === cycles;
     const index = replaces ? before : before + 1;
     const entry = { ...moment, bytes: 0 };
@@ -83,12 +88,12 @@ export class Timeline {
   }
 
   dropAfter(cycle: number): void {
-    this.entries.length = this.lastIndex(({ checkpoint }) => checkpoint.cycles <= cycle) + 1;
+    this.entries.length = this.indexAt(cycle) + 1;
   }
 
-  private lastIndex(holds: (moment: Moment) => boolean): number {
+  private indexAt(cycle: number): number {
     let index = this.entries.length - 1;
-    while (index > 0 && !holds(this.entries[index])) index--;
+    while (index > 0 && this.entries[index].checkpoint.cycles > cycle) index--;
     return index;
   }
 

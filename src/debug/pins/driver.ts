@@ -44,8 +44,8 @@ interface Control {
 
 /** In a trap's bus cycles, FLUSH comes with the W stage of the aborted instruction. */
 const FLUSH_CYCLE = 2;
-/** Besides the f registers. */
-const UPSET_SLOTS = [Slot.Fsr, Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong, Own.Wrong];
+/** The slots that say which parity bits are wrong. */
+export const PARITY_SLOTS = [Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong, Own.Wrong];
 
 export class Driver {
   /** Cycles that FHOLD or FCCV froze. */
@@ -203,8 +203,8 @@ export class Driver {
     const isUnderWay = (launched: Launched): boolean => launched.isUnfinishedFPop || launched.isUnwrittenLoad;
     while (this.upsets.length > 0 && !this.upsets[0].earlier.some(isUnderWay)) {
       const [{ bits }] = this.upsets.splice(0, 1);
-      for (let slot = Slot.F; slot < Slot.Fsr; slot++) slots[slot] ^= bits[slot - Slot.F];
-      for (const slot of UPSET_SLOTS) slots[slot] ^= bits[slot - Slot.F];
+      for (let slot = Slot.F; slot <= Slot.Fsr; slot++) slots[slot] ^= bits[slot - Slot.F];
+      for (const slot of PARITY_SLOTS) slots[slot] ^= bits[slot - Slot.F];
     }
   }
 

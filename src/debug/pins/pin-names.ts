@@ -46,16 +46,14 @@ function withoutRange(name: string): string {
 }
 
 /** The pin that a name stands for by itself, in any case and under any hierarchy. */
-export function pinNamed(name: string): PinPart | undefined {
+function pinNamed(name: string): PinPart | undefined {
   const path = withoutRange(name.trim().toLowerCase());
   const leaf = squeeze(path.slice(Math.max(path.lastIndexOf('.'), path.lastIndexOf('/')) + 1));
   const column = SPELLINGS.get(leaf);
   if (column) return { column };
   const [, bus = '', bit] = /^([a-z]+)[[(<]?(\d\d?)[\])>]?$/.exec(leaf) ?? [];
   const wide = SPELLINGS.get(bus);
-  return wide?.width !== undefined && wide.width > 1 && Number(bit) < wide.width
-    ? { column: wide, bit: Number(bit) }
-    : undefined;
+  return wide && wide.width > 1 && Number(bit) < wide.width ? { column: wide, bit: Number(bit) } : undefined;
 }
 
 function knownPin(name: string, flag: string): PinPart {

@@ -11,7 +11,7 @@ import { Slot } from '../../state/state.js';
 import { observeOnce } from '../history/replay.js';
 import { busCyclesOf, idleCycles } from './bus-cycles.js';
 import type { BusCycle } from './bus-cycles.js';
-import { Driver } from './driver.js';
+import { Driver, PARITY_SLOTS } from './driver.js';
 import type { PinCycle } from './driver.js';
 import { StepObserver } from './steps.js';
 import type { Step } from './steps.js';
@@ -145,8 +145,7 @@ export class PinRecorder {
       mode: MODE_NAMES[core.mode],
     };
     const chip = new Tsc692e({ cycles: this.machine.fpu.cycles, state });
-    for (const slot of [Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong, Own.Wrong])
-      chip.core.slots[slot] = core.slots[slot];
+    for (const slot of PARITY_SLOTS) chip.core.slots[slot] = core.slots[slot];
     onStart?.(state);
     const driver = new Driver(chip, restingCycle(step) ?? step.start, to, onCycle);
     driver.start(step.pc, [...idleCycles(1, step), this.fetch(step.pc), this.fetch(step.npc)]);

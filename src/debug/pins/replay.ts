@@ -1,13 +1,12 @@
 /** Drives the pin-level TSC692E with a capture's inputs, and holds its outputs against the capture's. */
 import { hex } from '../../formats/hex.js';
 import { InputError } from '../../formats/input-error.js';
-import { LIMITS } from '../../formats/limits.js';
 import { textLines } from '../../formats/text.js';
 import type { FpuCycles } from '../../fpu/cycle-counts.js';
 import { FsrMask } from '../../fpu/fsr.js';
 import { TSC692E } from '../../fpu/personalities.js';
 import { oddParityBit } from '../../fpu/parity.js';
-import { RESET_CYCLES, RESET_FILTER_CYCLES, Tsc692e } from '../../fpu/pins/chip.js';
+import { RESET_CYCLES, Tsc692e } from '../../fpu/pins/chip.js';
 import { controlParity, idleInputs } from '../../fpu/pins/signals.js';
 import type { Inputs, Outputs } from '../../fpu/pins/signals.js';
 import { disassemble } from '../../isa/disassemble.js';
@@ -26,10 +25,11 @@ import {
   formatLevel,
 } from './capture.js';
 import type { Capture, Column, Row, Violation } from './capture.js';
-import { csvHeader, csvRow, readCsvCapture } from './csv-capture.js';
+import { csvHeader, csvRow } from './csv-capture.js';
+import { openCapture } from './open-capture.js';
 import { PinFinder, tiedInputs } from './pin-names.js';
 import type { PinOptions } from './pin-names.js';
-import { readVcdCapture } from './vcd-capture.js';
+import { ProtocolCheck } from './protocol-check.js';
 
 export interface ReplayOptions extends PinOptions {
   /** The file's name, for messages. */
@@ -65,25 +65,6 @@ export interface ReplayResult {
 const IDLE = idleInputs();
 const [A, APAR, IFPAR] = columns('a apar ifpar');
 
-/** A dump has a `$` keyword at the start of a line, before any row of cells. */
-function openCapture(lines: Generator<string>, options: ReplayOptions, file: string): Capture {
-  const head: string[] = [];
-  let isDump = false;
-  while (
-    !isDump &&
-    head.length < LIMITS.captureTitleLines.max &&
-    !/[,;\t].*[,;\t].*[,;\t]/.test(head.at(-1)?.slice(0, 500) ?? '')
-  ) {
-    const next = lines.next();
-    if (next.done) break;
-    head.push(next.value);
-    isDump = /^\s*\$(comment|date|version|timescale|scope|var)\b/i.test(next.value);
-  }
-  const all: Iterator<string> = { next: () => (head.length > 0 ? { value: head.shift() ?? '' } : lines.next()) };
-  const finder = new PinFinder(options);
-  return isDump ? readVcdCapture(all, finder, file, options.timing ?? true) : readCsvCapture(all, finder, file);
-}
-
 class Replay {
   cycles = 0;
   differences = 0;
@@ -98,8 +79,7 @@ class Replay {
   private readonly levels = new Float64Array(COLUMNS.length);
   private last: { outputs: Outputs; fsr: number } | undefined;
   private cycle = 0;
-  private resetLength = 0;
-  private modes: number | undefined;
+  private readonly protocol = new ProtocolCheck((violation) => this.report('violation', violation));
 
   constructor(
     { layout, start }: Capture,
@@ -122,7 +102,7 @@ class Replay {
     this.cycle = levels[CYCLE.index] >= 0 ? levels[CYCLE.index] : this.cycles;
     this.cycles++;
     this.applyInputs(levels, this.chip.inputs);
-    this.checkProtocol(this.chip.inputs);
+    this.protocol.cycle(this.chip.inputs);
     this.chip.fallingEdge();
     if (this.primedTwin) this.chooseTwin(levels, this.primedTwin);
     const { chip } = this;
@@ -208,28 +188,6 @@ class Replay {
     }
   }
 
-  /** What sections 3.2.1.2 and 3.4.3 forbid the board to do. */
-  private checkProtocol(pins: Inputs): void {
-    if (pins.FINS1 && pins.FINS2 && pins.RESET_N)
-      this.report('violation', { pin: 'fins2', text: 'is high together with fins1' });
-
-    const beganInReset = this.resetLength === this.cycles - 1;
-    if (pins.RESET_N && this.resetLength >= RESET_FILTER_CYCLES && this.resetLength < RESET_CYCLES && !beganInReset) {
-      this.report('violation', {
-        pin: 'reset_n',
-        text: `was low for ${this.resetLength} cycles; it needs ${RESET_CYCLES}`,
-      });
-    }
-    this.resetLength = pins.RESET_N ? 0 : this.resetLength + 1;
-
-    const modes = pins.CMODE_N | (pins['602MODE_N'] << 1);
-    if (modes !== (this.modes ?? modes) && pins.RESET_N && pins.HALT_N) {
-      const pin = (modes ^ (this.modes ?? 0)) & 1 ? 'cmode_n' : '602mode_n';
-      this.report('violation', { pin, text: 'changed with neither reset_n nor halt_n low' });
-    }
-    this.modes = modes;
-  }
-
   private report(kind: Finding['kind'], { pin, text }: Violation): void {
     if (kind === 'difference') this.differences++;
     else this.violations++;
@@ -257,7 +215,7 @@ export function replayCapture(source: Uint8Array | Iterable<Uint8Array>, options
   const { name = 'the capture', write } = options;
   const lines = textLines(source, name);
   try {
-    const capture = openCapture(lines, options, name);
+    const capture = openCapture(lines, new PinFinder(options), name, options.timing ?? true);
     const lacking = USUAL_OUTPUTS.filter((column) => !capture.layout.includes(column));
     const unchecked = lacking.filter(
       (column) => !(lacking.includes(D_OUT) && (column === D_OUT || column === DPAR_OUT)),

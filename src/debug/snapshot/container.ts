@@ -14,7 +14,7 @@ import { LIMITS, checkLimit } from '../../formats/limits.js';
 import { Field } from './field.js';
 
 /** Raise it when a release writes what an earlier one would misread. Every earlier version must still open. */
-export const SNAPSHOT_VERSION = 1;
+const SNAPSHOT_VERSION = 1;
 
 /** As in PNG, the first and last bytes show up a transfer as text. */
 const SIGNATURE = Uint8Array.from('\x89radsparc snap\r\n', (character) => character.charCodeAt(0));

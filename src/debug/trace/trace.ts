@@ -1,5 +1,6 @@
 /** A record of each instruction and trap, handed over as it happens. */
 import { MissKind } from '../../cpu/observer.js';
+import { highestBit } from '../../devices/bits.js';
 import { registersWritten } from '../../fpu/operands.js';
 import { registerName } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
@@ -35,7 +36,7 @@ export interface TraceOptions {
 }
 
 function* bitsOf(mask: number): Generator<number> {
-  for (let rest = mask; rest !== 0; rest &= rest - 1) yield 31 - Math.clz32(rest & -rest);
+  for (let rest = mask; rest !== 0; rest &= rest - 1) yield highestBit(rest & -rest);
 }
 
 /** The run is in the interpreter for as long as this lasts. Returns a function that ends it. */

@@ -1,10 +1,11 @@
 import { byteSize, hex } from '../../formats/hex.js';
-import { Access } from '../../memory/bank.js';
+import { isDouble } from '../../memory/bank.js';
 import type { BusController, Transfer } from '../../memory/bus.js';
 import { isFatal } from '../edac/edac.js';
 import type { System } from '../system.js';
-import { refusal, UserDevices } from '../user-device.js';
-import type { DeviceDefinition } from '../user-device.js';
+import { refusal } from '../user/definition.js';
+import type { DeviceDefinition } from '../user/definition.js';
+import { UserDevices } from '../user/user-devices.js';
 import type { Ahbstat } from './ahbstat.js';
 import type { ApbSlave, InterruptLines } from './apb-slave.js';
 import { MemoryArea } from './ftmctrl.js';
@@ -52,8 +53,6 @@ export interface AmbaUnits {
 export class AmbaBus implements BusController {
   readonly userDevices: UserDevices;
   lastBusError: string | undefined;
-  /** Hears that a device of the user's has been added. */
-  onConnect: (definition: DeviceDefinition) => void = () => {};
   private readonly records: PlugAndPlay;
   /** By slot. */
   private readonly apbCores: (Core | undefined)[] = [];
@@ -129,8 +128,7 @@ export class AmbaBus implements BusController {
     if (this.isCacheable(address)) return this.memory(transfer, write, master);
     if (address < MemoryArea.Ram) return this.io(transfer, write);
     const isApb = address < APB_START + APB_BYTES;
-    const isDouble = transfer.access === Access.LoadDouble || transfer.access === Access.StoreDouble;
-    transfer.waits = (isApb ? APB_WAITS : AHB_WAITS) * (isDouble ? 2 : 1);
+    transfer.waits = (isApb ? APB_WAITS : AHB_WAITS) * (isDouble(transfer.access) ? 2 : 1);
 
     const slave = this.slaveAt(address);
     const offset = registerOffset(address);
@@ -211,7 +209,6 @@ export class AmbaBus implements BusController {
       }
       this.records.add({ ...plugAndPlay, irq: interrupt, apb: first });
     }
-    this.onConnect(definition);
   }
 }
 

@@ -1,5 +1,5 @@
 import { byteSize, hex } from '../../formats/hex.js';
-import { Access } from '../../memory/bank.js';
+import { Access, isDouble } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { BusController, Transfer } from '../../memory/bus.js';
 import { updateBank } from '../bank-settings.js';
@@ -9,8 +9,7 @@ import { MEC_CODE } from '../edac/codes.js';
 import { Edac } from '../edac/edac.js';
 import type { MemoryErrorOutcome, Protection } from '../edac/edac.js';
 import type { System } from '../system.js';
-import { UserDevices } from '../user-device.js';
-import type { DeviceDefinition } from '../user-device.js';
+import { UserDevices } from '../user/user-devices.js';
 import { FaultType } from './fault-status.js';
 import type { FailingAccess, Master } from './fault-status.js';
 import type { Mec } from './mec.js';
@@ -45,8 +44,6 @@ export class MemoryMap implements BusController {
   readonly edac: Edac;
   readonly userDevices: UserDevices;
   lastBusError: string | undefined;
-  /** Hears that a device of the user's has been added. */
-  onConnect: (definition: DeviceDefinition) => void = () => {};
 
   constructor(
     private readonly system: System,
@@ -61,7 +58,6 @@ export class MemoryMap implements BusController {
       interruptLevels: EXTERNAL_LEVELS,
       connect: (definition) => {
         if (definition.interrupt !== undefined) mec.interrupts.connectedInputs |= 1 << definition.interrupt;
-        this.onConnect(definition);
       },
       setInterruptLines: (levels) => mec.interrupts.setLowInputs(levels),
       dma: (transfer, write) => (mec.state.mcr & Mcr.DMAE) !== 0 && this.access(transfer, write, 'dma'),
@@ -210,8 +206,7 @@ export class MemoryMap implements BusController {
     const offset: Register = (transfer.address & ~3) - Area.Registers;
     const register = this.mec.register(offset);
     const privileged = transfer.supervisor && master !== 'dma';
-    const isDouble = transfer.access === Access.LoadDouble || transfer.access === Access.StoreDouble;
-    if (register === undefined || isDouble) return FaultType.RegisterViolation;
+    if (register === undefined || isDouble(transfer.access)) return FaultType.RegisterViolation;
     if (write) {
       if (register.write === undefined || !privileged || transfer.size !== 4) return FaultType.RegisterViolation;
       this.mec.write(offset, transfer.word);
