@@ -9,6 +9,8 @@ export interface Engine {
   breakpointAdded?(address: number): void;
   /** The machine was restored from a checkpoint. */
   restored?(): void;
+  /** Is called once a run has proved long, before any of it is compiled. */
+  onWarmedUp?: () => void;
   /** What the engine did and why, by name. */
   counters?(): Record<string, number>;
 }

@@ -50,6 +50,9 @@ export function widen(op: Op, value: I32): I64 {
   return op === Op.Smul || op === Op.Sdiv ? i64.extendS(value) : i64.extendU(value);
 }
 
+/** Turns a CWP into the byte offset of its window's registers. */
+export const WINDOW_SHIFT = 6;
+
 export function windowAfter(cwp: I32, step: number): I32 {
   return i32.and(i32.add(cwp, step), WINDOW_COUNT - 1);
 }

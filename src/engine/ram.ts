@@ -24,6 +24,17 @@ export function integerWriter(value: I32, size: number): Writer {
   return ([index, base]) => store(index, base, value);
 }
 
+/**
+ * The `hostPlace` index of an access in RAM, given as two terms. It serves as the offset for `isOutsideRam` and the marks.
+ * Where RAM is aligned, one XOR finds it.
+ */
+export function ramIndex(ram: Bank, a: I32, b: I32, size: number): I32 {
+  const isAligned = (ram.start & -ram.start) >>> 0 >= ram.size;
+  if (size < 4 && isAligned) return i32.xor(i32.add(a, b), ram.start | (4 - size));
+  const offset = typeof a === 'number' ? i32.add(b, (a - ram.start) | 0) : i32.add(a, i32.sub(b, ram.start));
+  return hostPlace(offset, 0, size)[0];
+}
+
 /** One test for range and alignment: rotating brings any low bits that are set to the top. */
 export function isOutsideRam(ram: Bank, offset: I32, size: number): I32 {
   return i32.geU(i32.rotr(offset, Math.log2(size)), ram.decoded / size);

@@ -22,7 +22,7 @@ const MOST_SPRINTS = 32;
 const LONGEST_SPRINT = 1 << 16;
 /** For fewer cycles, finding the sprint takes longer than stepping. */
 const SHORTEST_RUN = 8;
-const SPRINT_MODES = Mode.Guarded | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts;
+const SPRINT_MODES = Mode.Guarded | Mode.TellsTraps | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts;
 
 interface Track {
   readonly mode: number;
@@ -35,6 +35,8 @@ interface Track {
 /** The engine that compiles nothing: it sprints where it can, and steps through the rest. */
 export class Sprinter implements Engine {
   static readonly AREAS = RecordTable.AREAS;
+  /** How many instructions have gone by `Interpreter.step`. */
+  steps = 0;
   private readonly slots: Int32Array;
   private readonly tracks = new Map<string, Track>();
   private table: RecordTable | undefined;
@@ -75,6 +77,7 @@ export class Sprinter implements Engine {
       }
       const next = (slots[Slot.Pc] + 4) | 0;
       interpreter.step();
+      this.steps++;
       if (!untilArrival) continue;
       this.noteLastJump();
       if (slots[Slot.Pc] !== next) return true;

@@ -48,6 +48,7 @@ class Selection {
     if (this.has(entry) || !this.canStart(entry)) return;
     const finder = new RegionFinder(source, {
       targetsOf: (jmpl) => heat.arrivals.targetsOf(jmpl),
+      isWarm: (place) => heat.isWarm(place),
       stopsAt: (place) => isReentry && this.has({ pc: place.pc, hazards: place.hazards, isDelaySlot: false }),
     });
     const first = finder.find(entry);

@@ -67,6 +67,10 @@ export class Heat {
     return count >= this.threshold || this.isCrowded;
   }
 
+  isWarm(pc: number): boolean {
+    return this.counts[this.arrivals.indexOf(pc)] >= this.warmAt;
+  }
+
   /** Offers each warm place of a mode, and says whether it is halfway to hot. Those that are taken start cold again. */
   offerWarm(mode: number, take: (candidate: Candidate, isNearlyHot: boolean) => boolean): void {
     const least = this.isCrowded ? this.listedAt : this.warmAt;

@@ -14,9 +14,11 @@ import { Heat } from './heat.js';
 import { IdleLoops } from './idle-loops.js';
 import { ExitReason } from './ledger.js';
 
-/** The first module costs tens of milliseconds, so by default a run shorter than this compiles nothing. */
-export const FIRST_COMPILE_CYCLE = 1 << 18;
-const DEFAULT_THRESHOLD = 1500;
+/** The first module takes as long as sprinting through this many cycles, so by default a shorter run only interprets. */
+const WARM_UP_CYCLES = 3_000_000;
+const DEFAULT_THRESHOLD = 6000;
+/** `Interpreter.step` takes as long as this many instructions in the sprint. */
+const STEP_WEIGHT = 10;
 /** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
 const GAP_WEIGHT = 16;
 /** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
@@ -37,6 +39,8 @@ const LAST_SLICE = 1 << 27;
 /** The default engine: interprets until code is hot, and from then on runs it as WebAssembly. */
 export class Jit implements Engine {
   static readonly AREAS = [...CodeCache.AREAS, ...Sprinter.AREAS, Arrivals.AREA_BYTES];
+  onWarmedUp: Engine['onWarmedUp'];
+
   private readonly slots: Int32Array;
   private readonly cache: CodeCache;
   private readonly heat: Heat;
@@ -51,6 +55,7 @@ export class Jit implements Engine {
   private isSettled = true;
   private followsBranches = false;
   private isFlushDue = false;
+  private warmUpLeft: number;
 
   constructor(
     private readonly target: Target,
@@ -61,6 +66,7 @@ export class Jit implements Engine {
     this.cache = new CodeCache(target, callbacksFor(target));
     this.heat = new Heat(target.state, threshold ?? DEFAULT_THRESHOLD);
     this.sprinter = new Sprinter(target, this.heat.arrivals);
+    this.warmUpLeft = threshold === undefined ? WARM_UP_CYCLES : 0;
     this.idleLoops = new IdleLoops(target);
     if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
   }
@@ -71,6 +77,7 @@ export class Jit implements Engine {
     const mode = lastingMode(this.target);
     if (mode === undefined) return void sprinter.advance(mode, false);
     if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
+    if (this.warmUpLeft > 0) return this.warmUp(mode);
     if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
       slots[Slot.Limit] = slots[Slot.Tick] + this.slice;
       this.slice = Math.min(Math.ceil(this.slice * 1.25), LAST_SLICE);
@@ -132,6 +139,15 @@ export class Jit implements Engine {
     };
   }
 
+  private warmUp(mode: number): void {
+    const { slots, sprinter } = this;
+    const [start, steps] = [slots[Slot.Tick], sprinter.steps];
+    slots[Slot.Limit] = Math.min(slots[Slot.Limit], start + this.warmUpLeft);
+    sprinter.advance(mode, false);
+    this.warmUpLeft -= slots[Slot.Tick] - start + STEP_WEIGHT * (sprinter.steps - steps);
+    if (this.warmUpLeft <= 0) this.onWarmedUp?.();
+  }
+
   /** Adds the parts of the mode that any instruction may change. */
   private versionFor(lasting: number): Version {
     const { bus } = this.target.cpu;
@@ -160,7 +176,6 @@ export class Jit implements Engine {
     if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, entry)) return key;
     if (!this.heat.arrive(entry, this.weight)) return undefined;
 
-    if (this.threshold === undefined && this.target.cpu.clock.now < FIRST_COMPILE_CYCLE) return undefined;
     if (cache.isFull) {
       this.isFlushDue = true;
       return undefined;

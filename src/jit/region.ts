@@ -60,12 +60,15 @@ export interface Guidance {
   targetsOf(jmpl: number): readonly number[];
   /** Whether to hand over to another region there. */
   stopsAt(edge: Edge): boolean;
+  isWarm(pc: number): boolean;
 }
 
 /** V8's optimiser needs more than linear time for a function. */
 const MOST_INSTRUCTIONS = 500;
 const MOST_INLINED_INSTRUCTIONS = 28;
 const MOST_INLINED_TARGETS = 2;
+/** A warm loop of one block is repeated up to this length, so that its trips share a count and a look at the deadline. */
+const UNROLLED = { instructions: 48, trips: 4 };
 
 /** Starts with a block for each instruction, told apart by address, hazards and inlining, and then joins them up. */
 export class RegionFinder {
@@ -95,6 +98,7 @@ export class RegionFinder {
       if (edge.block === undefined && (mayGrow || edge.returnsTo !== 0)) edge.block = this.add(edge);
     }
     this.joinChains();
+    for (const [block, { edge }] of this.reachedBy) if (this.guidance.isWarm(edge.pc)) this.unroll(block);
     return first;
   }
 
@@ -126,6 +130,16 @@ export class RegionFinder {
         ({ ending: block.ending, edges: block.edges } = next);
         joined.add(next);
       }
+    }
+  }
+
+  private unroll(head: Block): void {
+    const closing = head.edges.findIndex(({ block }) => block === head);
+    if (closing < 0 || head.ending.kind !== 'branch') return;
+    const { length } = stepsOf(head);
+    for (let trips = 2; trips <= UNROLLED.trips && trips * length <= UNROLLED.instructions; trips++) {
+      head.edges[closing].block = { ...head, edges: head.edges.map((edge) => ({ ...edge })) };
+      this.instructionCount += length;
     }
   }
 

@@ -180,6 +180,11 @@ export class Machine {
     return statisticsOf(this.cpu.counters, this.cycles, this.caches?.holdsContents ?? false);
   }
 
+  /** @internal See `Engine.onWarmedUp`. */
+  whenWarmedUp(listener: () => void): void {
+    this.engine.onWarmedUp = listener;
+  }
+
   /** @internal What the JIT compiled, and why it left compiled code how often. Not machine state. */
   engineCounters(): Record<string, number> {
     return this.engine.counters?.() ?? {};

@@ -131,6 +131,13 @@ export class Bank {
   writeBytes(address: number, bytes: Uint8Array): void {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     for (let at = 0; at < bytes.length;) {
+      const index = this.indexOf(address + at);
+      const isWholePage = (address + at - this.start) % PAGE_BYTES === 0 && at + PAGE_BYTES <= bytes.length;
+      if (isWholePage && !this.compiledPages.has(index / PAGE_WORDS)) {
+        this.dirtyPages.add(index / PAGE_WORDS);
+        for (let word = 0; word < PAGE_WORDS; word++, at += 4) this.words[index + word] = view.getInt32(at);
+        continue;
+      }
       const size = ((address + at) & 3) === 0 && at + 4 <= bytes.length ? 4 : 1;
       this.write(address + at, size, size === 4 ? view.getInt32(at) : Math.imul(bytes[at], 0x01010101));
       at += size;

@@ -1,5 +1,4 @@
 /** Runs a machine in slices, between which the host's consoles, clock and signals get their turn. */
-import { FIRST_COMPILE_CYCLE } from '../../jit/jit.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { Consoles } from '../console/consoles.js';
 import type { Signal } from '../exit.js';
@@ -46,7 +45,9 @@ export class Runner {
   constructor(
     private readonly machine: Machine,
     private readonly options: RunnerOptions,
-  ) {}
+  ) {
+    machine.whenWarmedUp(tuneV8);
+  }
 
   /** From now on Ctrl-C and `kill` end the run in good order. A second one ends the process. */
   catchSignals(): void {
@@ -88,7 +89,6 @@ export class Runner {
     const appointment = Math.min(lastCycle, ...tools.map((tool) => tool.nextPause?.() ?? Infinity));
     const slice = options.realTime ? Math.min(this.slice, Math.ceil((hertz * SLICE_MS) / 1000)) : this.slice;
 
-    if (machine.cycles + slice > FIRST_COMPILE_CYCLE) tuneV8();
     const start = hostMilliseconds();
     const stop = machine.run({
       untilCycle: Math.min(machine.cycles + slice, appointment),

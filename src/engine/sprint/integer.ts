@@ -4,6 +4,7 @@ import { Psr, PsrShift } from '../../cpu/psr.js';
 import { Reg } from '../../isa/decode.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
+import { Trap } from '../../isa/traps.js';
 import { Slot, WINDOW_COUNT } from '../../state/state.js';
 import { i32, i64 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
@@ -75,7 +76,7 @@ function multiplyOrDivide(lap: Lap, row: InstructionRow): void {
 
 function saveOrRestore(lap: Lap, step: number): void {
   const cwp = lap.f.keep(windowAfter(slotValue(Slot.Cwp), step));
-  lap.leaveIf(isInvalid(cwp));
+  lap.trapIf(isInvalid(cwp), step < 0 ? Trap.WindowOverflow : Trap.WindowUnderflow);
   if (lap.has(Mode.Guarded)) lap.leaveIf(i32.and(marksOfWindow(cwp), lap.word(Field.Registers)));
   lap.moveTo(cwp);
   lap.setRegister(i32.add(lap.a, lap.b));
@@ -164,7 +165,10 @@ export function integerInstruction(lap: Lap, row: InstructionRow): void {
     case Op.Rett:
       return returnFromTrap(lap);
     case Op.Ticc:
-      return lap.leaveIf(holds(lap.word(Field.Taken), slotValue(Slot.Icc)));
+      return lap.trapIf(
+        holds(lap.word(Field.Taken), slotValue(Slot.Icc)),
+        i32.or(i32.and(i32.add(a, b), 0x7f), Trap.Software),
+      );
 
     case Op.Rdasr:
       return lap.setRegister(slotValue(Slot.Y));

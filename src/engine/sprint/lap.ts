@@ -1,3 +1,5 @@
+import { Psr } from '../../cpu/psr.js';
+import { Trap } from '../../isa/traps.js';
 import { Access } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
@@ -5,8 +7,8 @@ import type { Counter } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex, Label, Local } from '../../wasm/function.js';
-import type { Mode } from '../mode.js';
-import { count, setSlot } from '../scratch.js';
+import { Mode } from '../mode.js';
+import { count, setSlot, slotValue } from '../scratch.js';
 import type { Workshop } from '../workshop.js';
 import { Field, Row } from './records.js';
 import type { RecordTable } from './records.js';
@@ -33,6 +35,8 @@ export class Lap {
   readonly window: Local;
   /** A branch to it hands the instruction to `Interpreter.step`. */
   leave: Label = 0;
+  /** A branch to it takes the trap whose type is in `next`. */
+  trapped: Label = 0;
 
   constructor(
     readonly unit: Workshop,
@@ -83,6 +87,16 @@ export class Lap {
 
   leaveIf(condition: I32): void {
     this.f.ifSeldom(condition, () => this.f.branch(this.leave));
+  }
+
+  /** For the traps that healthy programs take all the time. */
+  trapIf(condition: I32, tt: I32): void {
+    if (this.has(Mode.Guarded | Mode.TellsTraps)) return this.leaveIf(condition);
+    this.f.ifSeldom(condition, () => {
+      this.f.set(this.next, tt);
+      this.leaveIf(i32.or(i32.eqz(i32.and(slotValue(Slot.Psr), Psr.ET)), i32.eq(this.next, Trap.Software)));
+      this.f.branch(this.trapped);
+    });
   }
 
   stall(cause: Counter, cycles: I32): void {

@@ -6,6 +6,7 @@ import { hazardsAfterAnnulledSlot } from '../../cpu/interlocks.js';
 import { MEMORY_ACCESSES } from '../../cpu/prepare.js';
 import { Psr } from '../../cpu/psr.js';
 import { FpType, Op, Trait } from '../../isa/instructions.js';
+import { Trap } from '../../isa/traps.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
@@ -19,6 +20,7 @@ import { marksOfWindow } from '../integers.js';
 import { busWait } from '../misses.js';
 import { Mode } from '../mode.js';
 import { FpGate, count, slotValue } from '../scratch.js';
+import { enterTrap } from '../traps.js';
 import type { Workshop } from '../workshop.js';
 import { fetchAnnulled, fetchesUncached, wordAtPc } from './fetch.js';
 import { admit, fpop, requireFpu, retire } from './fpu.js';
@@ -125,10 +127,40 @@ class Loop {
     f.set(lap.b, i32.add(lap.register(Field.Rs2), lap.word(Field.Immediate)));
     f.set(lap.next, i32.add(npc, 4));
     f.set(lap.annuls, 0);
-    execute(lap);
+    const countFetch = (): void => {
+      for (const [cause, cycles] of stalls) f.do(count(cause, cycles));
+      if (fetchesUncached(lap)) lap.setSlot(Slot.BurstAddress, i32.add(pc, 4));
+    };
+    f.block((done) => {
+      f.block((trapped) => {
+        lap.trapped = trapped;
+        execute(lap);
+        countFetch();
+        this.complete(issue);
+        f.branch(done);
+      });
+      countFetch();
+      this.takeTrap();
+    });
+  }
 
-    for (const [cause, cycles] of stalls) f.do(count(cause, cycles));
-    if (fetchesUncached(lap)) lap.setSlot(Slot.BurstAddress, i32.add(pc, 4));
+  private takeTrap(): void {
+    const { lap, tick } = this;
+    const { f, pc, npc, next, unit } = lap;
+    f.set(pc, enterTrap(unit, f, f.set(tick, lap.now), next, pc, npc));
+    f.set(npc, i32.add(pc, 4));
+    f.set(this.hazards, 0);
+    lap.moveTo(slotValue(Slot.Cwp));
+    f.do(count(Counter.Traps, 1));
+    f.do(count(Counter.TrapCycles, unit.target.cpu.model.trapCycles));
+    // A Ticc that traps has done its work.
+    f.do(count(Counter.Instructions, i32.geU(next, Trap.Software)));
+    if (lap.has(Mode.IcacheOn)) f.do(count(Counter.IcacheReads, 1));
+  }
+
+  private complete(issue: I32): void {
+    const { lap, tick, hazards } = this;
+    const { f, pc, npc, now } = lap;
     if (lap.fetchWaits !== 0) lap.stall(Counter.WaitStateCycles, i32.mul(lap.byte(Field.Fetches), lap.fetchWaits));
     f.set(tick, i32.add(now, lap.byte(Field.Cycles)));
     f.set(hazards, i32.and(i32.shrU(issue, Issue.HazardsAfterShift), Issue.HazardsMask));

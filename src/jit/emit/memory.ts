@@ -4,13 +4,13 @@ import { cachedPlace, lacks, loadRoutine, missesSuspectLine, placeOf, storeInCac
 import { Mode } from '../../engine/mode.js';
 import { useBus } from '../../engine/misses.js';
 import {
-  hostPlace,
   integerAt,
   integerWriter,
   isMarkedLoad,
   isMarkedStore,
   isOutsideRam,
   pairWriter,
+  ramIndex,
   swapHalves,
 } from '../../engine/ram.js';
 import type { Place, Writer } from '../../engine/ram.js';
@@ -60,6 +60,7 @@ function dataOf(e: Emitter, { instruction: { op, rd, size } }: Step): Writer {
 /** An address in the making. With the cache on, `place` is its place in a way. */
 interface Operand {
   readonly address: I32;
+  /** See `ramIndex`. */
   readonly offset: I32;
   readonly place: I32;
 }
@@ -116,7 +117,7 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
   } else {
     if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
     if (target.isAccurate) e.spend(ram.waits[access], Counter.WaitStateCycles);
-    readInto(e, step, hostPlace(offset, ram.words.byteOffset, size));
+    readInto(e, step, [offset, ram.words.byteOffset]);
   }
   retire(e, plan, held);
 }
@@ -130,7 +131,7 @@ function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, 
     tellAccess(e, address, true);
     storeInCache(e.unit, e.f, e.now, { address, place, size }, writeTo, e.skipsQuickTest('dcache') ? 'call' : 'test');
   }
-  e.f.do(writeTo(hostPlace(offset, ram.words.byteOffset, size)));
+  e.f.do(writeTo([offset, ram.words.byteOffset]));
   if (target.caches) claim(e, [Slot.BusFreeAt], (access === Access.StoreDouble ? 2 : 1) + ram.waits[access]);
   else if (target.isAccurate) e.spend(ram.waits[access], Counter.WaitStateCycles);
 }
@@ -143,7 +144,7 @@ function writeThroughRoutine(unit: Unit, { size, access }: Prepared): FunctionIn
     const writeTo = integerWriter(value, size);
     const now = useBus(f, start, 0, Counter.WaitStateCycles);
     storeInCache(unit, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
-    f.do(writeTo(hostPlace(i32.sub(address, ram.start), ram.words.byteOffset, size)));
+    f.do(writeTo([ramIndex(ram, address, 0, size), ram.words.byteOffset]));
     f.do(setSlot(Slot.BusFreeAt, i32.add(now, 1 + ram.waits[access])));
     f.return(now);
   });
@@ -170,7 +171,7 @@ function emitStore(e: Emitter, step: Step, operand: Operand): void {
 }
 
 function cachedOperand(e: Emitter, address: I32, size: number): Operand {
-  return { address, offset: i32.sub(address, e.unit.ram.start), place: e.hold('place', placeOf(address, size)) };
+  return { address, offset: ramIndex(e.unit.ram, address, 0, size), place: e.hold('place', placeOf(address, size)) };
 }
 
 export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
@@ -183,8 +184,7 @@ export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
   if (e.has(Mode.DcacheOn)) {
     operand = cachedOperand(e, e.hold('address', i32.add(a, b)), size);
   } else {
-    const offset = typeof a === 'number' ? i32.add(b, (a - start) | 0) : i32.add(a, i32.sub(b, start));
-    operand = { address: 0, offset: e.hold('offset', offset), place: 0 };
+    operand = { address: 0, offset: e.hold('offset', ramIndex(e.unit.ram, a, b, size)), place: 0 };
   }
   if (row.form === Form.Store) emitStore(e, step, operand);
   else emitLoad(e, step, operand);

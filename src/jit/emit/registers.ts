@@ -1,3 +1,4 @@
+import { WINDOW_SHIFT } from '../../engine/integers.js';
 import { Scratch } from '../../engine/scratch.js';
 import { Reg } from '../../isa/decode.js';
 import { Slot, WINDOW_COUNT } from '../../state/state.js';
@@ -18,7 +19,6 @@ const CELL_SLOTS: Readonly<Record<number, number>> = {
   [Cell.Cwp]: Slot.Cwp,
 };
 
-export const WINDOW_SHIFT = 6;
 const WINDOW_BYTES = 1 << WINDOW_SHIFT;
 const GLOBALS_MASK = 0xff;
 

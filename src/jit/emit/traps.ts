@@ -1,15 +1,15 @@
 /** The traps that compiled code takes by itself, window traps and Ticc, and the instructions that go with them. */
-import { Asr17 } from '../../cpu/ancillary.js';
-import { Psr, PsrShift, Tbr } from '../../cpu/psr.js';
+import { Psr, PsrShift } from '../../cpu/psr.js';
 import { letsInterruptIn, marksOfWindow, psrAfterRett, windowAfter } from '../../engine/integers.js';
 import { Mode } from '../../engine/mode.js';
-import { IccForm, count, setSlot, slotValue } from '../../engine/scratch.js';
+import { IccForm, setSlot } from '../../engine/scratch.js';
+import { enterTrap } from '../../engine/traps.js';
 import { Reg } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import { Access } from '../../memory/bank.js';
 import { Counter, Slot, WINDOW_COUNT } from '../../state/state.js';
-import { i32, select } from '../../wasm/expressions.js';
+import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionIndex } from '../../wasm/function.js';
@@ -19,39 +19,18 @@ import { setIcc } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { Cell } from './flow.js';
 import { issue } from './issue.js';
-import { WINDOW_SHIFT } from './registers.js';
 import type { Unit } from './unit.js';
 
 /** (tick, depth, tt, pc, npc), and then as a region: `Cpu.trap` with traps on. It goes on in the handler. */
 function trapRoutine(unit: Unit): FunctionIndex {
   return unit.routine('trap', { parameters: 5, results: 2 }, (f) => {
     const [tick, depth, tt, pc, npc] = f.parameters;
-    const { model, bus } = unit.target.cpu;
     if (unit.mode & Mode.TellsTraps) {
       f.do(setSlot(Slot.Tick, tick));
       f.do(call(unit.imported.trap, tt, pc, npc));
     }
-    const psr = f.keep(slotValue(Slot.Psr));
-    f.do(
-      setSlot(Slot.Psr, i32.or(i32.and(psr, ~(Psr.ET | Psr.PS)), select(i32.and(psr, Psr.S), Psr.S | Psr.PS, Psr.S))),
-    );
-    const cwp = f.keep(windowAfter(slotValue(Slot.Cwp), -1));
-    f.do(setSlot(Slot.Cwp, cwp));
-    f.do(i32.store(i32.shl(cwp, WINDOW_SHIFT), (Slot.Registers + Reg.L1) * 4, pc));
-    f.do(i32.store(i32.shl(cwp, WINDOW_SHIFT), (Slot.Registers + Reg.L2) * 4, npc));
-    const table = f.keep(i32.and(slotValue(Slot.Tbr), Tbr.TBA));
-    const vector = f.keep(i32.or(table, i32.shl(tt, 4)));
-    f.do(setSlot(Slot.Tbr, vector));
-
-    for (const { start, size, waits } of unit.paysWaits ? bus.banks : []) {
-      const cycles = model.trapCycles * waits[Access.Fetch];
-      f.if(cycles === 0 ? 0 : i32.ltU(i32.sub(table, start), size), () => {
-        f.set(tick, i32.add(tick, cycles));
-        f.do(count(Counter.WaitStateCycles, cycles));
-      });
-    }
-    const handler = select(i32.and(slotValue(Slot.Asr17), Asr17.SVT), table, vector);
-    f.tailCall(unit.imported.dispatch, i32.add(tick, model.trapCycles), depth, handler);
+    const handler = enterTrap(unit, f, tick, tt, pc, npc);
+    f.tailCall(unit.imported.dispatch, tick, depth, handler);
   });
 }
 
