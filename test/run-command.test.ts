@@ -214,6 +214,11 @@ describe.runIf(process.platform === 'linux')('with 2 GiB of addresses', () => {
     expect(run({}, 'cut.elf').stderr).toMatch(/cut\.elf: the file is cut short/);
   });
 
+  test('a pipe that outgrows them is refused in one line', () => {
+    const { status, stderr } = run({}, '--restore', '/dev/zero');
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^radsparc: .*(out of memory|over the limit).*\n$/)]);
+  });
+
   test.runIf(process.allowedNodeEnvironmentFlags.has('--disable-wasm-trap-handler'))(
     'the settings that the refusal names make a run work',
     () => {

@@ -66,14 +66,21 @@ export function readBytes(path: string, limit: LimitName): Uint8Array {
   checkLimit(limit, status?.size ?? 0, { file: path });
   if (status?.isFile()) return attempt('read it', path, () => fs.readFileSync(path));
 
-  // A pipe or a device does not know its size.
-  const chunks: Uint8Array[] = [];
+  // A pipe or a device does not know its size. Under a memory cap one large block is refused cleanly, where many small
+  // ones would leave V8 nothing to work with.
+  let bytes = new Uint8Array(CHUNK_BYTES);
   let size = 0;
   for (const chunk of readChunks(path)) {
-    checkLimit(limit, (size += chunk.length), { file: path });
-    chunks.push(chunk);
+    checkLimit(limit, size + chunk.length, { file: path });
+    if (size + chunk.length > bytes.length) {
+      const larger = new Uint8Array(2 * bytes.length);
+      larger.set(bytes);
+      bytes = larger;
+    }
+    bytes.set(chunk, size);
+    size += chunk.length;
   }
-  return Buffer.concat(chunks);
+  return bytes.subarray(0, size);
 }
 
 export function readText(path: string, limit: LimitName = 'textBytes'): string {
