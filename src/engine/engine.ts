@@ -12,5 +12,5 @@ export interface Engine {
   /** Is called once a run has proved long, before any of it is compiled. */
   onWarmedUp?: () => void;
   /** What the engine did and why, by name. */
-  counters?(): Record<string, number>;
+  counters(): Record<string, number>;
 }

@@ -90,6 +90,10 @@ export class Sprinter implements Engine {
     settleCounts(this.target.cpu);
   }
 
+  counters(): Record<string, number> {
+    return { 'single steps in JavaScript': this.steps };
+  }
+
   private noteLastJump(): void {
     const { lastJump } = this.target.interpreter;
     const { instruction, from, to } = lastJump;

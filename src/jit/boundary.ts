@@ -3,7 +3,6 @@ import { iccOfAdd, iccOfSubtract } from '../cpu/conditions.js';
 import { fpGateOf, settleCexc } from '../engine/fsr.js';
 import type { Target } from '../engine/mode.js';
 import { FpGate, IccForm, Scratch } from '../engine/scratch.js';
-import { fpop } from '../engine/sprint/fpu.js';
 import { Admission } from '../fpu/contract.js';
 import { Slot } from '../state/state.js';
 import { Tag } from './convention.js';

@@ -6,7 +6,6 @@
  * frame to the region for that key. So the host's stack is only ever a prediction.
  */
 import type { Signature } from '../wasm/function.js';
-import type { Exit } from './ledger.js';
 
 export const REGION: Signature = { parameters: 2, results: 2 };
 /** (tick, depth, key) -> (tick, key): goes on at any key. */

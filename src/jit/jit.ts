@@ -132,6 +132,7 @@ export class Jit implements Engine {
       'bytes of WebAssembly': bytes,
       'modules outdated': invalidations,
       'code cache flushes': flushes,
+      ...this.sprinter.counters(),
       'cycles of idle loops skipped': this.idleLoops.skippedCycles,
       ...Object.fromEntries(
         Object.values(ExitReason).map((reason) => [`exits: ${reason}`, this.exitCounts.get(reason)?.count ?? 0]),

@@ -3,8 +3,6 @@
  * compiled, so the code only counts how often each path is run, and the ledger multiplies out on demand.
  */
 import type { Cpu } from '../cpu/cpu.js';
-import type { Instruction } from '../isa/decode.js';
-import type { Trap } from '../isa/traps.js';
 import { Counter } from '../state/state.js';
 import type { State } from '../state/state.js';
 

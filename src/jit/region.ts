@@ -1,5 +1,4 @@
 /** Finds a region: the code that an entry reaches by branches, jumps that were seen, and calls to small functions. */
-import type { Jump } from '../cpu/execute.js';
 import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../cpu/interlocks.js';
 import type { Prepared } from '../cpu/prepare.js';
 import { isReturn } from '../cpu/transfers.js';

@@ -187,7 +187,7 @@ export class Machine {
 
   /** @internal What the JIT compiled, and why it left compiled code how often. Not machine state. */
   engineCounters(): Record<string, number> {
-    return this.engine.counters?.() ?? {};
+    return this.engine.counters();
   }
 
   /**

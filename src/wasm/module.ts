@@ -1,6 +1,5 @@
 import { byte, sized, toArray, unsigned, vector } from './encoding.js';
 import type { Bytes } from './encoding.js';
-import type { Code } from './expressions.js';
 import { FunctionBuilder, TYPE_CODES } from './function.js';
 import type { FunctionIndex, Signature } from './function.js';
 

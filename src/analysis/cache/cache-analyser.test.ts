@@ -60,6 +60,28 @@ describe.each(Object.entries(ENGINES))('%s', (_, engine) => {
     expect(caches.dcache.variables[0].name).toMatch(/^\[stack 0x/);
   });
 
+  test('the findings are the same beside an observer that hears each access', () => {
+    const machine = machineWith(THREE_ARRAYS, { chip: 'ut699', ...engine });
+    const analyser = new CacheAnalyser(machine);
+    let accesses = 0;
+    machine.observe({ cacheAccess: () => void accesses++ });
+    machine.run({ untilCycle: 50_000 });
+    analyser.result();
+    machine.run({ untilCycle: 1e7 });
+    const { icache, dcache } = analyse(THREE_ARRAYS);
+    expect(analyser.result()).toEqual({ icache, dcache });
+    expect(accesses).toBe(dcache.hits + dcache.misses);
+  });
+
+  test('loads that are 1 MiB apart are counted apart', () => {
+    const far = ['f', 'g'].map((name) => `.align 4096\n${name}: retl; ld [%sp], %g1\n.skip 0xff000\n`).join('');
+    const { dcache } = analyse(repeated(10, 'call f; nop; call g; nop; call g; nop') + END + far);
+    expect(dcache.functions.map(({ name, hits, misses }) => [name, hits, misses])).toEqual([
+      ['f', 9, 1],
+      ['g', 20, 0],
+    ]);
+  });
+
   test('fetches while the cache is off are not hits', () => {
     const setControl = (value) => `mov ${value}, %g1; sta %g1, [%g0] 2\n`;
     const source = `call slow; nop; ${END} slow: ${setControl(0)} ba,a off; off: ${repeated(500, 'nop')} on: ${setControl(15)} retl; nop`;

@@ -92,7 +92,7 @@ function hostFigures(machine: Machine, seconds: number, instructions: number): s
 
 function formatEngineCounters(machine: Machine): string {
   const rows = Object.entries(machine.engineCounters()).map(([name, count]) => [name, grouped(count)]);
-  return rows.length === 0 ? 'The JIT did not run' : `JIT\n${formatTable(rows, 'lr', '  ')}`;
+  return `${machine.options.engine === 'interpreter' ? 'Interpreter' : 'JIT'}\n${formatTable(rows, 'lr', '  ')}`;
 }
 
 /** Debug information is read only if there is a backtrace to put lines to. */

@@ -3,7 +3,6 @@ import { Psr } from '../../cpu/psr.js';
 import { FpType } from '../../isa/instructions.js';
 import type { FpOperation } from '../../isa/instructions.js';
 import { Counter, Slot } from '../../state/state.js';
-import { byte } from '../../wasm/encoding.js';
 import { i32, select } from '../../wasm/expressions.js';
 import type { Code, I32 } from '../../wasm/expressions.js';
 import type { Local } from '../../wasm/function.js';

@@ -106,7 +106,7 @@ class Loop {
   }
 
   private runInstruction(): void {
-    const { lap, tick, hazards } = this;
+    const { lap, tick } = this;
     const { f, pc, npc, now, unit } = lap;
     const issue = this.findIssue(f.keep(wordAtPc(lap, tick)));
     if (lap.has(Mode.Guarded)) lap.leaveIf(i32.and(marksOfWindow(slotValue(Slot.Cwp)), lap.word(Field.Registers)));

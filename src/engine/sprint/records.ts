@@ -10,7 +10,6 @@ import { Cond, Reg } from '../../isa/decode.js';
 import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait } from '../../isa/instructions.js';
 import type { FpOperation, InstructionRow } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
-import type { Bytes } from '../../wasm/encoding.js';
 import { isCommon, mayBeCommon } from '../common.js';
 import { addressOfDouble, addressOfSingle } from '../floats.js';
 import type { Target } from '../mode.js';
