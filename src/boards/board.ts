@@ -9,6 +9,7 @@ import type { System } from '../devices/system.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Program } from '../formats/program.js';
 import type { BankPlan } from '../memory/bank.js';
+import type { BusError } from '../memory/bus.js';
 import type { BoardOptions } from './options.js';
 
 export type { Processor, System } from '../devices/system.js';
@@ -27,8 +28,8 @@ export interface Board {
   protectionAt(address: number): Protection;
   /** Undefined on the ERC32. */
   readonly gpio?: GpioPins;
-  /** The address and cause of the CPU's last bus error, for a message. It is no part of the state. */
-  readonly lastBusError: string | undefined;
+  /** The CPU's last bus error, for a message. It is no part of the state. */
+  readonly lastBusError: BusError | undefined;
   /** Throws InputError if the board has no place for it. */
   addDevice<S extends object>(definition: DeviceDefinition<S>): DeviceHandle<S>;
   /** The CPU takes an interrupt of this level. */

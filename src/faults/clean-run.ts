@@ -61,7 +61,7 @@ export function goTo(machine: Machine, { checkpoint, lastFault }: Waypoint): voi
 
 /** Runs the machine on to its end or to the limit, where it is left. */
 export function makeCleanRun(machine: Machine, untilCycle: number): CleanRun {
-  const here = (): Waypoint => ({ checkpoint: machine.capture(), lastFault: machine.lastFault });
+  const here = (): Waypoint => ({ checkpoint: machine.capture(), lastFault: structuredClone(machine.lastFault) });
   const recording = recordOutput(machine);
   let lastErrorCycle = -1;
   const stopListening = machine.protection.onError((error) => {

@@ -125,10 +125,11 @@ export class Core {
   }
 
   queueEntries(): QueueEntry[] {
-    return Array.from({ length: this.queueLength }, (_, index) => ({
-      address: this.readQueue(2 * index) >>> 0,
-      word: this.readQueue(2 * index + 1) >>> 0,
-    }));
+    const entries: QueueEntry[] = [];
+    for (let at = 0; at < 2 * this.queueLength; at += 2) {
+      entries.push({ address: this.readQueue(at) >>> 0, word: this.readQueue(at + 1) >>> 0 });
+    }
+    return entries;
   }
 
   enqueue(address: number, word: number): void {

@@ -56,7 +56,7 @@ export type Stop =
 export interface Fault {
   readonly tt: number;
   readonly cycle: number;
-  /** The integer unit's and the FPU's part of `State.slots`. */
+  /** The integer unit's and the FPU's part of `State.slots`. The next fault writes over it, so copy it to keep it. */
   readonly slots: Int32Array;
   readonly fpQueue: readonly QueueEntry[];
 }
@@ -103,6 +103,8 @@ export class Machine {
   private readonly own: Device<MachineState> = { name: 'machine', state: { halt: null, resetPending: false } };
   private readonly attached: Device[] = [];
   private readonly warnings = new Set<string>();
+  private readonly registerSlots: Int32Array;
+  private readonly faultSlots = new Int32Array(Slot.Tick);
   private observers: readonly Observer[] = [];
   private isStopRequested = false;
 
@@ -118,6 +120,7 @@ export class Machine {
     });
     ({ clock: this.clock, bus: this.bus, cpu: this.cpu, fpu: this.fpu, caches: this.caches } = parts);
     ({ interpreter: this.interpreter, engine: this.engine } = parts);
+    this.registerSlots = this.cpu.slots.subarray(0, Slot.Tick);
     this.watches = new Watches(this.bus);
     this.memory = new DebugAccess(this.bus, this.caches, (address, length) =>
       this.board.edac.rewritten(address, length),
@@ -377,9 +380,9 @@ export class Machine {
   }
 
   private recordFault(tt: number): void {
-    const { slots } = this.cpu;
     if (tt >= Trap.Software || !this.cpu.trapsAreOn) return;
-    this.lastFault = { tt, cycle: this.cycles, slots: slots.slice(0, Slot.Tick), fpQueue: this.fpu.queue };
+    this.faultSlots.set(this.registerSlots);
+    this.lastFault = { tt, cycle: this.cycles, slots: this.faultSlots, fpQueue: this.fpu.queue };
   }
 
   private warn(message: string): void {

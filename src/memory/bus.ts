@@ -38,6 +38,12 @@ export interface BusController {
   isSteady(address: number): boolean;
 }
 
+export interface BusError {
+  readonly address: number;
+  /** A clause. */
+  readonly cause: string;
+}
+
 export interface BankSettings {
   readonly decoded?: number;
   /** By `Access`. */

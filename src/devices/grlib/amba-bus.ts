@@ -1,6 +1,6 @@
 import { byteSize, hex } from '../../formats/hex.js';
 import { isDouble } from '../../memory/bank.js';
-import type { BusController, Transfer } from '../../memory/bus.js';
+import type { BusController, BusError, Transfer } from '../../memory/bus.js';
 import { isFatal } from '../edac/edac.js';
 import type { System } from '../system.js';
 import { refusal } from '../user/definition.js';
@@ -52,10 +52,12 @@ export interface AmbaUnits {
 /** The AHB bus and the APB bridge of a LEON3 chip: takes each access to its unit. */
 export class AmbaBus implements BusController {
   readonly userDevices: UserDevices;
-  lastBusError: string | undefined;
+  lastBusError: BusError | undefined;
   private readonly records: PlugAndPlay;
   /** By slot. */
   private readonly apbCores: (Core | undefined)[] = [];
+  /** Where each bank lies, in words, by its name. A runaway program may ask millions of times. */
+  private readonly extents: Record<string, string> = {};
 
   constructor(
     private readonly system: System,
@@ -63,6 +65,9 @@ export class AmbaBus implements BusController {
   ) {
     this.records = new PlugAndPlay(units.cores, units.buildId);
     for (const core of units.cores) if (core.apb !== undefined) this.apbCores[core.apb] = core;
+    for (const { name, start, size } of system.bus.banks) {
+      this.extents[name] = `the board's ${name.toUpperCase()} is ${byteSize(size)} from ${hex(start)}`;
+    }
     this.userDevices = new UserDevices(system, {
       areas: [{ start: MemoryArea.Io, end: MemoryArea.Ram }, { start: APB_START, end: APB_RECORDS }, FREE_AHB],
       interruptLevels: Array.from({ length: 15 }, (_, index) => index + 1),
@@ -118,7 +123,7 @@ export class AmbaBus implements BusController {
     if (error === undefined) return true;
     transfer.waits ||= AHB_WAITS;
     this.units.ahbstat.record(transfer, write, master, false);
-    if (master === CPU_MASTER) this.lastBusError = `${hex(transfer.address)}: ${error}`;
+    if (master === CPU_MASTER) this.lastBusError = { address: transfer.address, cause: error };
     return false;
   }
 
@@ -156,9 +161,7 @@ export class AmbaBus implements BusController {
     const { memoryController, ahbstat } = this.units;
     const { ram, prom } = this.system.bus;
     const bank = transfer.address < MemoryArea.Io ? prom : ram;
-    if (!bank.contains(transfer.address)) {
-      return `the board's ${bank.name.toUpperCase()} is ${byteSize(bank.size)} from ${hex(bank.start)}`;
-    }
+    if (!bank.contains(transfer.address)) return this.extents[bank.name];
     if (write && bank === prom && !memoryController.isPromWritable) return 'MCFG1 does not allow stores to PROM';
     const outcome = memoryController.access(bank, transfer, write);
     if (outcome === 'corrected') ahbstat.record(transfer, write, master, true);

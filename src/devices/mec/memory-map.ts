@@ -1,7 +1,7 @@
 import { byteSize, hex } from '../../formats/hex.js';
 import { Access, isDouble } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
-import type { BusController, Transfer } from '../../memory/bus.js';
+import type { BusController, BusError, Transfer } from '../../memory/bus.js';
 import { updateBank } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
 import { field } from '../bits.js';
@@ -43,7 +43,7 @@ const FAULT_TEXTS: Record<FaultType, string> = {
 export class MemoryMap implements BusController {
   readonly edac: Edac;
   readonly userDevices: UserDevices;
-  lastBusError: string | undefined;
+  lastBusError: BusError | undefined;
 
   constructor(
     private readonly system: System,
@@ -124,29 +124,23 @@ export class MemoryMap implements BusController {
     if (fault === FaultType.None) return true;
     this.mec.faults.fault(fault, describe(transfer, write, master));
     if (master === 'dma') this.mec.interrupts.raise(Level.DmaError);
-    else this.lastBusError = `${hex(transfer.address)}: ${FAULT_TEXTS[fault]}`;
+    else this.lastBusError = { address: transfer.address, cause: FAULT_TEXTS[fault] };
     return false;
   }
 
   private route(transfer: Transfer, write: boolean, master: Master): FaultType {
     const { address } = transfer;
-    const { waits, iocfg } = this.mec.state;
     if (address < Area.ExtendedProm) return this.prom(transfer, write, master);
-    if (address < Area.Exchange) {
-      return this.external(transfer, write, extendedWaits(promWaits(waits, this.mec.pins.wideProm)));
-    }
+    if (address < Area.Exchange) return this.external(transfer, write);
     if (address < Area.Registers) return this.exchange(transfer, write, master);
     if (address < Area.Ram) return this.registers(transfer, write, master);
     if (address < Area.ExtendedRam) return this.ram(transfer, write, master);
-    if (address < Area.Io) return this.external(transfer, write, extendedWaits(ramWaits(waits)));
-    if (address < Area.ExtendedIo) {
-      const unit = Math.floor((address - Area.Io) / IO_UNIT_BYTES);
-      const setting = iocfg >> (8 * unit);
+    if (address >= Area.Io && address < Area.ExtendedIo) {
+      const setting = this.mec.state.iocfg >> (8 * ioUnitAt(address));
       const decoded = setting & IO_ENABLE ? SMALLEST_IO_UNIT << (setting & IO_SIZE) : 0;
       if (address % IO_UNIT_BYTES >= decoded) return FaultType.Unimplemented;
-      return this.external(transfer, write, ioWaits(waits, unit));
     }
-    return this.external(transfer, write, address < Area.ExtendedGeneral ? ioWaits(waits, 3) : extendedWaits());
+    return this.external(transfer, write);
   }
 
   private prom(transfer: Transfer, write: boolean, master: Master): FaultType {
@@ -220,11 +214,11 @@ export class MemoryMap implements BusController {
   }
 
   /** An area that waits for BUSRDY, which only a device of the user's gives. */
-  private external(transfer: Transfer, write: boolean, waits: WaitTable): FaultType {
+  private external(transfer: Transfer, write: boolean): FaultType {
     const { address, access } = transfer;
     const device = this.userDevices.at(address);
     if (device !== undefined) {
-      transfer.waits = waits[access];
+      transfer.waits = this.externalWaits(address)[access];
       return (write ? device.write(transfer) : device.read(transfer)) ? FaultType.None : FaultType.BusError;
     }
     if (!(this.mec.state.mcr & Mcr.BTO)) {
@@ -233,6 +227,18 @@ export class MemoryMap implements BusController {
     transfer.waits = address < Area.Exchange ? PROM_TIMEOUT_CYCLES : TIMEOUT_CYCLES;
     return FaultType.Timeout;
   }
+
+  private externalWaits(address: number): WaitTable {
+    const { waits } = this.mec.state;
+    if (address < Area.Exchange) return extendedWaits(promWaits(waits, this.mec.pins.wideProm));
+    if (address < Area.Io) return extendedWaits(ramWaits(waits));
+    return address < Area.ExtendedGeneral ? ioWaits(waits, ioUnitAt(address)) : extendedWaits();
+  }
+}
+
+/** The extended I/O area goes with the last unit. */
+function ioUnitAt(address: number): number {
+  return Math.min(Math.floor((address - Area.Io) / IO_UNIT_BYTES), 3);
 }
 
 function describe({ address, supervisor }: Transfer, write: boolean, master: Master): FailingAccess {

@@ -88,11 +88,11 @@ function misaligned(context: Context, instruction: Instruction): string {
 /** `instruction` is undefined for a buffered store, whose trap comes at a later one. */
 function busError(context: Context, instruction?: Instruction): string {
   const { bus, board } = context.machine;
-  const address = instruction ? operandAddress(context, instruction) : parseInt(board.lastBusError ?? '');
+  const failed = board.lastBusError;
+  const address = instruction ? operandAddress(context, instruction) : (failed?.address ?? NaN);
   const where = Number.isNaN(address) ? 'an unknown address' : context.machine.describe(address);
-  const [failed, why] = board.lastBusError?.split(/: (.*)/) ?? [];
   const access = instruction ? 'the access' : 'a store just before this instruction';
-  const facts = `${access} at ${where} failed${Number(failed) >>> 3 === address >>> 3 ? ` (${why})` : ''}`;
+  const facts = `${access} at ${where} failed${failed && failed.address >>> 3 === address >>> 3 ? ` (${failed.cause})` : ''}`;
 
   if (instruction && instruction.traits & Trait.Alternate) return `${facts}, in ASI ${hex(instruction.asi, 2)}`;
   if (instruction && usesStack(instruction) && !bus.ram.contains(address)) return badStack(context, instruction);
