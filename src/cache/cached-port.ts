@@ -142,8 +142,8 @@ export class CachedPort implements MemoryPort {
       busClocks += 1 + bus.transfer.waits;
       if (n === 0) wanted = bus.transfer.word | 0;
       if (n === 0) this.status.failed = !done;
-      // A hole in the valid bits changes what compiled code may assume.
-      if (!done) this.cpu.clock.yieldNow();
+      // A burst that fails in part leaves a hole in the valid bits, which changes what compiled code may assume.
+      if (done === this.status.failed) this.cpu.clock.yieldNow();
       if (!done || !fills) continue;
       icache.setData(at, 0, bus.transfer.word);
       icache.setTag(line, 0, icache.tag(line, 0) | icache.validBitOf(at));
