@@ -19,6 +19,7 @@ import type { Site, SiteGroup } from '../sites/site.js';
 import type { Target } from '../upset.js';
 import type { Locator, Plan } from './plan.js';
 import { Population, checkPlan } from './population.js';
+import { masksCorrections } from './quiet-corrections.js';
 import { hasRejoined } from './rejoin.js';
 import { survey } from './touches.js';
 import type { Touches } from './touches.js';
@@ -64,6 +65,7 @@ export class Campaign {
   private site: Site | undefined;
   private detection: Detection | undefined;
   private hasWrongOutput = false;
+  private endsAtCorrection = false;
 
   /** Makes the clean run. Throws InputError if the plan is bad, or the program fails without any upset. */
   constructor(
@@ -111,20 +113,20 @@ export class Campaign {
     // The last instruction of a run takes several cycles, in which it is too late for anything to strike.
     const isTooLate = machine.cycles >= clean.cycles;
     const firstTouch = site.place === undefined ? leg : (this.touches?.next(site.place, leg) ?? leg);
-    const outcomeWith = (isProtected: boolean, hasArrived: boolean): Outcome => {
+    const outcomeWith = (isProtected: boolean): Outcome => {
       this.detection = undefined;
       if (isTooLate) return 'no-effect';
-      if (firstTouch > leg) this.arrive(firstTouch, 0);
-      else if (!hasArrived) this.arrive(leg, cycle);
+      this.endsAtCorrection = isProtected && this.isHarmlessIfCorrected(upset, firstTouch);
+      this.arrive(firstTouch, cycle);
       return this.strike(upset, isProtected, firstTouch);
     };
-    const outcome = outcomeWith(plan.protection !== 'off', true);
+    const outcome = outcomeWith(plan.protection !== 'off');
     const caughtBy = this.detection?.by ?? '';
     return {
       ...row,
       outcome,
       caughtBy,
-      unprotectedOutcome: isCompared(plan, run) ? outcomeWith(false, false) : undefined,
+      unprotectedOutcome: isCompared(plan, run) ? outcomeWith(false) : undefined,
     };
   }
 
@@ -142,9 +144,12 @@ export class Campaign {
   }
 
   private listen(): void {
-    const { board, protection } = this.machine;
+    const { machine } = this;
+    const { board, protection } = machine;
     protection.onError((error) => {
-      if (this.site?.explains(error)) this.detection = weightier(this.detection, detectionOf(error));
+      if (!this.site?.explains(error)) return;
+      this.detection = weightier(this.detection, detectionOf(error));
+      if (this.endsAtCorrection && this.detection?.isCorrected && masksCorrections(machine)) machine.requestStop();
     });
     board.serialLines.forEach((line, index) => {
       const { bytes } = this.clean.outputs[index];
@@ -162,12 +167,32 @@ export class Campaign {
     this.hasWrongOutput = false;
   }
 
+  /** Whether EDAC's corrections from this leg on would change nothing that counts. It may move the machine. */
+  private isHarmlessIfCorrected({ site, bits }: Target, leg: number): boolean {
+    const { machine, clean, touches } = this;
+    const end = clean.waypoints.length - 1;
+    // More bits than one may be corrected to the wrong word.
+    if (site.group !== 'memory' || bits.length > 1 || leg === end || !masksCorrections(machine)) return false;
+    if (touches?.next(Place.Corrections, leg) !== end || this.hasSelfTestAfter(leg)) return false;
+    // The word may still be wrong at the end, where the verdict reads the code around the exit.
+    this.arrive(end, 0);
+    site.flip(bits, true);
+    const course = { sites: [site], detection: undefined, hasWrongOutput: false };
+    return this.judge.outcome(machine, clean.stop, course) === 'latent';
+  }
+
+  /** What a self-test sets off later might be put down to the upset, as it would be in a plain run. */
+  private hasSelfTestAfter(waypoint: number): boolean {
+    return this.clean.waypoints[waypoint].checkpoint.cycles <= this.clean.lastErrorCycle;
+  }
+
   private strike({ site, bits }: Target, isProtected: boolean, leg: number): Outcome {
     site.flip(bits, isProtected);
     this.site = site;
     const stop = this.runUntilRejoined(leg);
     const course = { sites: [site], detection: this.detection, hasWrongOutput: this.hasWrongOutput };
-    return stop ? this.judge.outcome(this.machine, stop, course) : this.judge.outcomeOfRejoined(course);
+    if (stop === undefined || stop.reason === 'requested') return this.judge.outcomeOfRejoined(course);
+    return this.judge.outcome(this.machine, stop, course);
   }
 
   /** Looks at ever rarer waypoints. Gives no stop if the run rejoined the clean one. */
@@ -178,8 +203,7 @@ export class Campaign {
       const { checkpoint } = clean.waypoints[at];
       const stop = machine.run({ untilCycle: checkpoint.cycles });
       if (stop.reason !== 'limit') return stop;
-      // What a self-test sets off later might be put down to the upset, as it would be in a plain run.
-      if (checkpoint.cycles <= clean.lastErrorCycle) continue;
+      if (this.hasSelfTestAfter(at)) continue;
       if (hasRejoined(machine, checkpoint, touches?.next(Place.Asr16, at) !== end)) return undefined;
     }
     return machine.run({ untilCycle: this.lastCycle });

@@ -24,6 +24,7 @@ import { MOST_WAYPOINTS, goTo } from '../clean-run.js';
 import type { Waypoint } from '../clean-run.js';
 import { WAYS } from '../sites/caches.js';
 import { Place, cachePlace, memoryPlace } from '../sites/places.js';
+import { heedsCorrections } from './quiet-corrections.js';
 
 const PAGE_SHIFT = 10;
 const PAGE_PLACES = 1 << PAGE_SHIFT;
@@ -68,7 +69,7 @@ class Surveyor implements Observer {
   private hasTouchedCaches = false;
 
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly touches: Touches,
   ) {
     this.cpu = machine.cpu;
@@ -101,7 +102,7 @@ class Surveyor implements Observer {
     if (recentCode[slot] === key && recentCode[slot + 1] === word) return;
     recentCode[slot] = key;
     recentCode[slot + 1] = word;
-    if (traits & Trait.Alternate || op === Op.Flush) this.reset();
+    if (traits & Trait.Alternate || op === Op.Flush) this.touchCaches();
 
     this.fetched(pc);
     registers[cwp] |= instruction.reads | instruction.stores | instruction.writes;
@@ -123,14 +124,14 @@ class Surveyor implements Observer {
     this.fetched(pc);
   }
 
-  /** Also for whatever may flush the caches, turn them off or look into them. */
   reset(): void {
-    this.hasTouchedCaches = true;
-    this.recentCode.fill(NOTHING);
+    this.touchCaches();
+    this.touch(Place.Corrections);
   }
 
   access(address: number): void {
     this.touch(memoryPlace(address));
+    if (heedsCorrections(this.machine, address)) this.touch(Place.Corrections);
   }
 
   /** If a miss later moves the word to another way, `cacheMiss` hears of that. */
@@ -164,7 +165,13 @@ class Surveyor implements Observer {
   /** A fetch that the cache answers leaves memory alone. */
   private fetched(address: number): void {
     const isHeld = this.caches !== undefined && this.lookUp('icache', address);
-    if (!isHeld || (this.cpu.slots[Slot.Ccr] & Ccr.IcacheUsed) === 0) this.touch(memoryPlace(address));
+    if (!isHeld || (this.cpu.slots[Slot.Ccr] & Ccr.IcacheUsed) === 0) this.access(address);
+  }
+
+  /** For whatever may flush the caches, turn them off or look into them. */
+  private touchCaches(): void {
+    this.hasTouchedCaches = true;
+    this.recentCode.fill(NOTHING);
   }
 
   private touchLineInMemory(address: number): void {

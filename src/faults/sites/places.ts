@@ -8,6 +8,8 @@ export enum Place {
   Y,
   /** The counter of corrections in ASR16. */
   Asr16,
+  /** What the MEC's corrections of memory leave behind: see campaign/quiet-corrections.ts. */
+  Corrections,
   Caches = 0x1000,
   Memory = Caches + 8 * Geometry.WayWords,
 }
