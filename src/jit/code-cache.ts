@@ -37,6 +37,8 @@ interface Module {
   readonly entries: (Entry & { region: number })[];
   /** A module that is out of date sleeps: a restore may bring its words back. */
   isAwake: boolean;
+  /** The word that last kept it from waking. */
+  obstacle?: number;
 }
 
 /** All compiled code: makes it, finds it, and notices when the guest's code changes under it. */
@@ -45,7 +47,7 @@ export class CodeCache {
   readonly ledger: Ledger;
   readonly totals = { modules: 0, regions: 0, instructions: 0, bytes: 0, invalidations: 0, flushes: 0 };
   private readonly tablesAddress: number;
-  private readonly versions = new Map<string, Version>();
+  private versions: Version[] = [];
   private readonly rewrites = new Map<number, number>();
   private modules: Module[] = [];
   private functions = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
@@ -83,15 +85,14 @@ export class CodeCache {
   }
 
   versionFor(mode: number, setting: string): Version {
-    const name = `${mode} ${setting}`;
-    let version = this.versions.get(name);
+    let version = this.versions.find((other) => other.mode === mode && other.setting === setting);
     if (version === undefined) {
-      if (this.versions.size === MOST_VERSIONS) this.flush();
+      if (this.versions.length === MOST_VERSIONS) this.flush();
       const table = new EntryTable(
         this.target.state.memory,
-        this.tablesAddress + this.versions.size * EntryTable.AREA_BYTES,
+        this.tablesAddress + this.versions.length * EntryTable.AREA_BYTES,
       );
-      this.versions.set(name, (version = { mode, setting, table, margins: new Margins(this.target) }));
+      this.versions.push((version = { mode, setting, table, margins: new Margins(this.target) }));
     }
     return version;
   }
@@ -174,8 +175,8 @@ export class CodeCache {
   /** Every `Version` is void afterwards. */
   flush(): void {
     for (const module of this.modules) this.mark(module, false);
-    for (const { table } of this.versions.values()) table.clear();
-    this.versions.clear();
+    for (const { table } of this.versions) table.clear();
+    this.versions = [];
     this.rewrites.clear();
     this.ledger.clear();
     this.totals.flushes += Math.min(this.modules.length, 1);
@@ -193,13 +194,15 @@ export class CodeCache {
     return this.target.cpu.bus.bankAt(address)?.hasMark(address, Mark.Compiled) ?? false;
   }
 
-  private isCurrent({ words }: Module): boolean {
-    for (const [address, word] of words) {
+  private isCurrent(module: Module): boolean {
+    const { words, obstacle } = module;
+    const isOutdated = (address: number): boolean => {
       const bank = this.target.cpu.bus.bankAt(address);
-      if (bank?.read(address) !== word || bank.hasMark(address, Mark.Suspect) || this.isOffLimits(address))
-        return false;
-    }
-    return true;
+      if (bank === undefined || bank.read(address) !== words.get(address)) return true;
+      return bank.hasMark(address, Mark.Suspect) || this.isOffLimits(address);
+    };
+    if (obstacle === undefined || !isOutdated(obstacle)) module.obstacle = [...words.keys()].find(isOutdated);
+    return module.obstacle === undefined;
   }
 
   private mark({ words }: Module, on: boolean): void {
