@@ -1,7 +1,7 @@
 /** What runs instructions between two turns of the machine's run loop. */
 export interface Engine {
   /** Runs up to `Slot.Limit`: it stops at the first instruction boundary from there on, or at a breakpoint. */
-  run(): void;
+  run(avoidsCompiledCode: boolean): void;
   /** Brings the counters up to date, and observers with them. */
   settle(): void;
   /** The observers have changed. */

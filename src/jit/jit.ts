@@ -71,12 +71,13 @@ export class Jit implements Engine {
     if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
   }
 
-  run(): void {
+  run(avoidsCompiledCode: boolean): void {
     const { slots, sprinter } = this;
     const { cpu } = this.target;
     const mode = lastingMode(this.target);
     if (mode === undefined) return void sprinter.advance(mode, false);
     if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
+    if (avoidsCompiledCode) return void sprinter.advance(mode, false);
     if (this.warmUpLeft > 0) return this.warmUp(mode);
     if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
       slots[Slot.Limit] = slots[Slot.Tick] + this.slice;

@@ -94,6 +94,8 @@ export class Machine {
   program: Program | undefined = undefined;
   /** @internal The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
   lastFault: Fault | undefined = undefined;
+  /** @internal For a tool that knows compiled code to be the slower way for now. No result depends on it. */
+  avoidsCompiledCode = false;
   /** Hears each warning once. */
   onWarning: (message: string) => void = () => {};
 
@@ -314,7 +316,7 @@ export class Machine {
     if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
     interpreter.watcher = this.watches.any ? this.watches.notify : undefined;
     interpreter.getReady();
-    this.engine.run();
+    this.engine.run(this.avoidsCompiledCode);
     cpu.hooks.cacheLog.drain();
   }
 
