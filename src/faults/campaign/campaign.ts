@@ -46,6 +46,8 @@ const RUNS_WORTH_A_SURVEY = 50;
 const GRACE_CYCLES = 100_000;
 /** Memory without a symbol that is this near the stack pointer is taken to be stack. */
 const STACK_REACH = 0x10000;
+/** A run is looked at this often, and is in a storm of faults if the last one is this recent. In cycles. */
+const STORM = { every: 1 << 20, within: 1000 };
 const SAMPLE = { first: 100, thenEvery: 10 };
 
 function isCompared({ protection }: Plan, run: number): boolean {
@@ -201,12 +203,23 @@ export class Campaign {
     const end = clean.waypoints.length - 1;
     for (let at = leg + 1; at < end; at += at - leg) {
       const { checkpoint } = clean.waypoints[at];
-      const stop = machine.run({ untilCycle: checkpoint.cycles });
+      const stop = this.runUntil(checkpoint.cycles);
       if (stop.reason !== 'limit') return stop;
       if (this.hasSelfTestAfter(at)) continue;
       if (hasRejoined(machine, checkpoint, touches?.next(Place.Asr16, at) !== end)) return undefined;
     }
-    return machine.run({ untilCycle: this.lastCycle });
+    return this.runUntil(this.lastCycle);
+  }
+
+  /** Each fault leaves compiled code, often several times, so a storm of them is quicker without it. */
+  private runUntil(cycle: number): Stop {
+    const { machine } = this;
+    for (;;) {
+      machine.avoidsCompiledCode = machine.cycles - (machine.lastFault?.cycle ?? -Infinity) < STORM.within;
+      const stop = machine.run({ untilCycle: Math.min(cycle, machine.cycles + STORM.every) });
+      machine.avoidsCompiledCode = false;
+      if (stop.reason !== 'limit' || machine.cycles >= cycle) return stop;
+    }
   }
 
   private functionNow(): string {
