@@ -59,8 +59,8 @@ export function goTo(machine: Machine, { checkpoint, lastFault }: Waypoint): voi
   machine.lastFault = lastFault;
 }
 
-/** Runs the machine on to its end or to the limit, where it is left. */
-export function makeCleanRun(machine: Machine, untilCycle: number): CleanRun {
+/** Runs the machine on to its end or to the limit, where it is left. `interval` is the least between waypoints. */
+export function makeCleanRun(machine: Machine, untilCycle: number, interval = FIRST_INTERVAL): CleanRun {
   const here = (): Waypoint => ({ checkpoint: machine.capture(), lastFault: structuredClone(machine.lastFault) });
   const recording = recordOutput(machine);
   let lastErrorCycle = -1;
@@ -71,7 +71,6 @@ export function makeCleanRun(machine: Machine, untilCycle: number): CleanRun {
   // The length is not known, so the interval doubles whenever there are too many.
   const start = machine.cycles;
   let waypoints = [here()];
-  let interval = FIRST_INTERVAL;
   let stop: Stop;
   for (;;) {
     stop = machine.run({ untilCycle: Math.min(start + waypoints.length * interval, untilCycle) });

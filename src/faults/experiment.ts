@@ -85,7 +85,7 @@ export class Experiment {
     clean.restore(this.start);
     const patience = Math.max(DEFAULT_TIME_LIMIT * machine.clock.hertz, 2 * machine.cycles);
     const cleanLimit = Math.min(limit, stop.reason === 'limit' ? machine.cycles : patience);
-    const cleanRun = makeCleanRun(clean, cleanLimit);
+    const cleanRun = makeCleanRun(clean, cleanLimit, Infinity);
     const lines = machine.board.serialLines;
     const hasWrongOutput = cleanRun.outputs.some((output, n) => disagree(output, this.outputs[n], lines[n].state.sent));
     const course = { sites: strikes.map(({ site }) => site), detection, hasWrongOutput };
