@@ -4,6 +4,8 @@ import type { Fault, Machine, Stop } from '../machine/machine.js';
 import { PAGE_BYTES } from '../memory/bank.js';
 import { detectionOf } from './detection.js';
 
+/** Simulated seconds within which a program must end, unless the user gives a limit. */
+export const DEFAULT_TIME_LIMIT = 60;
 export const MOST_WAYPOINTS = 128;
 const FIRST_INTERVAL = 64;
 /** Waypoints are thinned out once their memory pages take this much. */

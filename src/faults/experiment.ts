@@ -2,18 +2,15 @@
 import type { Checkpoint } from '../machine/checkpoint.js';
 import { Machine } from '../machine/machine.js';
 import type { Stop } from '../machine/machine.js';
-import { makeCleanRun, recordOutput } from './clean-run.js';
+import { DEFAULT_TIME_LIMIT, makeCleanRun, recordOutput } from './clean-run.js';
 import type { Output } from './clean-run.js';
 import { weightier } from './detection.js';
 import { findDivergence } from './divergence.js';
 import { DEFAULT_RESULT, Judge, findVariables } from './outcome.js';
 import type { Outcome } from './outcome.js';
-import { Strike, placeOf } from './strike.js';
+import { Strike } from './strike.js';
 import type { StoryEvent, StrikeOptions } from './strike.js';
 import { parseTarget, parseUpset } from './upset.js';
-
-/** Simulated seconds within which a program must end, unless the user gives a limit. */
-export const DEFAULT_TIME_LIMIT = 60;
 
 /** In cycles, with all its stalls. */
 const LONGEST_INSTRUCTION = 2000;
@@ -69,30 +66,31 @@ export class Experiment {
 
   /** Repeats the run on two other machines, with the upsets and without. `limit` is the run's limit in cycles. */
   story(stop: Stop, limit = Infinity): Story {
+    const verdict = this.judge(stop, limit);
+    const events = this.strikes.flatMap((strike) => strike.events).sort((a, b) => a.cycle - b.cycle);
+    const read = events.find(({ kind }) => kind === 'read');
+    const divergence = verdict.outcome && read && this.divergence(read.cycle);
+    if (divergence) events.splice(events.findLastIndex(({ cycle }) => cycle <= divergence.cycle) + 1, 0, divergence);
+    return { events, missed: this.upsets.slice(this.strikes.length).map(({ text }) => text), ...verdict };
+  }
+
+  /** The end of the story alone, for which the run is repeated once, without the upsets. */
+  judge(stop: Stop, limit = Infinity): Pick<Story, 'outcome' | 'caughtBy'> {
     const { machine, strikes, options } = this;
     for (const strike of strikes) strike.close();
-    const events = strikes.flatMap((strike) => strike.events).sort((a, b) => a.cycle - b.cycle);
-    const missed = this.upsets.slice(strikes.length).map(({ text }) => text);
     const detection = strikes.map((strike) => strike.detection).reduce(weightier, undefined);
-    const partial = { events, missed, outcome: undefined, caughtBy: detection?.by };
+    const caughtBy = detection?.by;
     const clean = this.twin();
-    if (!clean || stop.reason === 'requested' || stop.reason === 'breakpoint') return partial;
+    if (!clean || stop.reason === 'requested' || stop.reason === 'breakpoint') return { outcome: undefined, caughtBy };
 
-    const read = events.find(({ kind }) => kind === 'read');
-    const divergence = read && this.divergence(clean, read.cycle);
-    if (divergence) events.splice(events.findLastIndex(({ cycle }) => cycle <= divergence.cycle) + 1, 0, divergence);
-
-    clean.restore(this.start);
     const patience = Math.max(DEFAULT_TIME_LIMIT * machine.clock.hertz, 2 * machine.cycles);
     const cleanLimit = Math.min(limit, stop.reason === 'limit' ? machine.cycles : patience);
     const cleanRun = makeCleanRun(clean, cleanLimit, Infinity);
     const lines = machine.board.serialLines;
     const hasWrongOutput = cleanRun.outputs.some((output, n) => disagree(output, this.outputs[n], lines[n].state.sent));
     const course = { sites: strikes.map(({ site }) => site), detection, hasWrongOutput };
-    return {
-      ...partial,
-      outcome: new Judge(clean, cleanRun, options.result ?? DEFAULT_RESULT).outcome(machine, stop, course),
-    };
+    const judge = new Judge(clean, cleanRun, options.result ?? DEFAULT_RESULT);
+    return { outcome: judge.outcome(machine, stop, course), caughtBy };
   }
 
   /** A machine at the start of the run, which will get the same input. */
@@ -109,8 +107,8 @@ export class Experiment {
   }
 
   /** Until the first read the two paths are one, so the search starts just before that. */
-  private divergence(clean: Machine, readCycle: number): StoryEvent | undefined {
-    const struck = this.twin() as Machine;
+  private divergence(readCycle: number): StoryEvent | undefined {
+    const [struck, clean] = [this.twin(), this.twin()] as Machine[];
     const made = this.upsets.slice(0, this.strikes.length);
     const [earlier, later] = [
       made.filter(({ cycle }) => cycle <= readCycle),
@@ -133,8 +131,8 @@ export class Experiment {
     }
     if (!found) return undefined;
     const { cycle, from, struckPc, cleanPc } = found;
-    const went = (pc: number | undefined): string => (pc === undefined ? 'ended' : `went to ${placeOf(struck, pc)}`);
-    const text = `the program left its clean path: after ${placeOf(struck, from)} it ${went(struckPc)}, where the clean run ${went(cleanPc)}`;
+    const went = (pc: number | undefined): string => (pc === undefined ? 'ended' : `went to ${struck.describe(pc)}`);
+    const text = `the program left its clean path: after ${struck.describe(from)} it ${went(struckPc)}, where the clean run ${went(cleanPc)}`;
     return { kind: 'diverged', cycle, pc: from, text };
   }
 }

@@ -1,5 +1,5 @@
 /** One upset, made now, and the story of what the machine then does with it. */
-import { grouped, hex } from '../formats/hex.js';
+import { grouped } from '../formats/hex.js';
 import { disassemble } from '../isa/disassemble.js';
 import type { Machine } from '../machine/machine.js';
 import { detectionOf, weightier } from './detection.js';
@@ -18,11 +18,6 @@ export interface StoryEvent {
   readonly pc: number;
   /** A clause that names the place in the program, but not the cycle. */
   readonly text: string;
-}
-
-/** `0x02001010 <main+0x8>`. */
-export function placeOf({ program }: Machine, address: number): string {
-  return program?.symbols.describe(address) ?? hex(address);
 }
 
 export function formatEvent({ cycle, text }: StoryEvent): string {
@@ -63,7 +58,7 @@ export class Strike {
       const kind = detection.isCorrected ? 'corrected' : 'detected';
       if (this.has(kind)) return;
       this.used('read');
-      this.add(kind, `at ${placeOf(machine, machine.cpu.pc)}, ${detection.text}`);
+      this.add(kind, `at ${machine.describe(machine.cpu.pc)}, ${detection.text}`);
     });
   }
 
@@ -83,7 +78,7 @@ export class Strike {
     const { machine } = this;
     const { pc } = machine.cpu;
     const word = machine.bus.bankAt(pc)?.read(pc);
-    return placeOf(machine, pc) + (word === undefined ? '' : ` (${disassemble(word, pc)})`);
+    return machine.describe(pc) + (word === undefined ? '' : ` (${disassemble(word, pc)})`);
   }
 
   private has(kind: StoryEvent['kind']): boolean {

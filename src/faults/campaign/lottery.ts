@@ -11,7 +11,7 @@ export class Lottery<T> {
     for (const item of this.items) this.sums.push(this.total + weightOf(item));
   }
 
-  get total(): number {
+  private get total(): number {
     return this.sums.at(-1) ?? 0;
   }
 

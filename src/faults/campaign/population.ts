@@ -1,6 +1,7 @@
 /** The bits and the cycles that a campaign draws from. */
 import { grouped } from '../../formats/hex.js';
 import { InputError, quote } from '../../formats/input-error.js';
+import { parseCycle } from '../../formats/quantity.js';
 import { Random } from '../../formats/random.js';
 import type { Machine } from '../../machine/machine.js';
 import { PAGE_BYTES, PAGE_WORDS } from '../../memory/bank.js';
@@ -12,7 +13,6 @@ import { memorySite } from '../sites/memory.js';
 import { controlSites, fpuSites, integerSites } from '../sites/registers.js';
 import { SITE_GROUPS } from '../sites/site.js';
 import type { Site, SiteGroup } from '../sites/site.js';
-import { parseCycle } from '../../formats/quantity.js';
 import type { Target } from '../upset.js';
 import { Lottery } from './lottery.js';
 import type { BurstWeight, Locator, Plan } from './plan.js';
