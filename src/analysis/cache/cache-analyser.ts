@@ -6,6 +6,7 @@ import { programMapOf } from '../program-map.js';
 import type { ProgramMap, SourceLine } from '../program-map.js';
 import { CacheObserver } from './cache-observer.js';
 import type { CacheConflict } from './conflicts.js';
+import { locateInCache } from './layout.js';
 import { Owners } from './owners.js';
 import type { Site } from './cache-record.js';
 import { Tally } from './tally.js';
@@ -111,7 +112,7 @@ export class CacheAnalyser {
   /** Fetches are counted by site alone. */
   private instructionLines(sites: readonly Site[]): Tally[] {
     const lines = this.observer.icache.lines.map(() => new Tally());
-    for (const { pc, tally } of sites) lines[this.observer.icache.lineOf(pc)].add(tally);
+    for (const { pc, tally } of sites) lines[locateInCache('icache', pc).line].add(tally);
     return lines;
   }
 }

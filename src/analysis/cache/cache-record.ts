@@ -1,4 +1,3 @@
-import { Geometry } from '../../cache/arrays.js';
 import type { CacheName } from '../../cache/control.js';
 import { LogField, LogSite } from '../../cpu/cache-log.js';
 import { MissKind } from '../../cpu/observer.js';
@@ -6,6 +5,7 @@ import { fixedMemory } from '../../state/state.js';
 import { InstructionTable } from '../instruction-table.js';
 import { Conflicts } from './conflicts.js';
 import { Area, Cell, MOST_PAIRS, Size, buildCounter } from './counter.js';
+import { LAYOUTS } from './layout.js';
 import type { Owner, Owners } from './owners.js';
 import { Tally } from './tally.js';
 import { Timeline } from './timeline.js';
@@ -27,7 +27,6 @@ export class CacheRecord {
   readonly timeline: Timeline;
 
   private readonly isData: boolean;
-  private readonly lineBytes: number;
   private readonly words: Int32Array;
   private readonly doubles: Float64Array;
   private readonly count: (bytes: number) => number;
@@ -42,19 +41,13 @@ export class CacheRecord {
     private readonly ownerOf: (address: number, pc: number) => Owner,
   ) {
     this.isData = cache === 'dcache';
-    this.lineBytes = 4 * (this.isData ? Geometry.DcacheLineWords : Geometry.IcacheLineWords);
-    this.lines = Array.from({ length: Geometry.WayBytes / this.lineBytes }, () => new Tally());
+    const { lineBytes, lineCount } = LAYOUTS[cache];
+    this.lines = Array.from({ length: lineCount }, () => new Tally());
     this.timeline = new Timeline(startCycle);
     const memory = fixedMemory(Area.End);
     this.words = new Int32Array(memory.buffer);
     this.doubles = new Float64Array(memory.buffer);
-    this.count = buildCounter(memory, this.isData, this.lineBytes, (cell, pc, address) =>
-      this.renew(cell, pc, address),
-    );
-  }
-
-  lineOf(address: number): number {
-    return Math.floor((address & (Geometry.WayBytes - 1)) / this.lineBytes);
+    this.count = buildCounter(memory, this.isData, lineBytes, (cell, pc, address) => this.renew(cell, pc, address));
   }
 
   take(events: Int32Array, epoch: number): void {

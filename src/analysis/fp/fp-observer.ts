@@ -1,5 +1,6 @@
 /** Looks at the FPU before and after each FP instruction. */
 import type { Observer } from '../../cpu/observer.js';
+import { NO_PLAN } from '../../fpu/contract.js';
 import type { FpPlan } from '../../fpu/contract.js';
 import { Mode } from '../../fpu/core.js';
 import type { Core } from '../../fpu/core.js';
@@ -84,7 +85,7 @@ export class FpObserver implements Observer {
 
   constructor(private readonly machine: Machine) {
     this.core = machine.fpu.core;
-    this.sites = new InstructionTable((pc) => new FpSite(pc, 0, { waitsFor: [], holdsFor: [], claims: [], freeze: 0 }));
+    this.sites = new InstructionTable((pc) => new FpSite(pc, 0, NO_PLAN));
   }
 
   beforeInstruction(pc: number, instruction: Instruction): void {
