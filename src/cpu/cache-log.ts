@@ -29,7 +29,7 @@ export const LOG_FULL = Slot.Count - Slot.CacheLog - 2 * LogField.Count;
  * a call to JavaScript for each event. The interpreter writes it through the two hooks.
  */
 export class CacheLog implements Observer {
-  reader: Observer['cacheEvents'] = undefined;
+  reader: ((events: Int32Array, epoch: number) => void) | undefined = undefined;
   private readonly events: Int32Array;
 
   constructor(private readonly state: State) {
