@@ -7,7 +7,7 @@ import { Counter, Slot } from '../state/state.js';
 import { i32, i64, select, v128 } from '../wasm/expressions.js';
 import type { I32 } from '../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex } from '../wasm/function.js';
-import { tellOfLookUp, useBus } from './misses.js';
+import { tellMiss, useBus } from './misses.js';
 import { Mode } from './mode.js';
 import { Scratch, count, setSlot, slotValue } from './scratch.js';
 import type { Workshop } from './workshop.js';
@@ -108,7 +108,7 @@ export function lineRoutine(unit: Workshop, bank: Bank, isLineStart = false): Fu
 
     const after = useBus(f, now, stall, Counter.IcacheStallCycles);
     f.do(count(Counter.IcacheMisses, 1));
-    tellOfLookUp(unit, f, { kind: MissKind.Fetch, isMiss: 1, pc, address: pc, evicted, stall, after });
+    tellMiss(unit, f, after, MissKind.Fetch, pc, pc, evicted, stall);
     f.return(after);
   });
 }
