@@ -91,13 +91,14 @@ export class Heat {
     this.isCrowded &&= wasFull;
   }
 
-  /** Which caches have missed a lot of late. */
+  /** Which caches have missed a lot of late. In code that fits its cache, a quick test for data always pays. */
   thrashes(counters: Float64Array): Record<CacheName, boolean> {
     const since = (counter: Counter): number => Math.abs(counters[counter] - this.sampled[counter]);
     if (since(Counter.IcacheReads) < LEAST_SAMPLE) return this.thrashing;
+    const icache = since(Counter.IcacheMisses) > since(Counter.IcacheReads) * THRASHING_RATES.icache;
     this.thrashing = {
-      icache: since(Counter.IcacheMisses) > since(Counter.IcacheReads) * THRASHING_RATES.icache,
-      dcache: since(Counter.DcacheReadMisses) > since(Counter.DcacheReads) * THRASHING_RATES.dcache,
+      icache,
+      dcache: icache && since(Counter.DcacheReadMisses) > since(Counter.DcacheReads) * THRASHING_RATES.dcache,
     };
     this.sampled = counters.slice();
     return this.thrashing;
