@@ -21,6 +21,8 @@ const DEFAULT_THRESHOLD = 6000;
 const STEP_WEIGHT = 10;
 /** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
 const GAP_WEIGHT = 16;
+/** Where the sprint cannot run, compiling pays so many times sooner. */
+const WATCHED_WEIGHT = 4;
 /** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
 const FP_EXIT_SHARE = 2;
 const FP_MODES = {
@@ -176,7 +178,8 @@ export class Jit implements Engine {
     const key = keyOf(entry);
     if (version.table.find(key, hazards) !== 0) return key;
     if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, entry)) return key;
-    if (!this.heat.arrive(entry, this.weight)) return undefined;
+    const weight = Math.max(this.weight, this.target.interpreter.isWatchedClosely ? WATCHED_WEIGHT : 1);
+    if (!this.heat.arrive(entry, weight)) return undefined;
 
     if (cache.isFull) {
       this.isFlushDue = true;
