@@ -118,11 +118,12 @@ test('a program that fails or goes on for ever without an upset is refused', () 
 test('a run that faults all the time stays out of compiled code, and is judged as a plain one', () => {
   const body = 'set _start, %l4\n set 100000, %l0\n1: ld [%l4], %l1\n deccc %l0\n bne 1b\n nop\n and %l4, 3, %g3';
   const source = withTraps(body, 'jmp %l2\n rett %l2 + 4');
+  const eager = { compileThreshold: 100 };
   const plan = { sites: weights('l4'), bursts: [{ bits: 8, weight: 1 }], protection: 'off' };
-  const campaign = campaignOn('erc32', { ...plan, times: [{ from: '100', to: '200', weight: 1 }] }, {}, source);
+  const campaign = campaignOn('erc32', { ...plan, times: [{ from: '100', to: '200', weight: 1 }] }, eager, source);
   const run = Array.from({ length: 1000 }).findIndex((_, n) => campaign.population.draw(n).target().bits[0] === 0);
   const { site, cycle, outcome } = campaign.run(run);
-  const plain = plainRun(campaign.machine.program, { chip: 'erc32' }, [`${site}:0-7@${cycle}`], {
+  const plain = plainRun(campaign.machine.program, { chip: 'erc32', ...eager }, [`${site}:0-7@${cycle}`], {
     limit: campaign.machine.cycles,
     unprotected: true,
   });
