@@ -3,13 +3,15 @@ import { createRequire } from 'node:module';
 /** Later versions may have dropped these flags, and V8 complains of one that it does not know. */
 const LAST_KNOWN_V8 = 13;
 
-/** Each with the value that we want, which is not its default. */
-const FLAGS = {
+/** Each flag as we want it, and as it is by default. */
+const flags = (cores: number): [tuned: string, usual: string][] => [
   // Moves the code for exits and cache misses out of the way of the common path.
-  'experimental-wasm-branch-hinting': true,
+  ['--experimental-wasm-branch-hinting', '--no-experimental-wasm-branch-hinting'],
   // Compiled code limits its own depth and returns at every deadline.
-  'wasm-stack-checks': false,
-};
+  ['--no-wasm-stack-checks', '--wasm-stack-checks'],
+  // The optimiser leaves a core to the simulation.
+  [`--wasm-num-compilation-tasks=${Math.max(cores - 1, 1)}`, '--wasm-num-compilation-tasks=128'],
+];
 
 let isTuned = false;
 
@@ -20,11 +22,10 @@ let isTuned = false;
 export function tuneV8(): void {
   if (isTuned || parseInt(process.versions.v8) > LAST_KNOWN_V8) return;
   isTuned = true;
-  const { setFlagsFromString } = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
-  const setAll = (tuned: boolean): void => {
-    for (const [name, value] of Object.entries(FLAGS)) setFlagsFromString(`--${value === tuned ? '' : 'no-'}${name}`);
-  };
-  setAll(true);
+  const load = createRequire(import.meta.url);
+  const settings = flags((load('node:os') as typeof import('node:os')).availableParallelism());
+  const { setFlagsFromString } = load('node:v8') as typeof import('node:v8');
+  for (const [tuned] of settings) setFlagsFromString(tuned);
   // The launcher saves its bytecode at exit, for processes that start with the defaults.
-  process.prependOnceListener('exit', () => setAll(false));
+  process.prependOnceListener('exit', () => settings.forEach(([, usual]) => setFlagsFromString(usual)));
 }

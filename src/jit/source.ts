@@ -25,12 +25,18 @@ export function staleWords({ caches, cpu }: Target): Set<number> {
   return stale;
 }
 
+const RECENT = 16;
+
 /** The guest's code as the compiler reads it. It notes every word that the compiled code will depend on. */
 export class Source {
   /** By signed address. */
   readonly words = new Map<number, number>();
   /** Undefined where the timing has no interlocks. */
   readonly interlocks: InterlockModel | undefined;
+
+  /** Each instruction is asked for several times in a row. */
+  private readonly recent = new Array<Prepared | undefined>(RECENT).fill(undefined);
+  private readonly recentAddresses = new Int32Array(RECENT);
 
   /** `isOffLimits` names the addresses that must be left to the interpreter. */
   constructor(
@@ -48,9 +54,12 @@ export class Source {
 
   /** Undefined if only the interpreter may fetch it. */
   instruction(address: number): Prepared | undefined {
+    const index = (address >> 2) & (RECENT - 1);
+    if (this.recentAddresses[index] === (address | 0) && this.recent[index]) return this.recent[index];
     const bank = this.target.cpu.bus.decodedBankAt(address);
     if (bank === undefined || bank.hasMark(address, Mark.Suspect) || this.isOffLimits(address | 0)) return undefined;
-    return this.target.interpreter.prepared(address, this.word(address));
+    this.recentAddresses[index] = address;
+    return (this.recent[index] = this.target.interpreter.prepared(address, this.word(address)));
   }
 
   /** The fewest of `hazards` that stall the code at `pc` just as all of them do. None lasts past two instructions. */

@@ -41,3 +41,8 @@ export function toArray(bytes: Bytes): Uint8Array<ArrayBuffer> {
   for (let at = 0; at < array.length; at++) array[at] = bytes.charCodeAt(at);
   return array;
 }
+
+/** The same bytes in one piece. */
+export function flattened(bytes: Bytes): Bytes {
+  return [bytes.slice(0, 1), bytes.slice(1)].join('');
+}

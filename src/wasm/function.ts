@@ -1,4 +1,4 @@
-import { sized, unsigned, vector } from './encoding.js';
+import { flattened, sized, unsigned, vector } from './encoding.js';
 import type { Bytes } from './encoding.js';
 import { codeOf } from './expressions.js';
 import type { AnyValue, Code, I32, Statement, Value, ValueType } from './expressions.js';
@@ -134,6 +134,11 @@ export class FunctionBuilder {
   /** Through the module's table. `type` is from `ModuleBuilder.typeOf`. */
   tailCallIndirect(type: number, index: I32, ...values: I32[]): void {
     this.code += argumentsOf([...values, index]) + '\x13' + unsigned(type) + '\x00';
+  }
+
+  /** Call it when the function is complete. The many small strings that it was joined from then die young. */
+  compact(): void {
+    this.code = flattened(this.code);
   }
 
   /** The function's entry in the code section, and its branch hints. A function with results must end by itself. */

@@ -118,4 +118,5 @@ export function emitRegion(unit: Unit, f: FunctionBuilder, entry: Entry, first: 
   }
   const [root] = nodes.values();
   new Layout(e, nodes).emit(root);
+  f.compact();
 }
