@@ -76,10 +76,7 @@ function readVariable({ bus, board }: Machine, { address, size }: { address: num
     if (!bank) break;
     let lanes = 0;
     for (let byte = Math.max(at, address); byte < Math.min(at + 4, address + size); byte++) lanes |= laneMask(byte, 1);
-    const { edac } = board;
-    const stored = bank.read(at);
-    const word =
-      at in edac.state && board.protectionAt(at) === 'edac' ? edac.code.correct(stored, edac.state[at]) : stored;
+    const word = board.edac.peek(bank, at, board.protectionAt(at));
     words.push(word === undefined ? NaN : word & lanes);
   }
   return words;

@@ -54,6 +54,13 @@ export class Edac implements Device<WrongCheckBits> {
     return Object.keys(this.state).map(Number);
   }
 
+  /** The word as the CPU would get it, without any effect. Undefined if it cannot be corrected. */
+  peek(bank: Bank, address: number, protection: Protection): number | undefined {
+    const word = bank.read(address);
+    const isCorrected = protection === 'edac' && bank.hasMark(address, Mark.Suspect);
+    return isCorrected ? this.code.correct(word, this.checkBitsAt(bank, address)) : word;
+  }
+
   /** Hears of each use of such a word, while the access is under way. Returns a function that removes the listener. */
   onError(listener: MemoryErrorListener): () => void {
     return this.listeners.add(listener);

@@ -69,10 +69,11 @@ test.each([
   expect(outcomes).toEqual(plainOutcomesOf(campaign));
 });
 
-test('a wrong word in the code that exits is judged as in a plain run', () => {
+test('a corrected word in the code that exits does not change the exit status', () => {
   // Whether the status is in %g3 or in %o0 goes by the instruction before the trap.
   const before = 'mov 5, %g2\n mov 3, %g3\n clr %o0';
   const after = 'wr %g0, 0xf80, %psr\n nop; nop; nop; nop\n leave: mov 1, %g1\n ta 0';
   const campaign = campaignWith({ before, after, site: 'leave' });
+  expect(outcomesOf(campaign)).toEqual(RUNS.map(() => 'corrected'));
   expect(outcomesOf(campaign)).toEqual(plainOutcomesOf(campaign));
 });

@@ -96,7 +96,7 @@ export class Trials {
     // More bits than one may be corrected to the wrong word.
     if (site.group !== 'memory' || bits.length > 1 || leg === end || !masksCorrections(machine)) return false;
     if (this.firstTouch(Place.Corrections, leg) !== end || this.hasSelfTestAfter(leg)) return false;
-    // The word may still be wrong at the end, where the verdict reads the code around the exit.
+    // The word may still be wrong at the end, where it may count as a result, and EDAC may be off.
     this.arrive(0, end);
     site.flip(bits, true);
     const course = { sites: [site], detection: undefined, hasWrongOutput: false };

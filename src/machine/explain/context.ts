@@ -28,10 +28,11 @@ export class Context {
     return ((this.slots[Slot.Wim] >> (window & (WINDOW_COUNT - 1))) & 1) !== 0;
   }
 
-  /** From RAM or PROM only. */
+  /** From RAM or PROM only, and corrected where EDAC would do so. */
   wordAt(address: number): number | undefined {
-    const { memory } = this.machine;
-    return address % 4 === 0 && memory.holds(address, 4) ? memory.readWord(address) : undefined;
+    const { bus, board } = this.machine;
+    const bank = address % 4 === 0 ? bus.bankAt(address) : undefined;
+    return bank && (board.edac.peek(bank, address, board.protectionAt(address)) ?? bank.read(address)) >>> 0;
   }
 
   instructionAt(address: number): Instruction | undefined {
