@@ -1,5 +1,5 @@
 // usage: node bench/analysis.js [--sis PATH] [--build FOLDER] [--chip erc32|ut699] [PROGRAM...]
-// Times the benchmarks with each kind of analysis on, and on SIS. The figures are the CPU seconds of whole processes.
+// Times the benchmarks with each kind of analysis on, and on SIS. The figures are the seconds of whole processes.
 // Needs bash, and the cross compiler of programs/build.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -32,15 +32,14 @@ function compile(name) {
   execFileSync(join(root, 'programs/build'), [values.chip, source, join(folder, name), '-g']);
 }
 
-/** The CPU seconds that a command takes, and the line with the program's checksum. */
+/** The seconds that a command takes, and the line with the program's checksum. */
 function time(command, name) {
-  const script = 'TIMEFORMAT="%U %S"; time "$@" 2>/dev/null </dev/null';
+  const script = 'TIMEFORMAT=%R; time "$@" 2>/dev/null </dev/null';
   const { stdout, stderr } = spawnSync('bash', ['-c', script, 'bash', ...command, name], {
     cwd: folder,
     encoding: 'utf8',
   });
-  const [user, system] = stderr.split(' ').map(Number);
-  return { seconds: user + system, checksum: new RegExp(`${name} [\\da-f]{8}`).exec(stdout)?.[0] };
+  return { seconds: Number(stderr), checksum: new RegExp(`${name} [\\da-f]{8}`).exec(stdout)?.[0] };
 }
 
 const row = (cells) => console.log(cells.map((cell) => cell.padStart(10)).join(''));
