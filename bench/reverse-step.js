@@ -5,6 +5,7 @@ import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
 const [program, instructions = '1e9', ...flags] = process.argv.slice(2);
+if (program === undefined) throw new Error('usage: node bench/reverse-step.js PROGRAM [INSTRUCTIONS] [FLAGS]');
 const command = process.env.RADSPARC ?? fileURLToPath(new URL('../dist/radsparc.cjs', import.meta.url));
 const args = [command, 'run', '--gdb', '-', '--max-instructions', instructions, ...flags, program];
 const server = spawn(process.execPath, args, { stdio: ['pipe', 'pipe', 'inherit'] });

@@ -2,15 +2,13 @@
 import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
 import { InputError, quote } from '../formats/input-error.js';
 import { checkLimit } from '../formats/limits.js';
-import { decodeText } from '../formats/text.js';
+import { decodeText, withPlainSpaces } from '../formats/text.js';
 import type { ChipName } from './board.js';
 import { CHIPS } from './chips.js';
 import { BOARD_SETTINGS } from './options.js';
 import type { BoardOptions } from './options.js';
 
 const VERSION = 1;
-/** Comes with text that is pasted from a web page. */
-const NO_BREAK_SPACE = '\u00a0';
 /** Editors allow these in JSON. */
 const SLASH_COMMENTS = /^[ \t]*\/\/.*/gm;
 const KEYS = ['version', 'chip', ...BOARD_SETTINGS.map(({ name }) => name)];
@@ -30,7 +28,7 @@ interface Entry {
 /** Throws InputError, with the line, for anything that is not a valid setting. */
 export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription {
   checkLimit('boardFileBytes', bytes.length, { file });
-  const entries = entriesOf(decodeText(bytes, file).replaceAll(NO_BREAK_SPACE, ' ').replace(SLASH_COMMENTS, ''), file);
+  const entries = entriesOf(withPlainSpaces(decodeText(bytes, file)).replace(SLASH_COMMENTS, ''), file);
   const atLine = <T>(line: number, read: () => T): T => {
     try {
       return read();

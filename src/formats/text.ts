@@ -87,3 +87,8 @@ export function* textLines(source: Uint8Array | Iterable<Uint8Array>, file?: str
   yield* split(stream.end());
   if (unfinished !== '') yield unfinished;
 }
+
+/** Text that is pasted from a web page comes with no-break spaces, which YAML does not take for spaces. */
+export function withPlainSpaces(text: string): string {
+  return text.replaceAll('\u00a0', ' ');
+}

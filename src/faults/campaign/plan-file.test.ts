@@ -79,3 +79,7 @@ test.each([
     );
   }).toThrow(message);
 });
+
+test('a space that was pasted from a web page is a space', () => {
+  expect(readPlan('runs:\u00a020', 'plan.yaml').settings).toEqual({ runs: 20 });
+});

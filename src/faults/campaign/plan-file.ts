@@ -4,6 +4,7 @@ import type { Node } from 'yaml';
 import { InputError, quote } from '../../formats/input-error.js';
 import { checkLimit } from '../../formats/limits.js';
 import { parseDuration, parseInteger } from '../../formats/quantity.js';
+import { withPlainSpaces } from '../../formats/text.js';
 import { locate } from '../locate.js';
 import { parseBurst, parseHangFactor, parseRate, parseRuns, parseWeight, parseWeighted } from './plan-values.js';
 import { PROTECTION_CHOICES } from './plan.js';
@@ -124,7 +125,7 @@ export function readPlan(text: string, file: string): PlanFile {
   checkNesting(text, file);
   const lineCounter = new LineCounter();
   // YAML allows no tabs where JSON does.
-  const source = /^\s*\{/.test(text) ? text.replaceAll('\t', ' ') : text;
+  const source = withPlainSpaces(/^\s*\{/.test(text) ? text.replaceAll('\t', ' ') : text);
   const document = parseDocument(source, { schema: 'failsafe', lineCounter, prettyErrors: false });
   const [error] = document.errors;
   if (error) {
