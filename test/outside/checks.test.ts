@@ -16,7 +16,7 @@ describe.each([
     const [jit, interpreter] = ['jit', 'interpreter'].map((engine) =>
       radsparc(['run', program, '--chip', chip, '--engine', engine, '--time-limit', '60s', '--report', '-']),
     );
-    expect(jit.stdout).toMatch(/^all [\da-f]+ checks passed\n/);
+    expect(jit.stderr).toMatch(/^all [\da-f]+ checks passed\n/);
     expect(jit.status).toBe(0);
     expect(interpreter).toEqual(jit);
   });
