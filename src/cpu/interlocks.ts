@@ -63,17 +63,6 @@ function delayFrom(model: InterlockModel, hazard: number, next: Issuing): number
   return next.reads & registers ? model.loadToUse : model.loadToStoreData;
 }
 
-/** By hazard: the registers that it concerns, or bit 0 for icc and Y. */
-const CONCERNS = Int32Array.from({ length: 128 }, (_, hazard) => {
-  const kind = hazard & Kind.Mask;
-  return hazard === 0 ? 0 : kind === Kind.Status ? 1 : (kind === Kind.LoadPair ? 3 : 1) << (hazard & 31);
-});
-
-/** A quick test: if it is false, `stallFor` is 0. */
-export function mayStall(hazards: number, { reads, stores, needs }: Issuing): boolean {
-  return ((CONCERNS[hazards & 0x7f] | CONCERNS[hazards >> 8]) & (reads | stores | (needs === 0 ? 0 : 1))) !== 0;
-}
-
 /** The cycles that `next` waits before it issues. */
 export function stallFor(model: InterlockModel, hazards: number, next: Issuing): number {
   const stall = delayFrom(model, hazards & 0xff, next);

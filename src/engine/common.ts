@@ -1,12 +1,9 @@
-/** RDASR from this to %g0 is STBAR. */
 import { Asr } from '../cpu/ancillary.js';
 import type { Prepared } from '../cpu/prepare.js';
-import { Op, Trait } from '../isa/instructions.js';
+import { Op, STBAR_ASR, Trait } from '../isa/instructions.js';
 import type { InstructionRow } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import type { Target } from './mode.js';
-
-const STORE_BARRIER = 15;
 
 // prettier-ignore
 const RARE_OPS = new Set([
@@ -24,7 +21,7 @@ export function isCommon({ cpu, fpu, caches }: Target, instruction: Prepared): b
   const hasOnlyY = cpu.model.asr17 === undefined;
   switch (instruction.op) {
     case Op.Rdasr:
-      return hasOnlyY || instruction.rs1 === Asr.Y || instruction.rs1 === STORE_BARRIER;
+      return hasOnlyY || instruction.rs1 === Asr.Y || instruction.rs1 === STBAR_ASR;
     case Op.Wrasr:
       return hasOnlyY || instruction.rd === Asr.Y;
     case Op.Flush:

@@ -2,6 +2,7 @@
  * Who evicts whom. An eviction counts only when the lost line is wanted again while it is still among the last few
  * that its cache line lost: that miss is one that another layout could avoid. A sweep through a large array is not.
  */
+import { highestBit } from '../../devices/bits.js';
 import type { Owner } from './owners.js';
 import { Tally } from './tally.js';
 
@@ -29,7 +30,7 @@ interface Pair {
 function linesIn(lineMask: readonly number[]): number[] {
   const lines: number[] = [];
   lineMask.forEach((bits, index) => {
-    for (let rest = bits; rest !== 0; rest &= rest - 1) lines.push(32 * index + 31 - Math.clz32(rest & -rest));
+    for (let rest = bits; rest !== 0; rest &= rest - 1) lines.push(32 * index + highestBit(rest & -rest));
   });
   return lines;
 }
