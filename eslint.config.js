@@ -5,13 +5,14 @@ import typescript from 'typescript-eslint';
 /** The folders of src/, top layer first. A folder imports only from its own layer and those below. */
 const LAYERS = [
   ['cli', 'web'],
-  ['debug', 'analysis', 'faults'],
+  ['tools', 'tsc692e'],
   ['machine'],
   ['boards'],
-  ['jit'],
-  ['engine'],
-  ['cpu', 'fpu', 'cache', 'devices'],
-  ['isa', 'ieee754', 'memory', 'clock', 'formats', 'state', 'wasm'],
+  ['engines'],
+  ['core', 'devices'],
+  ['assembler', 'formats'],
+  ['isa', 'ieee754', 'memory', 'clock', 'state', 'wasm'],
+  ['text', 'math'],
 ];
 
 const layerRules = LAYERS.slice(1).map((folders, index) => ({

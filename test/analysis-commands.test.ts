@@ -1,7 +1,7 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ProgramMap } from '../src/analysis/program-map.js';
+import { ProgramMap } from '../src/tools/analysis/program-map.js';
 import {
   CacheAnalyser,
   CoverageRecorder,

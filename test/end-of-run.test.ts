@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { explain } from '../src/machine/explain.js';
+import { explain } from '../src/machine/explain/explain.js';
 import { ENGINES, machineWith } from './support/machine.js';
 
 const UNHANDLED = 'ta 0; nop; nop; nop';

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { PinDump, periodAt } from '../src/debug/pins/pin-dump.js';
-import { LEAD_IN_CYCLES, PinRecorder } from '../src/debug/pins/recorder.js';
-import { replayCapture } from '../src/debug/pins/replay.js';
-import { FPU_CYCLES } from '../src/fpu/cycle-counts.js';
+import { PinDump, periodAt } from '../src/tsc692e/captures/pin-dump.js';
+import { LEAD_IN_CYCLES, PinRecorder } from '../src/tsc692e/captures/recorder.js';
+import { replayCapture } from '../src/tsc692e/captures/replay.js';
+import { FPU_CYCLES } from '../src/core/fpu/cycle-counts.js';
 import { Counter } from '../src/state/state.js';
 import { randomFpProgram } from './support/fp-programs.js';
 import { fuzzCases } from './support/fuzz.js';

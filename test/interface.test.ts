@@ -8,7 +8,7 @@ import type { Command } from 'commander';
 import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createCommand } from '../src/cli/commands.js';
-import { LIMITS, describeLimit } from '../src/formats/limits.js';
+import { LIMITS, describeLimit } from '../src/text/limits.js';
 import { ROOT, radsparc, scratchFolder } from './support/cli.js';
 import { publishedTypes } from './support/published-types.js';
 import type { PublishedTypes } from './support/published-types.js';

@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
-import { assemble } from '../src/isa/assembler/assemble.js';
+import { assemble } from '../src/assembler/assemble.js';
 import { ROOT, built, radsparc, scratchFolder, startRadsparc } from './support/cli.js';
 import { toElf } from './support/elf.js';
 

@@ -1,8 +1,8 @@
 /** No guest program can crash the host: whatever it does, the run ends alike on both engines, and is explained. */
 import { describe, expect, test } from 'vitest';
-import { hex } from '../src/formats/hex.js';
-import type { Random } from '../src/formats/random.js';
-import { explain } from '../src/machine/explain.js';
+import { hex } from '../src/text/numbers.js';
+import type { Random } from '../src/math/random.js';
+import { explain } from '../src/machine/explain/explain.js';
 import { reportOf } from '../src/machine/report.js';
 import { fuzzCases } from './support/fuzz.js';
 import { CHIP_NAMES, ENGINES, machineWith, recordConsole } from './support/machine.js';

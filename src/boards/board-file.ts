@@ -1,8 +1,8 @@
 /** A board file: YAML or JSON whose keys are the board's flags. Its reader is loaded only when there is one. */
 import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
-import { InputError, quote } from '../formats/input-error.js';
-import { checkLimit } from '../formats/limits.js';
-import { decodeText, withPlainSpaces } from '../formats/text.js';
+import { InputError, quote } from '../text/input-error.js';
+import { checkLimit } from '../text/limits.js';
+import { decodeText, withPlainSpaces } from '../text/decoding.js';
 import type { ChipName } from './board.js';
 import { CHIPS } from './chips.js';
 import { BOARD_SETTINGS } from './options.js';

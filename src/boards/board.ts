@@ -1,5 +1,5 @@
-import type { CacheModel } from '../cache/model.js';
-import type { CpuModel } from '../cpu/model.js';
+import type { CacheModel } from '../core/cache/model.js';
+import type { CpuModel } from '../core/iu/model.js';
 import type { Device } from '../devices/device.js';
 import type { Edac, Protection } from '../devices/edac/edac.js';
 import type { GpioPins } from '../devices/grlib/grgpio.js';
@@ -7,7 +7,7 @@ import type { ErrorResponse, HardwareError } from '../devices/mec/error-handler.
 import type { SerialLine } from '../devices/serial-line.js';
 import type { System } from '../devices/system.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
-import type { Program } from '../formats/program.js';
+import type { Program } from '../formats/executables/program.js';
 import type { BankPlan } from '../memory/bank.js';
 import type { BusError } from '../memory/bus.js';
 import type { BoardOptions } from './options.js';

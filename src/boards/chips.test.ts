@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { boardRig } from '../../test/support/board.js';
 import { machineWith } from '../../test/support/machine.js';
 import { MEC } from '../../test/support/mec.js';
-import { assemble } from '../isa/assembler/assemble.js';
+import { assemble } from '../assembler/assemble.js';
 import { Machine } from '../machine/machine.js';
 
 test.each([

@@ -1,10 +1,10 @@
-import { TSC691E } from '../cpu/model.js';
+import { TSC691E } from '../core/iu/model.js';
 import { Mec } from '../devices/mec/mec.js';
 import { SMALLEST_PROM, SMALLEST_RAM } from '../devices/mec/memory-map.js';
 import { Area, Mcr, Memcfg, Register } from '../devices/mec/registers.js';
 import { waitStateRegister } from '../devices/mec/wait-states.js';
-import { InputError } from '../formats/input-error.js';
-import type { Program } from '../formats/program.js';
+import { InputError } from '../text/input-error.js';
+import type { Program } from '../formats/executables/program.js';
 import type { Board, BoardOptions, Chip, System } from './board.js';
 import { prepareProcessor, wholeMegahertz } from './loader.js';
 import { checkOptions, ON_OR_OFF } from './option-rules.js';

@@ -1,5 +1,5 @@
-import type { CpuModel } from '../cpu/model.js';
-import { Psr } from '../cpu/psr.js';
+import type { CpuModel } from '../core/iu/model.js';
+import { Psr } from '../core/iu/psr.js';
 import type { BoardOptions } from './options.js';
 
 const ASR17_FPU = 3 << 10;

@@ -1,5 +1,5 @@
-import type { CacheModel } from '../cache/model.js';
-import type { CpuModel } from '../cpu/model.js';
+import type { CacheModel } from '../core/cache/model.js';
+import type { CpuModel } from '../core/iu/model.js';
 import { Ahbstat } from '../devices/grlib/ahbstat.js';
 import { AmbaBus } from '../devices/grlib/amba-bus.js';
 import { Apbuart, LARGEST_UART_SCALER, UartControl, UartRegister } from '../devices/grlib/apbuart.js';

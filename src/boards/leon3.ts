@@ -1,5 +1,5 @@
-import { LEON3_CACHES } from '../cache/model.js';
-import { LEON3 as LEON3_CPU } from '../cpu/model.js';
+import { LEON3_CACHES } from '../core/cache/model.js';
+import { LEON3 as LEON3_CPU } from '../core/iu/model.js';
 import { DeviceId } from '../devices/grlib/plug-and-play.js';
 import { COMMON_CORES, grlibChip } from './grlib-chip.js';
 

@@ -1,5 +1,5 @@
 /** Which of the board's options a chip can have, and with what values. */
-import { InputError, quote } from '../formats/input-error.js';
+import { InputError, quote } from '../text/input-error.js';
 import { BOARD_SETTINGS } from './options.js';
 import type { BoardOptionKey, BoardOptions, Value } from './options.js';
 

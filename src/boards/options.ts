@@ -1,7 +1,7 @@
 import type { UartMode } from '../devices/serial-line.js';
-import { byteSize, counted, grouped, hex } from '../formats/hex.js';
-import { InputError, quote } from '../formats/input-error.js';
-import { parseAddress, parseFrequency, parseInteger, parseSize } from '../formats/quantity.js';
+import { byteSize, counted, grouped, hex } from '../text/numbers.js';
+import { InputError, quote } from '../text/input-error.js';
+import { parseAddress, parseFrequency, parseInteger, parseSize } from '../text/quantity.js';
 
 /** What users may set about a board: see docs/chips.md. Plain data: a snapshot carries it. */
 export interface BoardOptions {

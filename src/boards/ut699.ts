@@ -1,5 +1,5 @@
-import { UT699_CACHES } from '../cache/model.js';
-import { LEON3FT } from '../cpu/model.js';
+import { UT699_CACHES } from '../core/cache/model.js';
+import { LEON3FT } from '../core/iu/model.js';
 import { DeviceId, Vendor } from '../devices/grlib/plug-and-play.js';
 import { COMMON_CORES, grlibChip } from './grlib-chip.js';
 

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { InputError, quote } from '../formats/input-error.js';
+import { InputError, quote } from '../text/input-error.js';
 import { ExitStatus } from './exit.js';
 import { addExamples } from './flags.js';
 import { print } from './terminal.js';

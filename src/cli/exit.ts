@@ -1,4 +1,4 @@
-import { InputError } from '../formats/input-error.js';
+import { InputError } from '../text/input-error.js';
 
 /** Exit statuses of our own. The statuses of a run are in machine/explain/verdict.ts. */
 export enum ExitStatus {

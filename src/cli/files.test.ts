@@ -2,7 +2,7 @@ import { lstatSync, readFileSync, readdirSync, symlinkSync, truncateSync } from 
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../test/support/cli.js';
-import { LIMITS } from '../formats/limits.js';
+import { LIMITS } from '../text/limits.js';
 import { AtomicFile, readBytes, readText, writeFileAtomically } from './files.js';
 
 test('a file keeps its old content until the new one is committed', () => {

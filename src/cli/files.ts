@@ -1,10 +1,10 @@
 /** Reading with clear errors, and writing that never leaves half a file in the place of a good one. */
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError } from '../formats/input-error.js';
-import { checkLimit } from '../formats/limits.js';
-import type { LimitName } from '../formats/limits.js';
-import { decodeText } from '../formats/text.js';
+import { InputError } from '../text/input-error.js';
+import { checkLimit } from '../text/limits.js';
+import type { LimitName } from '../text/limits.js';
+import { decodeText } from '../text/decoding.js';
 import { statusAfter } from './exit.js';
 
 const CHUNK_BYTES = 1 << 16;

@@ -1,8 +1,8 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
-import { InputError, quote } from '../formats/input-error.js';
+import { InputError, quote } from '../text/input-error.js';
 
-/** Turns a flag's text into its value, or throws InputError. The parsers of formats/quantity.ts fit. */
+/** Turns a flag's text into its value, or throws InputError. The parsers of text/quantity.ts fit. */
 export type FlagParser = (text: string, flag: string) => unknown;
 
 /** `flag('--gdb <port>', 'wait for GDB', parsePort)`. */

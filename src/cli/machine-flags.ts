@@ -1,7 +1,7 @@
 /** The flags that describe a machine, for every command that builds one. */
 import type { Command, Option } from 'commander';
 import { BOARD_SETTINGS } from '../boards/options.js';
-import type { Program } from '../formats/program.js';
+import type { Program } from '../formats/executables/program.js';
 import { CHOICES } from '../machine/options.js';
 import type { MachineOptions } from '../machine/options.js';
 import { protectFile, readBytes } from './files.js';

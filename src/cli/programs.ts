@@ -1,9 +1,9 @@
 import type { ChipName } from '../boards/board.js';
-import { InputError } from '../formats/input-error.js';
-import type { Program } from '../formats/program.js';
-import { parseAddress } from '../formats/quantity.js';
-import { combinePrograms, isAssemblySource, readProgram } from '../formats/read-program.js';
-import { decodeText } from '../formats/text.js';
+import { InputError } from '../text/input-error.js';
+import type { Program } from '../formats/executables/program.js';
+import { parseAddress } from '../text/quantity.js';
+import { combinePrograms, isAssemblySource, readProgram } from '../formats/executables/read-program.js';
+import { decodeText } from '../text/decoding.js';
 import { chipFor, chipNamedIn, ramStartOf } from '../machine/choose-chip.js';
 import { protectFile, readBytes } from './files.js';
 
@@ -35,7 +35,7 @@ export async function loadPrograms(
       const hint = "give --chip erc32, ut699 or leon3, or add a line such as '! chip: erc32'";
       throw new InputError('the source does not say which chip it is for', { file: name, hint });
     }
-    const { assemble } = await import('../isa/assembler/assemble.js');
+    const { assemble } = await import('../assembler/assemble.js');
     const assembled = assemble(source, { origin, name });
     if (assembled.segments.every(({ size }) => size === 0)) {
       throw new InputError('the source has no code or data', { file: name });

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { InputError } from '../formats/input-error.js';
-import { parsePort } from '../formats/quantity.js';
+import { InputError } from '../text/input-error.js';
+import { parsePort } from '../text/quantity.js';
 import { addExamples, flag } from './flags.js';
 import { listenOnLoopback } from './loopback.js';
 import { print } from './terminal.js';

@@ -1,6 +1,6 @@
-import { grouped } from './hex.js';
-import { InputError } from './input-error.js';
-import { LIMITS } from './limits.js';
+import { grouped } from '../text/numbers.js';
+import { InputError } from '../text/input-error.js';
+import { LIMITS } from '../text/limits.js';
 
 const UTF8 = new TextDecoder();
 

@@ -1,7 +1,7 @@
 /** Rows of CSV as spreadsheets and instruments write them (RFC 4180, with other separators too). */
-import { InputError } from './input-error.js';
-import type { InputErrorDetails } from './input-error.js';
-import { LIMITS } from './limits.js';
+import { InputError } from '../text/input-error.js';
+import type { InputErrorDetails } from '../text/input-error.js';
+import { LIMITS } from '../text/limits.js';
 
 export const SEPARATORS: readonly string[] = [',', ';', '\t', '|', ' '];
 

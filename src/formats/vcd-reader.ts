@@ -1,6 +1,6 @@
 /** Reads a value change dump (IEEE 1364, clause 18) as a stream. */
-import { InputError, quote } from './input-error.js';
-import { checkLimit } from './limits.js';
+import { InputError, quote } from '../text/input-error.js';
+import { checkLimit } from '../text/limits.js';
 
 export interface VcdVariable {
   /** Its scopes, joined by dots. */

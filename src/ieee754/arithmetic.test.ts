@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { fuzzCases } from '../../test/support/fuzz.js';
-import { TSC692E } from '../fpu/personalities.js';
+import { TSC692E } from '../core/fpu/personalities.js';
 import { Arithmetic } from './arithmetic.js';
 import { DOUBLE, Flag, Rounding, SINGLE } from './format.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SymbolTable } from '../formats/symbols.js';
+import { SymbolTable } from '../formats/executables/symbols.js';
 import { disassemble } from './disassemble.js';
 
 // The words are those of GNU as 2.40.

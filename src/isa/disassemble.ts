@@ -1,5 +1,5 @@
-import { hex } from '../formats/hex.js';
-import type { SymbolTable } from '../formats/symbols.js';
+import { hex } from '../text/numbers.js';
+import type { SymbolTable } from '../formats/executables/symbols.js';
 import { Reg, decode, registerName } from './decode.js';
 import type { Instruction } from './decode.js';
 import { Form, FpType, NOP, Op, STBAR_ASR, Trait, conditionNames, isNumbered } from './instructions.js';

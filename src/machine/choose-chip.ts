@@ -1,7 +1,7 @@
 import type { ChipName } from '../boards/board.js';
-import { hex } from '../formats/hex.js';
-import { InputError } from '../formats/input-error.js';
-import type { Program } from '../formats/program.js';
+import { hex } from '../text/numbers.js';
+import { InputError } from '../text/input-error.js';
+import type { Program } from '../formats/executables/program.js';
 
 /** Each chip's RAM area starts at this address and is as long again. */
 const RAM_STARTS = { erc32: 0x02000000, ut699: 0x40000000, leon3: 0x40000000 } as const satisfies Record<

@@ -1,7 +1,7 @@
-import type { Caches } from '../cache/control.js';
-import { hex } from '../formats/hex.js';
-import { InputError } from '../formats/input-error.js';
-import type { Program } from '../formats/program.js';
+import type { Caches } from '../core/cache/control.js';
+import { hex } from '../text/numbers.js';
+import { InputError } from '../text/input-error.js';
+import type { Program } from '../formats/executables/program.js';
 import type { Bus } from '../memory/bus.js';
 
 /** Memory as a debugger or a loader reaches it: past the caches and the write protection, and in no time. */

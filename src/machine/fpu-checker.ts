@@ -3,11 +3,11 @@
  * Upsets strike the master. The checker is kept as its differences from the master, so it costs nothing until one does.
  * After a mismatch, or once the damage is overwritten, it is in step with the master again.
  */
-import type { Observer } from '../cpu/observer.js';
+import type { Observer } from '../core/observers/observer.js';
 import type { Device } from '../devices/device.js';
-import { Core, Mode, Own } from '../fpu/core.js';
-import { FsrMask, Ftt, fttOf } from '../fpu/fsr.js';
-import { isFpLoad, registersRead, registersWritten } from '../fpu/operands.js';
+import { Core, Mode, Own } from '../core/fpu/core.js';
+import { FsrMask, Ftt, fttOf } from '../core/fpu/fsr.js';
+import { isFpLoad, registersRead, registersWritten } from '../core/fpu/operands.js';
 import type { Instruction } from '../isa/decode.js';
 import { Op } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';

@@ -1,8 +1,8 @@
 import type { BoardOptions, ChipName } from '../boards/board.js';
 import { BOARD_SETTINGS } from '../boards/options.js';
-import type { WriteMissPolicy } from '../cache/model.js';
-import { InputError, quote } from '../formats/input-error.js';
-import type { FpuCycles } from '../fpu/cycle-counts.js';
+import type { WriteMissPolicy } from '../core/cache/model.js';
+import { InputError, quote } from '../text/input-error.js';
+import type { FpuCycles } from '../core/fpu/cycle-counts.js';
 
 export type Timing = 'accurate' | 'fast';
 export type EngineName = 'jit' | 'interpreter';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ENGINES, label, machineWith } from '../../test/support/machine.js';
 import { MASK_IU_ERRORS, withTraps } from '../../test/support/upsets.js';
-import { inject } from '../faults/strike.js';
+import { inject } from '../tools/faults/strike.js';
 import { Reg } from '../isa/decode.js';
 import { Machine } from './machine.js';
 

@@ -1,16 +1,16 @@
 /** Wires each chip's guards against upsets to the board, and tells tools of every error that any of them finds. */
 import type { ChipName } from '../boards/board.js';
-import type { CacheName, CachePart } from '../cache/control.js';
-import { ControlParity } from '../cpu/control-parity.js';
-import type { ControlRegister } from '../cpu/control-registers.js';
-import { REGISTER_BCH, REGISTER_PARITY, RegisterProtection } from '../cpu/register-protection.js';
-import type { RegisterScheme } from '../cpu/register-protection.js';
+import type { CacheName, CachePart } from '../core/cache/control.js';
+import { ControlParity } from '../core/protection/control-parity.js';
+import type { ControlRegister } from '../core/iu/control-registers.js';
+import { REGISTER_BCH, REGISTER_PARITY, RegisterProtection } from '../core/protection/register-protection.js';
+import type { RegisterScheme } from '../core/protection/register-protection.js';
 import type { MemoryErrorOutcome } from '../devices/edac/edac.js';
 import { Listeners } from '../devices/listeners.js';
 import type { ErrorResponse } from '../devices/mec/error-handler.js';
-import { InputError } from '../formats/input-error.js';
-import { Ftt, fttOf } from '../fpu/fsr.js';
-import { isFpLoad } from '../fpu/operands.js';
+import { InputError } from '../text/input-error.js';
+import { Ftt, fttOf } from '../core/fpu/fsr.js';
+import { isFpLoad } from '../core/fpu/operands.js';
 import { decode } from '../isa/decode.js';
 import { Trap } from '../isa/traps.js';
 import { FpuChecker } from './fpu-checker.js';

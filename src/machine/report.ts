@@ -1,8 +1,8 @@
 /** The figures of a run: as data for `--report`, and as text for `--stats`. */
 import type { ChipName } from '../boards/board.js';
-import { duration, grouped, percent } from '../formats/hex.js';
-import { formatTable } from '../formats/table.js';
-import type { Explanation } from './explain.js';
+import { duration, grouped, percent } from '../text/numbers.js';
+import { formatTable } from '../text/table.js';
+import type { Explanation } from './explain/explain.js';
 import type { Machine } from './machine.js';
 import type { Timing } from './options.js';
 import type { CacheStatistics, CycleBreakdown, Statistics } from './statistics.js';

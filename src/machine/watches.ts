@@ -1,4 +1,4 @@
-import type { AccessListener } from '../cpu/observer.js';
+import type { AccessListener } from '../core/observers/observer.js';
 import { Mark } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 

@@ -26,7 +26,7 @@ export enum Slot {
   RunState,
   /** The level on the CPU's interrupt pins. */
   InterruptLevel,
-  /** The results that are still on their way through the pipeline: see cpu/interlocks.ts. */
+  /** The results that are still on their way through the pipeline: see core/iu/interlocks.ts. */
   Hazards,
   /** LEON3: non-zero once a buffered store has met a bus error that is not yet reported. */
   StoreErrorPending,
@@ -60,13 +60,13 @@ export enum Slot {
   /** Ticks: when a cache flush ends. */
   IcacheFlushedAt,
   DcacheFlushedAt,
-  /** Ticks: when each of the FPU's resources is ready (see fpu/contract.ts), up to `TicksEnd`. */
+  /** Ticks: when each of the FPU's resources is ready (see core/fpu/contract.ts), up to `TicksEnd`. */
   FpuReady = 272,
   TicksEnd = 352,
 
   /** `Counter`s. */
   Counters = TicksEnd,
-  /** See cache/arrays.ts. */
+  /** See core/cache/arrays.ts. */
   Icache = 512,
   Dcache = Icache + 5120,
   /** A checkpoint holds the slots below this one. */
@@ -74,11 +74,11 @@ export enum Slot {
 
   /** The tick at which the engine must return to the run loop. */
   Limit = End,
-  /** For each window, then for the f registers: the registers that somebody watches (see cpu/register-marks.ts). */
+  /** For each window, then for the f registers: the registers that somebody watches (see core/observers/register-marks.ts). */
   RegisterMarks,
-  /** See engine/scratch.ts. */
+  /** See engines/codegen/engine-slots.ts. */
   Scratch = End + 16,
-  /** See cpu/cache-log.ts. */
+  /** See core/observers/cache-log.ts. */
   CacheLogLength = Scratch + 64,
   CacheLog,
   Count = CacheLog + 5000,

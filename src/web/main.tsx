@@ -1,5 +1,5 @@
 import { render } from 'preact';
-import { DRAWING_CSS } from '../analysis/html/drawings.js';
+import { DRAWING_CSS } from '../tools/analysis/html/drawings.js';
 import { start } from './page/actions.js';
 import { Workbench } from './page/workbench.js';
 import './styles/theme.css';

@@ -1,5 +1,5 @@
 /** What the page and the worker say to each other. Everything here is plain data. */
-import type { CacheName } from '../cache/control.js';
+import type { CacheName } from '../core/cache/control.js';
 import type { AssemblyProblem, ChipName } from '../index.js';
 
 export type { CacheName };

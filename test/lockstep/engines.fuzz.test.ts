@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { LogField, LogSite } from '../../src/cpu/cache-log.js';
+import { LogField, LogSite } from '../../src/core/observers/cache-log.js';
 import { Slot } from '../../src/state/state.js';
 import { fuzzCases } from '../support/fuzz.js';
 import { CHIP_NAMES, label } from '../support/machine.js';

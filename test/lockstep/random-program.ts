@@ -2,7 +2,7 @@
  * Random programs that never end: every trap is handled, a timer interrupts them, and they call, jump, rewrite their
  * own code and work the caches. %g6 points at their data, %g7 at the devices, and %g5 holds addresses on their way.
  */
-import type { Random } from '../../src/formats/random.js';
+import type { Random } from '../../src/math/random.js';
 import { FCC_CONDITIONS, FP_OPERATIONS, FpType, ICC_CONDITIONS } from '../../src/isa/instructions.js';
 
 const REGISTERS = 'g0 g1 g2 g3 o0 o1 o2 o3 l0 l1 l2 i0 i1 i2 i3'.split(' ').map((name) => `%${name}`);

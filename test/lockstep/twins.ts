@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { hex } from '../../src/formats/hex.js';
-import { assemble } from '../../src/isa/assembler/assemble.js';
+import { hex } from '../../src/text/numbers.js';
+import { assemble } from '../../src/assembler/assemble.js';
 import { Machine } from '../../src/machine/machine.js';
 import { Counter, Slot } from '../../src/state/state.js';
 

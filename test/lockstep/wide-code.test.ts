@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Random } from '../../src/formats/random.js';
+import { Random } from '../../src/math/random.js';
 import { Twins } from './twins.js';
 
 /** 12 KiB of code over 32 KiB of data: both caches thrash, which gives compiled code another form. */

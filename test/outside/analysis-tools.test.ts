@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join, normalize } from 'node:path';
 import { expect, test } from 'vitest';
-import { ProgramMap } from '../../src/analysis/program-map.js';
+import { ProgramMap } from '../../src/tools/analysis/program-map.js';
 import { CoverageRecorder, Machine, Profiler, readProgram } from '../../src/index.js';
 import { ROOT, radsparc, scratchFolder } from '../support/cli.js';
 

@@ -3,9 +3,9 @@ import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { hex } from '../../src/formats/hex.js';
-import { Random } from '../../src/formats/random.js';
-import { assemble } from '../../src/isa/assembler/assemble.js';
+import { hex } from '../../src/text/numbers.js';
+import { Random } from '../../src/math/random.js';
+import { assemble } from '../../src/assembler/assemble.js';
 import { decode } from '../../src/isa/decode.js';
 import { disassemble } from '../../src/isa/disassemble.js';
 import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait } from '../../src/isa/instructions.js';

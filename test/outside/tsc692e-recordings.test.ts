@@ -1,8 +1,8 @@
 /** The recordings of ESA's VHDL model of an ERC32 board. */
 import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { PinRecorder } from '../../src/debug/pins/recorder.js';
-import { replayCapture } from '../../src/debug/pins/replay.js';
+import { PinRecorder } from '../../src/tsc692e/captures/recorder.js';
+import { replayCapture } from '../../src/tsc692e/captures/replay.js';
 import { machineWith } from '../support/machine.js';
 
 const FOLDER = new URL('../../../shared/tsc692e-traces/', import.meta.url);

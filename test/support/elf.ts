@@ -1,4 +1,4 @@
-import type { Program } from '../../src/formats/program.js';
+import type { Program } from '../../src/formats/executables/program.js';
 
 const words = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer).swap32();
 const halves = (high: number, low: number) => (high << 16) | low;

@@ -1,4 +1,4 @@
-import type { Random } from '../../src/formats/random.js';
+import type { Random } from '../../src/math/random.js';
 
 // Zeros, ordinary numbers, denormals, the largest, an infinity and both kinds of NaN, as singles and as doubles.
 const WORDS = [

@@ -1,5 +1,5 @@
-import { InputError } from '../../src/formats/input-error.js';
-import { Random } from '../../src/formats/random.js';
+import { InputError } from '../../src/text/input-error.js';
+import { Random } from '../../src/math/random.js';
 
 /** FUZZ_SECONDS=60 gives each fuzz test a minute; FUZZ_SEED picks another series of cases. */
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);

@@ -1,5 +1,5 @@
-import { GdbServer } from '../../src/debug/gdb/server.js';
-import { History } from '../../src/debug/history/history.js';
+import { GdbServer } from '../../src/tools/gdb/server.js';
+import { History } from '../../src/machine/history/history.js';
 import type { Machine } from '../../src/machine/machine.js';
 
 /** A packet as the GDB manual frames it. */

@@ -1,4 +1,4 @@
-import { assemble } from '../../src/isa/assembler/assemble.js';
+import { assemble } from '../../src/assembler/assemble.js';
 import { Machine } from '../../src/machine/machine.js';
 
 export const CHIP_NAMES = ['erc32', 'ut699', 'leon3'] as const;

@@ -1,7 +1,7 @@
-import { PinRecorder } from '../../src/debug/pins/recorder.js';
-import { Tsc692e } from '../../src/fpu/pins/chip.js';
-import { INPUT_NAMES, idleInputs, setParity } from '../../src/fpu/pins/signals.js';
-import { assemble } from '../../src/isa/assembler/assemble.js';
+import { PinRecorder } from '../../src/tsc692e/captures/recorder.js';
+import { Tsc692e } from '../../src/tsc692e/chip/chip.js';
+import { INPUT_NAMES, idleInputs, setParity } from '../../src/tsc692e/chip/signals.js';
+import { assemble } from '../../src/assembler/assemble.js';
 import { machineWith } from './machine.js';
 
 export const [ONE_AND_A_HALF, TWO_AND_A_HALF, FOUR] = [0x3fc00000, 0x40200000, 0x40800000];

@@ -1,5 +1,5 @@
-import { Experiment } from '../../src/faults/experiment.js';
-import { assemble } from '../../src/isa/assembler/assemble.js';
+import { Experiment } from '../../src/tools/faults/experiment.js';
+import { assemble } from '../../src/assembler/assemble.js';
 import { Machine } from '../../src/machine/machine.js';
 import { RAM_START } from './machine.js';
 

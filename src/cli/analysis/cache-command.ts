@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { compareCaches, comparisonTable } from '../../analysis/cache/compare.js';
-import { addressTables } from '../../analysis/cache/explain-address.js';
-import { ProgramMap } from '../../analysis/program-map.js';
-import { tablesAsText } from '../../analysis/table.js';
-import { InputError, quote } from '../../formats/input-error.js';
-import type { Program } from '../../formats/program.js';
-import { parseAddress, parseDuration, parseInteger } from '../../formats/quantity.js';
+import { compareCaches, comparisonTable } from '../../tools/analysis/cache/compare.js';
+import { addressTables } from '../../tools/analysis/cache/explain-address.js';
+import { ProgramMap } from '../../tools/analysis/program-map.js';
+import { tablesAsText } from '../../tools/analysis/table.js';
+import { InputError, quote } from '../../text/input-error.js';
+import type { Program } from '../../formats/executables/program.js';
+import { parseAddress, parseDuration, parseInteger } from '../../text/quantity.js';
 import { AtomicFile, jsonText, protectFile, readBytes } from '../files.js';
 import { addExamples, addFlags, flag } from '../flags.js';
 import { addMachineFlags, programAndOptions } from '../machine-flags.js';

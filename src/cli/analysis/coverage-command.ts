@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { SourceCoverage } from '../../analysis/coverage/lcov.js';
-import { coverageTable } from '../../analysis/coverage/tables.js';
-import { tablesAsText } from '../../analysis/table.js';
+import { SourceCoverage } from '../../tools/analysis/coverage/lcov.js';
+import { coverageTable } from '../../tools/analysis/coverage/tables.js';
+import { tablesAsText } from '../../tools/analysis/table.js';
 import { readChunks, writeFileAtomically } from '../files.js';
 import { addExamples, flag } from '../flags.js';
 import { printAside } from '../terminal.js';

@@ -1,4 +1,4 @@
-import { parseInteger } from '../../formats/quantity.js';
+import { parseInteger } from '../../text/quantity.js';
 import { choiceFlag, flag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
 

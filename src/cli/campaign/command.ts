@@ -1,7 +1,13 @@
 import type { Command } from 'commander';
-import { parseBurst, parseHangFactor, parseRate, parseRuns, parseWeighted } from '../../faults/campaign/plan-values.js';
-import { PROTECTION_CHOICES } from '../../faults/campaign/plan.js';
-import { parseDuration, parseInteger } from '../../formats/quantity.js';
+import {
+  parseBurst,
+  parseHangFactor,
+  parseRate,
+  parseRuns,
+  parseWeighted,
+} from '../../tools/faults/campaign/plan-values.js';
+import { PROTECTION_CHOICES } from '../../tools/faults/campaign/plan.js';
+import { parseDuration, parseInteger } from '../../text/quantity.js';
 import { addExamples, addFlags, choiceFlag, flag } from '../flags.js';
 import { addMachineFlags } from '../machine-flags.js';
 import { PROGRAM_ARGUMENT } from '../programs.js';

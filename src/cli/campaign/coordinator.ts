@@ -1,15 +1,15 @@
 /** `radsparc campaign` from start to end: hands out batches, and writes their rows in order. */
 import { join } from 'node:path';
-import { tablesAsText } from '../../analysis/table.js';
-import { Campaign } from '../../faults/campaign/campaign.js';
-import type { Row } from '../../faults/campaign/campaign.js';
-import { DEFAULT_PLAN } from '../../faults/campaign/plan.js';
-import type { Locator, Plan, PlanSettings } from '../../faults/campaign/plan.js';
-import { drawReport } from '../../faults/campaign/report.js';
-import { formatRow, replayFlags } from '../../faults/campaign/results.js';
-import { summarise } from '../../faults/campaign/summary.js';
-import { dailyTable, outcomeTable } from '../../faults/campaign/tables.js';
-import { grouped } from '../../formats/hex.js';
+import { tablesAsText } from '../../tools/analysis/table.js';
+import { Campaign } from '../../tools/faults/campaign/campaign.js';
+import type { Row } from '../../tools/faults/campaign/campaign.js';
+import { DEFAULT_PLAN } from '../../tools/faults/campaign/plan.js';
+import type { Locator, Plan, PlanSettings } from '../../tools/faults/campaign/plan.js';
+import { drawReport } from '../../tools/faults/campaign/report.js';
+import { formatRow, replayFlags } from '../../tools/faults/campaign/results.js';
+import { summarise } from '../../tools/faults/campaign/summary.js';
+import { dailyTable, outcomeTable } from '../../tools/faults/campaign/tables.js';
+import { grouped } from '../../text/numbers.js';
 import { statusAfter } from '../exit.js';
 import { jsonText, readText } from '../files.js';
 import { flagsOf, programAndOptions } from '../machine-flags.js';
@@ -38,7 +38,7 @@ async function planOf(flags: CampaignFlags): Promise<{ plan: Plan; rate: number 
   const file =
     path === undefined
       ? undefined
-      : (await import('../../faults/campaign/plan-file.js')).readPlan(readText(path, 'planBytes'), path);
+      : (await import('../../tools/faults/campaign/plan-file.js')).readPlan(readText(path, 'planBytes'), path);
   const { rate, runs, seed, sites, bursts, times, result, protection, timeLimit, hangFactor } = {
     ...DEFAULT_PLAN,
     ...file?.settings,

@@ -7,10 +7,10 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { RESULTS_HEADER, parseRow } from '../../faults/campaign/results.js';
-import { Tally } from '../../faults/campaign/tally.js';
-import { InputError } from '../../formats/input-error.js';
-import { textLines } from '../../formats/text.js';
+import { RESULTS_HEADER, parseRow } from '../../tools/faults/campaign/results.js';
+import { Tally } from '../../tools/faults/campaign/tally.js';
+import { InputError } from '../../text/input-error.js';
+import { textLines } from '../../text/decoding.js';
 import { attempt, jsonText, makeFolder, readChunks, readText, writeFileAtomically } from '../files.js';
 import type { Job } from './job.js';
 

@@ -1,9 +1,9 @@
 /** `radsparc run --inject`: makes the upsets on time, and tells their story at the end. */
-import { Experiment } from '../../faults/experiment.js';
-import type { Story } from '../../faults/experiment.js';
-import { locate } from '../../faults/locate.js';
-import { OUTCOMES } from '../../faults/outcome.js';
-import { formatEvent } from '../../faults/strike.js';
+import { Experiment } from '../../tools/faults/experiment.js';
+import type { Story } from '../../tools/faults/experiment.js';
+import { locate } from '../../tools/faults/locate.js';
+import { OUTCOMES } from '../../tools/faults/outcome.js';
+import { formatEvent } from '../../tools/faults/strike.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { printAside, warn } from '../terminal.js';
 import type { InjectFlags } from './inject-flags.js';

@@ -1,10 +1,10 @@
 /** What a thread or a worker is given, and what it does with it. */
-import { Campaign } from '../../faults/campaign/campaign.js';
-import type { Row } from '../../faults/campaign/campaign.js';
-import type { Plan } from '../../faults/campaign/plan.js';
-import { InputError } from '../../formats/input-error.js';
-import { SymbolTable } from '../../formats/program.js';
-import type { Program, ProgramSymbol, Segment } from '../../formats/program.js';
+import { Campaign } from '../../tools/faults/campaign/campaign.js';
+import type { Row } from '../../tools/faults/campaign/campaign.js';
+import type { Plan } from '../../tools/faults/campaign/plan.js';
+import { InputError } from '../../text/input-error.js';
+import { SymbolTable } from '../../formats/executables/program.js';
+import type { Program, ProgramSymbol, Segment } from '../../formats/executables/program.js';
 import type { MachineOptions } from '../../machine/options.js';
 
 /** A whole campaign as plain data. */

@@ -1,6 +1,6 @@
 /** A progress bar with the time left, on a terminal only. */
 import { isatty } from 'node:tty';
-import { grouped } from '../../formats/hex.js';
+import { grouped } from '../../text/numbers.js';
 import { Stream, writeTo } from '../terminal.js';
 
 const BAR_WIDTH = 20;

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { fuzz } from '../../../test/support/fuzz.js';
 import { programFor } from '../../../test/support/upsets.js';
-import { Campaign } from '../../faults/campaign/campaign.js';
-import { DEFAULT_PLAN } from '../../faults/campaign/plan.js';
+import { Campaign } from '../../tools/faults/campaign/campaign.js';
+import { DEFAULT_PLAN } from '../../tools/faults/campaign/plan.js';
 import { campaignOf, jobOf } from './job.js';
 import { checkRows, decodeJob, encodeJob } from './queue-format.js';
 

@@ -1,13 +1,13 @@
 /** What goes through Redis. All of it is JSON, and each side checks what it reads: none of it is ever run or opened. */
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import type { Row } from '../../faults/campaign/campaign.js';
-import { LONGEST_BURST, MOST_HANG_FACTOR } from '../../faults/campaign/plan-values.js';
-import { PROTECTION_CHOICES } from '../../faults/campaign/plan.js';
-import { OUTCOME_NAMES } from '../../faults/outcome.js';
-import { SITE_GROUPS } from '../../faults/sites/site.js';
-import { InputError } from '../../formats/input-error.js';
-import { LIMITS, checkLimit } from '../../formats/limits.js';
+import type { Row } from '../../tools/faults/campaign/campaign.js';
+import { LONGEST_BURST, MOST_HANG_FACTOR } from '../../tools/faults/campaign/plan-values.js';
+import { PROTECTION_CHOICES } from '../../tools/faults/campaign/plan.js';
+import { OUTCOME_NAMES } from '../../tools/faults/outcome.js';
+import { SITE_GROUPS } from '../../tools/faults/sites/site.js';
+import { InputError } from '../../text/input-error.js';
+import { LIMITS, checkLimit } from '../../text/limits.js';
 import { CHOICES } from '../../machine/options.js';
 import { MOST_BATCH_RUNS } from './job.js';
 import type { Batch, Job } from './job.js';

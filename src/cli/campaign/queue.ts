@@ -5,8 +5,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { Row } from '../../faults/campaign/campaign.js';
-import { InputError } from '../../formats/input-error.js';
+import type { Row } from '../../tools/faults/campaign/campaign.js';
+import { InputError } from '../../text/input-error.js';
 import type { Batch, Executor, Job } from './job.js';
 import { QUEUE_NAME, checkRows, encodeJob, jobId, jobKey } from './queue-format.js';
 import type { Ticket } from './queue-format.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../formats/input-error.js';
+import { InputError } from '../../text/input-error.js';
 
 const REDIS_PORT = 6379;
 /** For a password that is not to be seen in the list of processes. */

@@ -1,7 +1,7 @@
 /** A connection to Redis that outlasts restarts of the server, and tells the user of them. */
 import type { RedisOptions } from 'bullmq';
 import { Redis } from 'ioredis';
-import { InputError } from '../../formats/input-error.js';
+import { InputError } from '../../text/input-error.js';
 import type { RedisAddress } from './redis-address.js';
 
 const RETRY_MS = 250;

@@ -1,7 +1,7 @@
 /** The flags that `campaign` and `worker` both have. */
 import { availableParallelism } from 'node:os';
 import type { Option } from 'commander';
-import { parseInteger } from '../../formats/quantity.js';
+import { parseInteger } from '../../text/quantity.js';
 import { flag } from '../flags.js';
 
 const MOST_THREADS = 1024;

@@ -1,7 +1,7 @@
 /** The entry point of a thread that does runs. */
 import { Tinypool } from 'tinypool';
-import type { Campaign, Row } from '../../faults/campaign/campaign.js';
-import { InputError } from '../../formats/input-error.js';
+import type { Campaign, Row } from '../../tools/faults/campaign/campaign.js';
+import { InputError } from '../../text/input-error.js';
 import { campaignOf } from './job.js';
 import type { Batch, Job } from './job.js';
 

@@ -1,6 +1,6 @@
 import { Tinypool } from 'tinypool';
-import type { Row } from '../../faults/campaign/campaign.js';
-import { InputError } from '../../formats/input-error.js';
+import type { Row } from '../../tools/faults/campaign/campaign.js';
+import { InputError } from '../../text/input-error.js';
 import type { Batch, Executor, Job } from './job.js';
 import type { Answer } from './thread.js';
 

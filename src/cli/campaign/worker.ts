@@ -1,11 +1,11 @@
 /** The worker's side of the queue. Runs are done in threads, so that this one is free to keep its batches' locks. */
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { Row } from '../../faults/campaign/campaign.js';
-import { counted } from '../../formats/hex.js';
-import { InputError } from '../../formats/input-error.js';
-import { checkLimit } from '../../formats/limits.js';
-import { printable } from '../../formats/printable.js';
+import type { Row } from '../../tools/faults/campaign/campaign.js';
+import { counted } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
+import { checkLimit } from '../../text/limits.js';
+import { printable } from '../../text/printable.js';
 import { note, warn } from '../terminal.js';
 import { tuneV8 } from '../v8-tuning.js';
 import { QUEUE_NAME, checkTicket, decodeJob, jobId, jobKey } from './queue-format.js';

@@ -1,5 +1,5 @@
 import type { SerialLine } from '../../devices/serial-line.js';
-import { InputError, quote } from '../../formats/input-error.js';
+import { InputError, quote } from '../../text/input-error.js';
 import { AtomicFile } from '../files.js';
 import { Stream, writeTo } from '../terminal.js';
 import { fileInput, standardInput } from './input.js';

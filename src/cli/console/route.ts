@@ -1,5 +1,5 @@
-import { InputError, quote } from '../../formats/input-error.js';
-import { parsePort } from '../../formats/quantity.js';
+import { InputError, quote } from '../../text/input-error.js';
+import { parsePort } from '../../text/quantity.js';
 
 /** Where `--uart NAME=TARGET` sends a UART. */
 export type UartRoute = { readonly uart: string } & (

@@ -1,5 +1,5 @@
-import type { TraceFormat } from '../../debug/trace/format.js';
-import { parsePort, parseSize } from '../../formats/quantity.js';
+import type { TraceFormat } from '../../tools/trace/format.js';
+import { parsePort, parseSize } from '../../text/quantity.js';
 import { choiceFlag, flag, repeatedFlag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
 

@@ -1,8 +1,8 @@
 /** `--save`, `--save-at` and `--restore`. */
 import { resolve } from 'node:path';
-import { restoreSnapshot, saveSnapshot } from '../../debug/snapshot/snapshot.js';
-import { InputError } from '../../formats/input-error.js';
-import type { Program } from '../../formats/program.js';
+import { restoreSnapshot, saveSnapshot } from '../../machine/snapshot/snapshot.js';
+import { InputError } from '../../text/input-error.js';
+import type { Program } from '../../formats/executables/program.js';
 import type { Machine } from '../../machine/machine.js';
 import type { MachineOptions } from '../../machine/options.js';
 import { AtomicFile, protectFile, readBytes } from '../files.js';

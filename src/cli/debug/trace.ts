@@ -1,9 +1,9 @@
 /** `--trace` and the flags that choose its range. */
-import { TraceFormatter } from '../../debug/trace/format.js';
-import { trace } from '../../debug/trace/trace.js';
-import type { TraceEvent } from '../../debug/trace/trace.js';
-import { InputError, quote } from '../../formats/input-error.js';
-import { parseAddress } from '../../formats/quantity.js';
+import { TraceFormatter } from '../../tools/trace/format.js';
+import { trace } from '../../tools/trace/trace.js';
+import type { TraceEvent } from '../../tools/trace/trace.js';
+import { InputError, quote } from '../../text/input-error.js';
+import { parseAddress } from '../../text/quantity.js';
 import type { Machine } from '../../machine/machine.js';
 import { AtomicFile } from '../files.js';
 import type { RunSession, RunTool } from '../run/extension.js';

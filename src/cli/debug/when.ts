@@ -1,8 +1,8 @@
 /** The moments of a run that flags name: a cycle, a simulated time, or the arrival at a symbol or `*ADDRESS`. */
-import { locate } from '../../faults/locate.js';
-import { InputError, quote } from '../../formats/input-error.js';
-import type { ProgramSymbol } from '../../formats/program.js';
-import { parseAddress, parseCycle } from '../../formats/quantity.js';
+import { locate } from '../../tools/faults/locate.js';
+import { InputError, quote } from '../../text/input-error.js';
+import type { ProgramSymbol } from '../../formats/executables/program.js';
+import { parseAddress, parseCycle } from '../../text/quantity.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 

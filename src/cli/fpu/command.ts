@@ -1,9 +1,9 @@
 /** `radsparc fpu`: the tools of the pin-level TSC692E. */
 import type { Command } from 'commander';
-import { InputError, quote } from '../../formats/input-error.js';
-import { parseAddress, parsePort } from '../../formats/quantity.js';
-import { FPU_CYCLES } from '../../fpu/cycle-counts.js';
-import { tsc692eBsdl } from '../../fpu/pins/bsdl.js';
+import { InputError, quote } from '../../text/input-error.js';
+import { parseAddress, parsePort } from '../../text/quantity.js';
+import { FPU_CYCLES } from '../../core/fpu/cycle-counts.js';
+import { tsc692eBsdl } from '../../tsc692e/chip/bsdl.js';
 import { addExamples, choiceFlag, flag, repeatedFlag } from '../flags.js';
 import { print } from '../terminal.js';
 import { serveJtag } from './jtag.js';

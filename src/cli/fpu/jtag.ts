@@ -1,8 +1,8 @@
 import { createServer } from 'node:net';
-import { serveBitbang } from '../../debug/pins/bitbang.js';
-import { tiedInputs } from '../../debug/pins/pin-names.js';
-import { Tsc692e } from '../../fpu/pins/chip.js';
-import { setParity } from '../../fpu/pins/signals.js';
+import { serveBitbang } from '../../tsc692e/captures/bitbang.js';
+import { tiedInputs } from '../../tsc692e/captures/pin-names.js';
+import { Tsc692e } from '../../tsc692e/chip/chip.js';
+import { setParity } from '../../tsc692e/chip/signals.js';
 import { listenOnLoopback } from '../loopback.js';
 import { note } from '../terminal.js';
 

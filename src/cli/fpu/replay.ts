@@ -1,7 +1,7 @@
-import { replayCapture } from '../../debug/pins/replay.js';
-import type { Finding } from '../../debug/pins/replay.js';
-import { counted } from '../../formats/hex.js';
-import type { FpuCycles } from '../../fpu/cycle-counts.js';
+import { replayCapture } from '../../tsc692e/captures/replay.js';
+import type { Finding } from '../../tsc692e/captures/replay.js';
+import { counted } from '../../text/numbers.js';
+import type { FpuCycles } from '../../core/fpu/cycle-counts.js';
 import { AtomicFile, protectFile, readChunks } from '../files.js';
 import { Stream, note, writeTo } from '../terminal.js';
 

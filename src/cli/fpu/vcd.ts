@@ -1,9 +1,9 @@
 /** `radsparc run --vcd`. */
-import { PinDump, periodAt } from '../../debug/pins/pin-dump.js';
-import { LEAD_IN_CYCLES, PinRecorder, checkRecordable } from '../../debug/pins/recorder.js';
-import { grouped } from '../../formats/hex.js';
-import { InputError } from '../../formats/input-error.js';
-import { parseCycle } from '../../formats/quantity.js';
+import { PinDump, periodAt } from '../../tsc692e/captures/pin-dump.js';
+import { LEAD_IN_CYCLES, PinRecorder, checkRecordable } from '../../tsc692e/captures/recorder.js';
+import { grouped } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
+import { parseCycle } from '../../text/quantity.js';
 import { AtomicFile } from '../files.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { warn } from '../terminal.js';

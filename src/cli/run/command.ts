@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { parseDuration, parseInteger } from '../../formats/quantity.js';
+import { parseDuration, parseInteger } from '../../text/quantity.js';
 import { parseUartRoute } from '../console/route.js';
 import { addExamples, addFlags, flag, repeatedFlag } from '../flags.js';
 import { addMachineFlags } from '../machine-flags.js';

@@ -1,6 +1,6 @@
 /** How a tool adds its flags to `radsparc run`. List it in extensions.ts. */
 import type { Option } from 'commander';
-import type { Program } from '../../formats/program.js';
+import type { Program } from '../../formats/executables/program.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 
 /**

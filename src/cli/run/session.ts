@@ -1,9 +1,9 @@
 /** `radsparc run` from start to end: the machine, its tools, the run, and what is said and written afterwards. */
-import { grouped } from '../../formats/hex.js';
-import { InputError } from '../../formats/input-error.js';
-import { formatTable } from '../../formats/table.js';
-import { explain } from '../../machine/explain.js';
-import type { Explanation } from '../../machine/explain.js';
+import { grouped } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
+import { formatTable } from '../../text/table.js';
+import { explain } from '../../machine/explain/explain.js';
+import type { Explanation } from '../../machine/explain/explain.js';
 import { Machine } from '../../machine/machine.js';
 import type { Stop } from '../../machine/machine.js';
 import { formatStatistics, reportOf } from '../../machine/report.js';
@@ -99,7 +99,7 @@ function formatEngineCounters(machine: Machine): string {
 async function explainWithSource(machine: Machine, stop: Stop): Promise<Explanation> {
   const plain = explain(machine, stop);
   if (plain.backtrace.length === 0) return plain;
-  const { ProgramMap, lineText } = await import('../../analysis/program-map.js');
+  const { ProgramMap, lineText } = await import('../../tools/analysis/program-map.js');
   const map = new ProgramMap(machine.program);
   const sourceOf = (address: number): string | undefined => {
     const line = map.lineAt(address);

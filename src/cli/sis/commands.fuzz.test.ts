@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { fuzz } from '../../../test/support/fuzz.js';
 import { machineWith } from '../../../test/support/machine.js';
-import { decodeText, textLines } from '../../formats/text.js';
+import { decodeText, textLines } from '../../text/decoding.js';
 import { CommandInterpreter } from './commands.js';
 import { parseSisFlags } from './flags.js';
 import { SisSession } from './session.js';

@@ -1,10 +1,10 @@
 /** SIS's commands. Any start of a name will do, and the first in the table that fits is meant. */
-import { hex } from '../../formats/hex.js';
-import { InputError, quote } from '../../formats/input-error.js';
-import { checkLimit } from '../../formats/limits.js';
-import { parseAddress, parseInteger, parsePort } from '../../formats/quantity.js';
-import { formatTable } from '../../formats/table.js';
-import { textLines } from '../../formats/text.js';
+import { hex } from '../../text/numbers.js';
+import { InputError, quote } from '../../text/input-error.js';
+import { checkLimit } from '../../text/limits.js';
+import { parseAddress, parseInteger, parsePort } from '../../text/quantity.js';
+import { formatTable } from '../../text/table.js';
+import { textLines } from '../../text/decoding.js';
 import { WINDOW_COUNT } from '../../state/state.js';
 import { readBytes } from '../files.js';
 import { loadPrograms } from '../programs.js';

@@ -1,5 +1,5 @@
 /** What the commands print, in SIS's columns, since scripts read them. */
-import { hexDigits } from '../../formats/hex.js';
+import { hexDigits } from '../../text/numbers.js';
 import { disassemble } from '../../isa/disassemble.js';
 import type { Machine } from '../../machine/machine.js';
 

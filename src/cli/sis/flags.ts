@@ -1,7 +1,7 @@
 /** SIS's flags, which have one dash and may take two values. */
-import { InputError, quote } from '../../formats/input-error.js';
-import { parseDuration, parseFrequency, parseInteger, parsePort } from '../../formats/quantity.js';
-import { formatTable } from '../../formats/table.js';
+import { InputError, quote } from '../../text/input-error.js';
+import { parseDuration, parseFrequency, parseInteger, parsePort } from '../../text/quantity.js';
+import { formatTable } from '../../text/table.js';
 import type { MachineOptions } from '../../machine/options.js';
 import { parseUartRoute } from '../console/route.js';
 import type { UartRoute } from '../console/route.js';

@@ -1,8 +1,8 @@
-import { hex } from '../../formats/hex.js';
-import { InputError } from '../../formats/input-error.js';
-import type { Program } from '../../formats/program.js';
+import { hex } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
+import type { Program } from '../../formats/executables/program.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
-import { explain, verdictOf } from '../../machine/explain.js';
+import { explain, verdictOf } from '../../machine/explain/explain.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { formatStatistics, reportOf } from '../../machine/report.js';
 import { standardInput } from '../console/input.js';

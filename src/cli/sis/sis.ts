@@ -1,9 +1,9 @@
 /** `radsparc-sis` from start to end. */
 import { isatty } from 'node:tty';
 import type { ChipName } from '../../boards/board.js';
-import { InputError } from '../../formats/input-error.js';
-import type { Program } from '../../formats/program.js';
-import { textLines } from '../../formats/text.js';
+import { InputError } from '../../text/input-error.js';
+import type { Program } from '../../formats/executables/program.js';
+import { textLines } from '../../text/decoding.js';
 import { ramStartOf } from '../../machine/choose-chip.js';
 import { Machine } from '../../machine/machine.js';
 import type { MachineOptions } from '../../machine/options.js';

@@ -1,5 +1,5 @@
-import { hex } from '../../formats/hex.js';
-import { InputError } from '../../formats/input-error.js';
+import { hex } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
 import { print } from '../terminal.js';
 
 /** Breakpoints, or one kind of watchpoint. Commands know each by its place in the list, from 1. */

@@ -18,8 +18,8 @@ export async function serveGdb(session: SisSession, port = session.flags.gdbPort
 /** Starts to record. The function that it returns writes `PROGRAM.cov`. */
 export async function recordCoverage({ machine, program }: SisSession): Promise<() => void> {
   const [{ CoverageRecorder }, { toSisCov }] = await Promise.all([
-    import('../../analysis/coverage/coverage-recorder.js'),
-    import('../../analysis/coverage/sis-cov.js'),
+    import('../../tools/analysis/coverage/coverage-recorder.js'),
+    import('../../tools/analysis/coverage/sis-cov.js'),
   ]);
   const file = new AtomicFile(`${program.name}.cov`);
   const recorder = new CoverageRecorder(machine);

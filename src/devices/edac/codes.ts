@@ -1,4 +1,4 @@
-import { parityOf } from '../bits.js';
+import { parityOf } from '../../math/bits.js';
 
 /** A code that corrects one flipped bit in a word and its check bits, and detects two. */
 export class EdacCode {

@@ -1,5 +1,5 @@
-import { hex } from '../../formats/hex.js';
-import { InputError } from '../../formats/input-error.js';
+import { hex } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
 import { laneMask, Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { Bus, Transfer } from '../../memory/bus.js';

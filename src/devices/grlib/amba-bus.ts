@@ -1,4 +1,4 @@
-import { byteSize, hex } from '../../formats/hex.js';
+import { byteSize, hex } from '../../text/numbers.js';
 import { isDouble } from '../../memory/bank.js';
 import type { BusController, BusError, Transfer } from '../../memory/bus.js';
 import { isFatal } from '../edac/edac.js';

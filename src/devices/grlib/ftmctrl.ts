@@ -3,7 +3,7 @@ import type { Bank } from '../../memory/bank.js';
 import type { Bus, Transfer } from '../../memory/bus.js';
 import { updateBank, waitTable } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
-import { field } from '../bits.js';
+import { field } from '../../math/bits.js';
 import { FTMCTRL_CODE } from '../edac/codes.js';
 import { Edac } from '../edac/edac.js';
 import type { MemoryErrorOutcome, Protection } from '../edac/edac.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../formats/input-error.js';
+import { InputError } from '../../text/input-error.js';
 import { Listeners } from '../listeners.js';
 import type { ApbSlave, InterruptLines } from './apb-slave.js';
 

@@ -1,4 +1,4 @@
-import { highestBit } from '../bits.js';
+import { highestBit } from '../../math/bits.js';
 import type { Processor } from '../system.js';
 import type { ApbSlave, InterruptLines } from './apb-slave.js';
 

@@ -1,4 +1,4 @@
-import { highestBit } from '../bits.js';
+import { highestBit } from '../../math/bits.js';
 import type { Device } from '../device.js';
 import type { Processor } from '../system.js';
 import { EXTERNAL_LEVELS, Register } from './registers.js';

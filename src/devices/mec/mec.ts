@@ -1,5 +1,5 @@
-import { hex } from '../../formats/hex.js';
-import { field } from '../bits.js';
+import { hex } from '../../text/numbers.js';
+import { field } from '../../math/bits.js';
 import type { Device } from '../device.js';
 import type { UartMode } from '../serial-line.js';
 import type { System } from '../system.js';

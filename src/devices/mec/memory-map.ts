@@ -1,10 +1,10 @@
-import { byteSize, hex } from '../../formats/hex.js';
+import { byteSize, hex } from '../../text/numbers.js';
 import { Access, isDouble } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { BusController, BusError, Transfer } from '../../memory/bus.js';
 import { updateBank } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
-import { field } from '../bits.js';
+import { field } from '../../math/bits.js';
 import { MEC_CODE } from '../edac/codes.js';
 import { Edac } from '../edac/edac.js';
 import type { MemoryErrorOutcome, Protection } from '../edac/edac.js';

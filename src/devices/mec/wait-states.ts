@@ -2,7 +2,7 @@
 import { Access } from '../../memory/bank.js';
 import { waitTable } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
-import { field } from '../bits.js';
+import { field } from '../../math/bits.js';
 
 export interface WaitStates {
   readonly ramRead: number;

@@ -1,5 +1,5 @@
 import type { Alarm, Clock } from '../../clock/clock.js';
-import { field } from '../bits.js';
+import { field } from '../../math/bits.js';
 import type { Device } from '../device.js';
 import { Register } from './registers.js';
 import type { RegisterTable } from './registers.js';

@@ -1,5 +1,5 @@
 import type { Alarm } from '../../clock/clock.js';
-import { quote } from '../../formats/input-error.js';
+import { quote } from '../../text/input-error.js';
 import { Access, laneMask } from '../../memory/bank.js';
 import type { Transfer } from '../../memory/bus.js';
 import type { Device } from '../device.js';

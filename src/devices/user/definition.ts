@@ -1,4 +1,4 @@
-import { InputError, quote } from '../../formats/input-error.js';
+import { InputError, quote } from '../../text/input-error.js';
 
 /** A device of the user's own: see docs/devices.md. All that changes must be in `state`. */
 export interface DeviceDefinition<S extends object = object> {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { BUS_ERROR, boardRig } from '../../../test/support/board.js';
 import { MEC, RESET_MCR } from '../../../test/support/mec.js';
-import { InputError } from '../../formats/input-error.js';
+import { InputError } from '../../text/input-error.js';
 
 /** A store of an address starts it. 100 cycles later it adds 1 to the word there, and interrupts. */
 const incrementer = (address: number, changes = {}) => ({

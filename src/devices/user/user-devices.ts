@@ -1,5 +1,5 @@
-import { hex } from '../../formats/hex.js';
-import { quote } from '../../formats/input-error.js';
+import { hex } from '../../text/numbers.js';
+import { quote } from '../../text/input-error.js';
 import type { System } from '../system.js';
 import { AttachedDevice } from './attached-device.js';
 import type { Backplane } from './attached-device.js';

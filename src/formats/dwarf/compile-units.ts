@@ -1,5 +1,5 @@
 /** Before DWARF 5, only `.debug_info` knows the folder that a line program's relative paths start from. */
-import { checkLimit } from '../limits.js';
+import { checkLimit } from '../../text/limits.js';
 import { Cursor } from './cursor.js';
 import { DW_FORM, readForm } from './forms.js';
 import type { FormValue } from './forms.js';

@@ -1,5 +1,5 @@
-import { hex } from '../hex.js';
-import { InputError } from '../input-error.js';
+import { hex } from '../../text/numbers.js';
+import { InputError } from '../../text/input-error.js';
 
 /** Lengths from here up announce 64-bit DWARF, or are reserved (DWARF 5, 7.4). */
 const FIRST_RESERVED_LENGTH = 0xfffffff0;

@@ -1,6 +1,6 @@
 /** How attribute values are encoded (DWARF 5, 7.5.6), for 32-bit DWARF with 4-byte addresses. */
 import { nameAt } from '../binary-file.js';
-import { hex } from '../hex.js';
+import { hex } from '../../text/numbers.js';
 import type { Cursor } from './cursor.js';
 import type { DebugSections } from './sections.js';
 

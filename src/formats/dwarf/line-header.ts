@@ -1,5 +1,5 @@
 /** The header of a line program, with its tables of folders and files (DWARF 5, 6.2.4). */
-import { checkLimit } from '../limits.js';
+import { checkLimit } from '../../text/limits.js';
 import type { Cursor } from './cursor.js';
 import { readForm, textOf } from './forms.js';
 import type { FormValue } from './forms.js';

@@ -1,5 +1,5 @@
 /** The state machine that turns a line program into rows of address, file and line (DWARF 5, 6.2.2 and 6.2.5). */
-import { checkLimit } from '../limits.js';
+import { checkLimit } from '../../text/limits.js';
 import type { Cursor } from './cursor.js';
 import { readFileEntry } from './line-header.js';
 import type { LineHeader, PathEntry } from './line-header.js';

@@ -1,7 +1,7 @@
 import { Unzlib } from 'fflate';
-import { InputError } from '../input-error.js';
-import { checkLimit } from '../limits.js';
-import type { Section } from '../program.js';
+import { InputError } from '../../text/input-error.js';
+import { checkLimit } from '../../text/limits.js';
+import type { Section } from '../executables/program.js';
 import { Cursor } from './cursor.js';
 
 /** The sections that map addresses to source lines. One that the file lacks is empty. */

@@ -1,9 +1,9 @@
 /** Which source line each instruction came from, by DWARF 2 to 5. */
 import { disjoint, rangeAt } from '../address-ranges.js';
 import type { AddressRange } from '../address-ranges.js';
-import { InputError } from '../input-error.js';
-import { checkLimit } from '../limits.js';
-import type { Section } from '../program.js';
+import { InputError } from '../../text/input-error.js';
+import { checkLimit } from '../../text/limits.js';
+import type { Section } from '../executables/program.js';
 import { readCompilationFolders } from './compile-units.js';
 import { Cursor } from './cursor.js';
 import type { FormValue } from './forms.js';

@@ -1,7 +1,7 @@
 /** The likely cause of a trap, and what to try. */
-import { Psr } from '../../cpu/psr.js';
-import { hex } from '../../formats/hex.js';
-import { FTT_NAMES, FsrMask, Ftt, fttOf } from '../../fpu/fsr.js';
+import { Psr } from '../../core/iu/psr.js';
+import { hex } from '../../text/numbers.js';
+import { FTT_NAMES, FsrMask, Ftt, fttOf } from '../../core/fpu/fsr.js';
 import { Reg, registerName } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { disassemble } from '../../isa/disassemble.js';

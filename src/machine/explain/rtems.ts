@@ -1,5 +1,5 @@
 /** The fatal sources and codes of RTEMS 4.11 and later, as its <rtems/score/interr.h> numbers them. */
-import { hex } from '../../formats/hex.js';
+import { hex } from '../../text/numbers.js';
 import type { Machine } from '../machine.js';
 
 // prettier-ignore

@@ -2,7 +2,7 @@
  * Whether a run ended well, and with what status. Every runtime ends in error mode by `ta 0`, whether it exits, gives
  * up or meets a trap that it has no handler for; the registers and the code before the `ta` tell which.
  */
-import { Tbr } from '../../cpu/psr.js';
+import { Tbr } from '../../core/iu/psr.js';
 import { Reg, isTransfer } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import { Trap, isInterrupt } from '../../isa/traps.js';

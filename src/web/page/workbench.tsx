@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { duration, grouped } from '../../formats/hex.js';
+import { duration, grouped } from '../../text/numbers.js';
 import { SourcePanel } from '../editor/source-panel.js';
 import { Caches } from '../panels/caches.js';
 import { Console } from '../panels/console.js';

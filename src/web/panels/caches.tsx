@@ -1,8 +1,8 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { field } from '../../devices/bits.js';
-import { grouped, hex, percent } from '../../formats/hex.js';
+import { field } from '../../math/bits.js';
+import { grouped, hex, percent } from '../../text/numbers.js';
 import { look } from '../page/actions.js';
 import { analysis, focus, program, settings, view } from '../page/store.js';
 import type { CacheAccess, CacheName, CacheView, CacheWay } from '../protocol.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { hex, hexDigits } from '../../formats/hex.js';
+import { hex, hexDigits } from '../../text/numbers.js';
 import { send } from '../page/link.js';
 import { view } from '../page/store.js';
 import type { CodeLine } from '../protocol.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { field } from '../../devices/bits.js';
+import { field } from '../../math/bits.js';
 import type { Word } from '../protocol.js';
 import { Bits } from './word.js';
 

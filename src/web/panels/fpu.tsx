@@ -1,8 +1,8 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
-import { fsrFieldMeaning } from '../../debug/meanings.js';
-import { FSR_FIELDS } from '../../fpu/fsr.js';
-import type { FsrField } from '../../fpu/fsr.js';
+import { fsrFieldMeaning } from '../../tools/register-text.js';
+import { FSR_FIELDS } from '../../core/fpu/fsr.js';
+import type { FsrField } from '../../core/fpu/fsr.js';
 import { analysis, program, view } from '../page/store.js';
 import type { FpuView, Word } from '../protocol.js';
 import { analysisIsFresh } from './drawing.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { hex } from '../../formats/hex.js';
+import { hex } from '../../text/numbers.js';
 import { send } from '../page/link.js';
 import { IconButton } from '../page/icons.js';
 

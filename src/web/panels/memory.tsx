@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { hexDigits } from '../../formats/hex.js';
+import { hexDigits } from '../../text/numbers.js';
 import { view } from '../page/store.js';
 import type { Word } from '../protocol.js';
 import { GoTo } from './go-to.js';

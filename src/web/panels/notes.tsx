@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { grouped } from '../../formats/hex.js';
+import { grouped } from '../../text/numbers.js';
 import { exampleNamed } from '../page/examples.js';
 import { program, view } from '../page/store.js';
 

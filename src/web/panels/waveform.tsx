@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { hexDigits } from '../../formats/hex.js';
+import { hexDigits } from '../../text/numbers.js';
 import type { Waveform } from '../protocol.js';
 
 type Signal = Waveform['signals'][number];

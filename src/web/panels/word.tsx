@@ -1,7 +1,7 @@
 /** A word of the machine on the screen: as digits that open its bits, and as bits that a click flips. */
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { hex, hexDigits } from '../../formats/hex.js';
+import { hex, hexDigits } from '../../text/numbers.js';
 import { send } from '../page/link.js';
 import { IconButton } from '../page/icons.js';
 import { changedBits, target, words } from '../page/store.js';

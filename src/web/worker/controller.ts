@@ -1,7 +1,7 @@
-import { checkLimit } from '../../formats/limits.js';
-import { printable } from '../../formats/printable.js';
-import { isAssemblySource } from '../../formats/read-program.js';
-import { decodeText } from '../../formats/text.js';
+import { checkLimit } from '../../text/limits.js';
+import { printable } from '../../text/printable.js';
+import { isAssemblySource } from '../../formats/executables/read-program.js';
+import { decodeText } from '../../text/decoding.js';
 import { AssemblyError, InputError, assemble, chipFor, readProgram } from '../../index.js';
 import type { ChipName, Program } from '../../index.js';
 import { chipNamedIn, ramStartOf } from '../../machine/choose-chip.js';

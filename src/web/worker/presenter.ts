@@ -1,12 +1,12 @@
-import { cacheMode } from '../../debug/meanings.js';
-import { parseAddress } from '../../formats/quantity.js';
-import { quote } from '../../formats/input-error.js';
+import { cacheMode } from '../../tools/register-text.js';
+import { parseAddress } from '../../text/quantity.js';
+import { quote } from '../../text/input-error.js';
 import { InputError, explain } from '../../index.js';
 import type { AnalysisView, Focus, MachineView, Note } from '../protocol.js';
-import { Analyst } from './analyst.js';
-import { CloseUp } from './close-up.js';
+import { Analyst } from './profile-runner.js';
+import { CloseUp } from './recent-detail.js';
 import type { Session } from './session.js';
-import { Stories } from './stories.js';
+import { Stories } from './upset-tracker.js';
 import { CODE_LINES, cacheView, codeView, fpuView, memoryView, registerViews } from './views.js';
 
 /** The disassembly moves when the PC gets this far from its middle. */

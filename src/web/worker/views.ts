@@ -1,7 +1,7 @@
 /** The machine's state as the panels show it. */
-import { cacheMode } from '../../debug/meanings.js';
-import { hex } from '../../formats/hex.js';
-import { printable } from '../../formats/printable.js';
+import { cacheMode } from '../../tools/register-text.js';
+import { hex } from '../../text/numbers.js';
+import { printable } from '../../text/printable.js';
 import { disassemble } from '../../index.js';
 import type { Machine } from '../../index.js';
 import { Reg, registerName } from '../../isa/decode.js';

@@ -1,0 +1,114 @@
+import type { Cpu } from '../iu/cpu.js';
+import type { Access } from '../../memory/bank.js';
+import { Asi } from '../../memory/port.js';
+import type { DataPort } from '../../memory/port.js';
+import { Slot } from '../../state/state.js';
+import { Ccr } from './control.js';
+import type { CacheName, CachePart, Caches } from './control.js';
+
+/** How to tell the user that the guest wants something that is not there. */
+export interface Complaints {
+  warn(message: string): void;
+  halt(cause: string): void;
+}
+
+const ASI_BITS = 0x1f;
+const ICACHE_CONFIGURATION = 0x11230008;
+const DCACHE_CONFIGURATION = 0x19220008;
+const MMU_CONTROL_AT_RESET = 0x00920000;
+const MMU_ENABLE = 1;
+/** Control, context table pointer, context, fault status, fault address. */
+const MMU_WRITABLE_BITS = [0x80000082, 0xfffffffc, 0xff, 0, 0];
+
+const DIAGNOSTICS: Partial<Record<Asi, [CacheName, CachePart]>> = {
+  [Asi.IcacheTags]: ['icache', 'tag'],
+  [Asi.IcacheData]: ['icache', 'data'],
+  [Asi.DcacheTags]: ['dcache', 'tag'],
+  [Asi.DcacheData]: ['dcache', 'data'],
+};
+
+function reachesMemory(asi: Asi): boolean {
+  return asi === Asi.Bypass || (asi <= Asi.SupervisorData && asi !== Asi.SystemRegisters);
+}
+
+/** The LEON3's alternate spaces (UT699 cache note, Table 6). Those that are not listed read 0 and ignore stores. */
+export class AlternateSpaces implements DataPort {
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly caches: Caches,
+    private readonly memory: DataPort,
+    private readonly complaints: Complaints,
+  ) {}
+
+  load(address: number, size: number, access: Access, fullAsi: number): number {
+    const asi: Asi = fullAsi & ASI_BITS;
+    if (reachesMemory(asi)) return this.memory.load(address, size, access, asi);
+    return (this.cpu.status.low = this.read(asi, address, size));
+  }
+
+  store(address: number, size: number, access: Access, fullAsi: number, word: number, low: number): void {
+    const { caches } = this;
+    const asi: Asi = fullAsi & ASI_BITS;
+    if (reachesMemory(asi)) return this.memory.store(address, size, access, asi, word, low);
+    switch (asi) {
+      case Asi.SystemRegisters:
+        if ((address & 0xc) === 0) caches.control = word;
+        break;
+      // A LEON3 with an MMU, as the UT699 is, flushes both caches through ASI 0x10.
+      case Asi.FlushIcache:
+      case Asi.FlushAll:
+      case Asi.FlushTlbs:
+        caches.flush('icache');
+        caches.flush('dcache');
+        break;
+      case Asi.FlushDcache:
+        caches.flush('dcache');
+        break;
+      case Asi.MmuRegisters:
+        this.writeMmu((address >> 8) & 7, word);
+        break;
+      default: {
+        const diagnostic = this.diagnosticFor(asi, size);
+        if (diagnostic) caches.storeDiagnostic(...diagnostic, address, word);
+      }
+    }
+  }
+
+  private read(asi: Asi, address: number, size: number): number {
+    if (asi === Asi.SystemRegisters) {
+      if ((address & 8) === 0) return this.caches.control;
+      return address & 4 ? DCACHE_CONFIGURATION : ICACHE_CONFIGURATION;
+    }
+    if (asi === Asi.MmuRegisters) {
+      const register = (address >> 8) & 7;
+      if (register >= MMU_WRITABLE_BITS.length) return 0;
+      return this.cpu.slots[Slot.Mmu + register] | (register === 0 ? MMU_CONTROL_AT_RESET : 0);
+    }
+    const diagnostic = this.diagnosticFor(asi, size);
+    return diagnostic ? this.caches.loadDiagnostic(...diagnostic, address) : 0;
+  }
+
+  private writeMmu(register: number, word: number): void {
+    if (register >= MMU_WRITABLE_BITS.length) return;
+    this.cpu.slots[Slot.Mmu + register] = word & MMU_WRITABLE_BITS[register];
+    if (register === 0 && word & MMU_ENABLE) {
+      this.complaints.halt('the program turned on the MMU, and address translation is not simulated');
+    }
+  }
+
+  /** What the access reaches, if anything. It fails if the cache refuses it. */
+  private diagnosticFor(asi: Asi, size: number): [CacheName, CachePart] | undefined {
+    const { caches, cpu } = this;
+    const diagnostic = DIAGNOSTICS[asi];
+    if (diagnostic === undefined) {
+      cpu.status.failed = asi === Asi.IcacheContext;
+      return undefined;
+    }
+    const [cache] = diagnostic;
+    const isGuarded = caches.model.guardsIcacheDiagnostics && (caches.control & Ccr.IcacheUsed) !== 0;
+    cpu.status.failed = caches.isFlushing(cache) || (cache === 'icache' ? isGuarded : size !== 4);
+    if (caches.holdsContents) return cpu.status.failed ? undefined : diagnostic;
+    this.complaints.warn('the program looks into a cache, which holds nothing with fast timing; use accurate timing');
+    return undefined;
+  }
+}

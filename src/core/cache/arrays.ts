@@ -1,0 +1,267 @@
+/**
+ * The tag and data memories of the two caches (UT699 cache note, sections 2 to 5), with their parity.
+ *
+ * They are laid out so that compiled code finds a hit in the most recently used way with one load and one compare,
+ * and changes nothing. So tags are kept by rank, not by way: rank 0 is the way that was used last, rank 1 the one that
+ * LRU will replace. A line that needs a closer look has its tags spoiled so that they never match in that test.
+ */
+import { Slot } from '../../state/state.js';
+
+export enum Geometry {
+  WayBytes = 0x1000,
+  WayWords = WayBytes / 4,
+  TagMask = -WayBytes,
+  IcacheLineWords = 8,
+  DcacheLineWords = 4,
+}
+
+/** Slot offsets from `Slot.Icache` and `Slot.Dcache`. */
+export enum Part {
+  Tags = 0,
+  /** Hosts mistake addresses that are a multiple of 4 KiB apart for one another, so this is a little more. */
+  Data = 2 * Geometry.WayWords + 32,
+  /** For each line: its `LineFlag`s. */
+  Lines = Data + 2 * Geometry.WayWords,
+  /** A byte for each word and each tag, by way: which of its four parity bits are wrong. */
+  DataParity = Lines + 256,
+  TagParity = DataParity + 512,
+  End = TagParity + 128,
+}
+
+export enum LineFlag {
+  /** The way at rank 0. */
+  RecentWay = 1,
+  /** Compiled code leaves every miss on this line to the interpreter. */
+  Suspect = 2,
+}
+
+/** One line of one way, as the cache note shows it. */
+export interface CacheLine {
+  /** As ASI 0x0C or 0x0E reads it: address bits 31:12, and a valid bit for each word. */
+  readonly tag: number;
+  readonly words: readonly number[];
+  readonly isLeastRecentlyUsed: boolean;
+}
+
+/** Each parity bit covers every fourth bit, so that a burst of up to four is seen. */
+export function parityOf(bits: number): number {
+  let folded = bits ^ (bits >>> 16);
+  folded ^= folded >>> 8;
+  return (folded ^ (folded >>> 4)) & 15;
+}
+
+export abstract class CacheArrays {
+  readonly lineCount: number;
+  readonly validMask: number;
+  readonly dataParity: Uint8Array;
+  readonly tagParity: Uint8Array;
+
+  protected constructor(
+    protected readonly slots: Int32Array,
+    protected readonly base: number,
+    readonly lineWords: number,
+  ) {
+    this.lineCount = Geometry.WayWords / lineWords;
+    this.validMask = (1 << lineWords) - 1;
+    this.dataParity = new Uint8Array(slots.buffer, (base + Part.DataParity) * 4, 2 * Geometry.WayWords);
+    this.tagParity = new Uint8Array(slots.buffer, (base + Part.TagParity) * 4, 2 * this.lineCount);
+  }
+
+  /** Address bits and valid bits. */
+  abstract tag(line: number, rank: number): number;
+  /** Call `review` afterwards if the line may be suspect. */
+  abstract setTag(line: number, rank: number, tag: number): void;
+  /** The slot of a word, given by its index in the way. */
+  abstract dataSlot(word: number, rank: number): number;
+  protected abstract swapRanks(line: number): void;
+  /** Spoils the quick test for the words in `mask`, and mends it for the others. */
+  protected abstract spoil(line: number, rank: number, mask: number): void;
+
+  wordOf(address: number): number {
+    return (address >> 2) & (Geometry.WayWords - 1);
+  }
+
+  lineOf(address: number): number {
+    return (this.wordOf(address) / this.lineWords) | 0;
+  }
+
+  validBitOf(address: number): number {
+    return 1 << ((address >> 2) & (this.lineWords - 1));
+  }
+
+  /** Turns a rank into a way, and a way into a rank. */
+  wayOf(line: number, rank: number): number {
+    return (this.slots[this.base + Part.Lines + line] & LineFlag.RecentWay) ^ rank;
+  }
+
+  isSuspect(line: number): boolean {
+    return (this.slots[this.base + Part.Lines + line] & LineFlag.Suspect) !== 0;
+  }
+
+  /** The rank whose tag is that of `address`, or -1. If both are, one with all of `validBits` comes first. */
+  find(address: number, validBits: number): number {
+    const line = this.lineOf(address);
+    const first = this.tag(line, 0);
+    const second = this.tag(line, 1);
+    const firstMatches = ((first ^ address) & Geometry.TagMask) === 0;
+    if ((second ^ address) & Geometry.TagMask) return firstMatches ? 0 : -1;
+    return firstMatches && ((first & validBits) === validBits || (second & validBits) !== validBits) ? 0 : 1;
+  }
+
+  /** Makes `rank` the most recently used. */
+  promote(line: number, rank: number): void {
+    if (rank === 0) return;
+    this.swapRanks(line);
+    this.slots[this.base + Part.Lines + line] ^= LineFlag.RecentWay;
+  }
+
+  isValid(address: number, rank: number): boolean {
+    return (this.tag(this.lineOf(address), rank) & this.validBitOf(address)) !== 0;
+  }
+
+  data(address: number, rank: number): number {
+    return this.slots[this.dataSlot(this.wordOf(address), rank)];
+  }
+
+  setData(address: number, rank: number, value: number): void {
+    this.slots[this.dataSlot(this.wordOf(address), rank)] = value;
+    this.dataParity[this.dataParityIndex(address, rank)] = 0;
+  }
+
+  dataParityIndex(address: number, rank: number): number {
+    return this.wayOf(this.lineOf(address), rank) * Geometry.WayWords + this.wordOf(address);
+  }
+
+  tagParityIndex(line: number, rank: number): number {
+    return this.wayOf(line, rank) * this.lineCount + line;
+  }
+
+  /** The address of the line's first word, by its tag. */
+  addressOf(line: number, rank: number): number {
+    return ((this.tag(line, rank) & Geometry.TagMask) | (line * this.lineWords * 4)) >>> 0;
+  }
+
+  /** Clears every tag; way 0 is filled first. The data stays. */
+  flush(): void {
+    for (let line = 0; line < this.lineCount; line++) {
+      this.promote(line, this.wayOf(line, 1));
+      this.setTag(line, 0, 0);
+      this.setTag(line, 1, 0);
+      this.slots[this.base + Part.Lines + line] &= ~LineFlag.Suspect;
+    }
+    this.dataParity.fill(0);
+    this.tagParity.fill(0);
+  }
+
+  /** Works out whether a line is suspect: for bad parity, or for a valid word of which `isOdd` holds. */
+  review(line: number, isOdd?: (address: number, value: number) => boolean): void {
+    const hasBadTag = (this.tagParity[line] | this.tagParity[this.lineCount + line]) !== 0;
+    let isSuspect = false;
+    for (let rank = 0; rank < 2; rank++) {
+      let mask = hasBadTag ? this.validMask : 0;
+      for (let n = 0, address = this.addressOf(line, rank); n < this.lineWords; n++, address += 4) {
+        const isValid = (this.tag(line, rank) & (1 << n)) !== 0;
+        const hasBadParity = this.dataParity[this.dataParityIndex(address, rank)] !== 0;
+        if (hasBadParity || (isValid && isOdd?.(address, this.data(address, rank)))) mask |= 1 << n;
+      }
+      this.spoil(line, rank, mask);
+      isSuspect ||= mask !== 0;
+    }
+    const flags = this.base + Part.Lines + line;
+    this.slots[flags] = (this.slots[flags] & LineFlag.RecentWay) | (isSuspect ? LineFlag.Suspect : 0);
+  }
+
+  /** For tools. */
+  line(way: number, line: number): CacheLine {
+    const rank = this.wayOf(line, way);
+    const first = line * this.lineWords * 4;
+    const words = Array.from({ length: this.lineWords }, (_, n) => this.data(first + n * 4, rank) >>> 0);
+    return { tag: this.tag(line, rank) >>> 0, words, isLeastRecentlyUsed: rank === 1 };
+  }
+}
+
+/** Set in an instruction tag that must fail the quick test. */
+export const SPOILED_TAG = 0x100;
+
+/** Two tags for each line, by rank. Compiled code never reads the data, so that stays in its way. */
+export class InstructionArrays extends CacheArrays {
+  constructor(slots: Int32Array) {
+    super(slots, Slot.Icache, Geometry.IcacheLineWords);
+  }
+
+  tag(line: number, rank: number): number {
+    return this.slots[Slot.Icache + Part.Tags + line * 2 + rank] & ~SPOILED_TAG;
+  }
+
+  setTag(line: number, rank: number, tag: number): void {
+    this.slots[Slot.Icache + Part.Tags + line * 2 + rank] = tag & (Geometry.TagMask | this.validMask);
+  }
+
+  dataSlot(word: number, rank: number): number {
+    return Slot.Icache + Part.Data + this.wayOf(word >> 3, rank) * Geometry.WayWords + word;
+  }
+
+  protected swapRanks(line: number): void {
+    const { slots } = this;
+    const first = Slot.Icache + Part.Tags + line * 2;
+    const held = slots[first];
+    slots[first] = slots[first + 1];
+    slots[first + 1] = held;
+  }
+
+  protected spoil(line: number, rank: number, mask: number): void {
+    this.slots[Slot.Icache + Part.Tags + line * 2 + rank] = this.tag(line, rank) | (mask === 0 ? 0 : SPOILED_TAG);
+  }
+}
+
+/** A word's key is its address if it is valid. These flip bits that its place implies, so that no address matches. */
+export enum KeyFlip {
+  Invalid = 0x800,
+  Spoiled = 0x400,
+}
+
+/** A key and a data word for each word, both by rank. */
+export class DataArrays extends CacheArrays {
+  constructor(slots: Int32Array) {
+    super(slots, Slot.Dcache, Geometry.DcacheLineWords);
+  }
+
+  tag(line: number, rank: number): number {
+    const first = Slot.Dcache + Part.Tags + rank * Geometry.WayWords + line * 4;
+    let tag = this.slots[first] & Geometry.TagMask;
+    for (let n = 0; n < 4; n++) if (((this.slots[first + n] ^ (line * 16)) & KeyFlip.Invalid) === 0) tag |= 1 << n;
+    return tag;
+  }
+
+  setTag(line: number, rank: number, tag: number): void {
+    const first = Slot.Dcache + Part.Tags + rank * Geometry.WayWords + line * 4;
+    for (let n = 0; n < 4; n++) {
+      const address = (tag & Geometry.TagMask) | (line * 16 + n * 4);
+      this.slots[first + n] = tag & (1 << n) ? address : address ^ KeyFlip.Invalid;
+    }
+  }
+
+  dataSlot(word: number, rank: number): number {
+    return Slot.Dcache + Part.Data + rank * Geometry.WayWords + word;
+  }
+
+  protected swapRanks(line: number): void {
+    this.swapWords(Slot.Dcache + Part.Tags + line * 4);
+    this.swapWords(Slot.Dcache + Part.Data + line * 4);
+  }
+
+  protected spoil(line: number, rank: number, mask: number): void {
+    const first = Slot.Dcache + Part.Tags + rank * Geometry.WayWords + line * 4;
+    this.setTag(line, rank, this.tag(line, rank));
+    for (let n = 0; n < 4; n++) if (mask & (1 << n)) this.slots[first + n] ^= KeyFlip.Spoiled;
+  }
+
+  private swapWords(first: number): void {
+    const { slots } = this;
+    for (let slot = first; slot < first + 4; slot++) {
+      const held = slots[slot];
+      slots[slot] = slots[slot + Geometry.WayWords];
+      slots[slot + Geometry.WayWords] = held;
+    }
+  }
+}

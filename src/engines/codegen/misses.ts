@@ -1,0 +1,66 @@
+/** What the misses of both caches have in common, in WebAssembly. */
+import { LOG_FULL, LogField, LogSite } from '../../core/observers/cache-log.js';
+import type { MissKind } from '../../core/observers/observer.js';
+import { Counter, Slot } from '../../state/state.js';
+import { i32, select } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import { call } from '../../wasm/function.js';
+import type { FunctionBuilder } from '../../wasm/function.js';
+import { Mode } from './mode.js';
+import { count, setSlot, slotValue } from './engine-slots.js';
+import type { Workshop } from './module-context.js';
+
+/** The cycles until the write buffer is done with the bus. */
+export function busWait(f: FunctionBuilder, now: I32): I32 {
+  const wait = f.keep(i32.sub(slotValue(Slot.BusFreeAt), now));
+  return f.set(wait, select(i32.gtS(wait, 0), wait, 0));
+}
+
+/** Waits for the write buffer, and then uses the bus for `cycles`. Returns the time. */
+export function useBus(f: FunctionBuilder, now: I32, cycles: I32, cause: Counter): I32 {
+  const time = f.keep(now);
+  f.ifSeldom(i32.gtS(slotValue(Slot.BusFreeAt), time), () => {
+    f.do(count(Counter.WriteBufferStallCycles, i32.sub(slotValue(Slot.BusFreeAt), time)));
+    f.set(time, slotValue(Slot.BusFreeAt));
+  });
+  if (cycles !== 0) f.do(count(cause, cycles));
+  return f.set(time, i32.add(time, cycles));
+}
+
+function log(unit: Workshop, f: FunctionBuilder, fields: [LogField, I32][]): void {
+  if ((unit.mode & Mode.LogsCaches) === 0) return;
+  const length = f.keep(slotValue(Slot.CacheLogLength));
+  for (const [field, value] of fields) f.do(i32.store(i32.shl(length, 2), 4 * (Slot.CacheLog + field), value));
+  f.do(setSlot(Slot.CacheLogLength, f.set(length, i32.add(length, LogField.Count))));
+  f.ifSeldom(i32.geU(length, LOG_FULL), () => f.do(call(unit.drainLog)));
+}
+
+/** For the data cache, in the mode that writes the log. */
+export function logHit(unit: Workshop, f: FunctionBuilder, address: I32, now: I32): void {
+  log(unit, f, [
+    [LogField.Site, i32.or(slotValue(Slot.Pc), LogSite.DataHit)],
+    [LogField.Address, address],
+    [LogField.Tick, now],
+  ]);
+}
+
+/** Tells observers of a miss that is over by `now`, or logs it, as far as the mode asks. */
+export function tellMiss(
+  unit: Workshop,
+  f: FunctionBuilder,
+  now: I32,
+  ...report: [kind: MissKind, pc: I32, address: I32, evicted: I32, stall: I32]
+): void {
+  const [kind, pc, address, evicted, stall] = report;
+  if (unit.mode & Mode.TellsCacheMisses) {
+    f.do(setSlot(Slot.Tick, now));
+    f.do(call(unit.cacheMiss, ...report));
+  }
+  log(unit, f, [
+    [LogField.Site, i32.or(pc, kind)],
+    [LogField.Address, address],
+    [LogField.Evicted, evicted],
+    [LogField.Stall, stall],
+    [LogField.Tick, now],
+  ]);
+}

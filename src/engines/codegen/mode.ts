@@ -1,0 +1,97 @@
+import { Geometry, LineFlag, Part, SPOILED_TAG } from '../../core/cache/arrays.js';
+import { Ccr } from '../../core/cache/control.js';
+import type { Caches } from '../../core/cache/control.js';
+import type { Cpu } from '../../core/iu/cpu.js';
+import type { Hooks } from '../../core/observers/hooks.js';
+import type { Interpreter } from '../reference/reference-interpreter.js';
+import type { FloatingPointUnit } from '../../core/fpu/contract.js';
+import { Slot } from '../../state/state.js';
+import type { State } from '../../state/state.js';
+
+/** The machine that code is compiled for. */
+export interface Target {
+  readonly state: State;
+  readonly cpu: Cpu;
+  readonly fpu: FloatingPointUnit;
+  /** Undefined unless they hold contents. */
+  readonly caches: Caches | undefined;
+  readonly interpreter: Interpreter;
+  readonly isAccurate: boolean;
+}
+
+/**
+ * What compiled code takes for granted, so that it need not check. Each combination that occurs has code of its own,
+ * and whatever changes one of these ends the engine's run.
+ */
+export enum Mode {
+  /** Some register, word or cache line needs the interpreter's look, so each use of one is checked. */
+  Guarded = 1 << 0,
+  /** The FSR rules out the host's arithmetic for a long stretch. */
+  FpopsByCall = 1 << 1,
+  IcacheOn = 1 << 2,
+  DcacheOn = 1 << 3,
+  Bursts = 1 << 4,
+  /** A valid instruction word does not imply that the rest of its line is valid. */
+  ChecksEachWord = 1 << 5,
+  TellsTraps = 1 << 6,
+  TellsTransfers = 1 << 7,
+  TellsCacheAccesses = 1 << 8,
+  TellsCacheMisses = 1 << 9,
+  /** Only the log listens to the caches, so compiled code writes it and calls no hook. */
+  LogsCaches = 1 << 10,
+  TellsOfCaches = TellsCacheAccesses | TellsCacheMisses | LogsCaches,
+  /** The FSR allows only exact FPops for a long stretch. */
+  ExactFpops = 1 << 11,
+}
+
+/** Valid bits as a burst leaves them: from some word to the end of the line. */
+function isBurstPattern(tag: number): boolean {
+  const valid = tag & ~(Geometry.TagMask | SPOILED_TAG);
+  return ((valid + (valid & -valid)) & (SPOILED_TAG - 1)) === 0;
+}
+
+/** Undefined while a cache is frozen. */
+function cacheMode({ icache, dcache }: Caches, slots: Int32Array): number | undefined {
+  const ccr = slots[Slot.Ccr];
+  if ((ccr & Ccr.ICS) === Ccr.IcacheUsed || (ccr & Ccr.DCS) === Ccr.DcacheUsed) return undefined;
+  let mode = (ccr & Ccr.IB ? Mode.Bursts : 0) | (ccr & Ccr.DcacheUsed ? Mode.DcacheOn : 0);
+  if (ccr & Ccr.IcacheUsed) {
+    let isRegular = (ccr & Ccr.IB) !== 0;
+    for (let n = 0; n < 2 * icache.lineCount; n++) isRegular &&= isBurstPattern(slots[Slot.Icache + Part.Tags + n]);
+    mode |= Mode.IcacheOn | (isRegular ? 0 : Mode.ChecksEachWord);
+  }
+  let flags = 0;
+  for (let line = 0; line < icache.lineCount; line++) flags |= slots[Slot.Icache + Part.Lines + line];
+  for (let line = 0; line < dcache.lineCount; line++) flags |= slots[Slot.Dcache + Part.Lines + line];
+  return mode | (flags & LineFlag.Suspect ? Mode.Guarded : 0);
+}
+
+function cacheHooksMode({ cacheAccess, cacheMiss, onlyLogsCaches }: Hooks): number {
+  if (onlyLogsCaches) return Mode.LogsCaches;
+  return (cacheAccess ? Mode.TellsCacheAccesses : 0) | (cacheMiss ? Mode.TellsCacheMisses : 0);
+}
+
+/** The part of the mode that holds for a whole run of the engine; undefined if only the interpreter will do. */
+export function lastingMode({ cpu, caches, interpreter }: Target): number | undefined {
+  const { hooks } = cpu;
+  if (hooks.needInterpreter || cpu.ancillary.hasArmedWatchpoint) return undefined;
+  const mode = caches ? cacheMode(caches, cpu.slots) : 0;
+  if (mode === undefined) return undefined;
+  return (
+    mode |
+    (cpu.marks.any || interpreter.watcher ? Mode.Guarded : 0) |
+    (hooks.trap ? Mode.TellsTraps : 0) |
+    (hooks.transfer ? Mode.TellsTransfers : 0) |
+    (caches ? cacheHooksMode(hooks) : 0)
+  );
+}
+
+/** The part of the mode that any step may change. */
+export function passingMode({ cpu: { bus, slots } }: Target): number {
+  return bus.ram.hasSuspects || bus.prom.hasSuspects || slots[Slot.FpuSuspects] !== 0 ? Mode.Guarded : 0;
+}
+
+/** WebAssembly code knows nothing of a cache that is being flushed. */
+export function isFlushing(slots: Int32Array): boolean {
+  return slots[Slot.Tick] < slots[Slot.IcacheFlushedAt] || slots[Slot.Tick] < slots[Slot.DcacheFlushedAt];
+}

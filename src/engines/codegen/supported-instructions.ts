@@ -1,0 +1,34 @@
+import { Asr } from '../../core/iu/ancillary.js';
+import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import { Op, STBAR_ASR, Trait } from '../../isa/instructions.js';
+import type { InstructionRow } from '../../isa/instructions.js';
+import { Trap } from '../../isa/traps.js';
+import type { Target } from './mode.js';
+
+// prettier-ignore
+const RARE_OPS = new Set([
+  Op.Unimp, Op.CBccc, Op.Coprocessor, Op.Tadd, Op.Tsub, Op.TaddTv, Op.TsubTv, Op.Wrtbr,
+  Op.Ldstub, Op.Swap, Op.Ldfsr, Op.Stfsr, Op.Stdfq,
+]);
+
+export function mayBeCommon({ op, traits }: InstructionRow): boolean {
+  return !RARE_OPS.has(op) && (traits & Trait.Alternate) === 0;
+}
+
+/** Whether the sprint and the JIT have code for the instruction at all. `Interpreter.step` runs the others. */
+export function isCommon({ cpu, fpu, caches }: Target, instruction: Prepared): boolean {
+  if (instruction.supervisorTrap !== Trap.None || !mayBeCommon(instruction.row)) return false;
+  const hasOnlyY = cpu.model.asr17 === undefined;
+  switch (instruction.op) {
+    case Op.Rdasr:
+      return hasOnlyY || instruction.rs1 === Asr.Y || instruction.rs1 === STBAR_ASR;
+    case Op.Wrasr:
+      return hasOnlyY || instruction.rd === Asr.Y;
+    case Op.Flush:
+      return caches === undefined;
+    case Op.FPop:
+      return fpu.implements(instruction);
+    default:
+      return true;
+  }
+}

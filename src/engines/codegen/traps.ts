@@ -1,0 +1,35 @@
+import { Asr17 } from '../../core/iu/ancillary.js';
+import { Psr, Tbr } from '../../core/iu/psr.js';
+import { Reg } from '../../isa/decode.js';
+import { Access } from '../../memory/bank.js';
+import { Counter, Slot } from '../../state/state.js';
+import { i32, select } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import type { FunctionBuilder, Local } from '../../wasm/function.js';
+import { WINDOW_SHIFT, windowAfter } from './integers.js';
+import { count, setSlot, slotValue } from './engine-slots.js';
+import type { Workshop } from './module-context.js';
+
+/** `Cpu.trap` with traps on. It moves `tick` on, counts only the wait states, and returns the handler's address. */
+export function enterTrap(unit: Workshop, f: FunctionBuilder, tick: Local, tt: I32, pc: I32, npc: I32): I32 {
+  const { model, bus } = unit.target.cpu;
+  const psr = f.keep(slotValue(Slot.Psr));
+  f.do(setSlot(Slot.Psr, i32.or(i32.and(psr, ~(Psr.ET | Psr.PS)), select(i32.and(psr, Psr.S), Psr.S | Psr.PS, Psr.S))));
+  const cwp = f.keep(windowAfter(slotValue(Slot.Cwp), -1));
+  f.do(setSlot(Slot.Cwp, cwp));
+  f.do(i32.store(i32.shl(cwp, WINDOW_SHIFT), (Slot.Registers + Reg.L1) * 4, pc));
+  f.do(i32.store(i32.shl(cwp, WINDOW_SHIFT), (Slot.Registers + Reg.L2) * 4, npc));
+  const table = f.keep(i32.and(slotValue(Slot.Tbr), Tbr.TBA));
+  const vector = f.keep(i32.or(table, i32.shl(tt, 4)));
+  f.do(setSlot(Slot.Tbr, vector));
+
+  for (const { start, size, waits } of unit.paysWaits ? bus.banks : []) {
+    const cycles = model.trapCycles * waits[Access.Fetch];
+    f.if(cycles === 0 ? 0 : i32.ltU(i32.sub(table, start), size), () => {
+      f.set(tick, i32.add(tick, cycles));
+      f.do(count(Counter.WaitStateCycles, cycles));
+    });
+  }
+  f.set(tick, i32.add(tick, model.trapCycles));
+  return select(i32.and(slotValue(Slot.Asr17), Asr17.SVT), table, vector);
+}

@@ -1,0 +1,168 @@
+/**
+ * What the sprint needs to know of each instruction, in linear memory. Records are kept by address and checked against
+ * the fetched word, so none goes stale. All zeros is the right record for the word 0.
+ */
+import { FCC_TRUTH, ICC_TRUTH } from '../../core/iu/conditions.js';
+import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
+import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import { registersRead, registersWritten } from '../../core/fpu/operands.js';
+import { Cond, Reg } from '../../isa/decode.js';
+import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait } from '../../isa/instructions.js';
+import type { FpOperation, InstructionRow } from '../../isa/instructions.js';
+import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
+import { isCommon, mayBeCommon } from '../codegen/supported-instructions.js';
+import { addressOfDouble, addressOfSingle } from '../codegen/floats.js';
+import type { Target } from '../codegen/mode.js';
+import { Scratch } from '../codegen/engine-slots.js';
+
+export enum Records {
+  Count = 1 << 17,
+  Bytes = 32,
+  /** An FP instruction has a second record, in an area of its own. */
+  FpBytes = 64,
+}
+
+/** Byte offsets in a record. Registers are given as byte offsets in a window's row of `RecordTable.windows`. */
+export enum Field {
+  Word = 0,
+  /** Two `Issue`s, the newer first. */
+  Issues = 4,
+  Immediate = 12,
+  /** An index into `HANDLED`, plus 1; or 0 for `Interpreter.step`. */
+  Handler = 16,
+  Rs1,
+  Rs2,
+  /** The register that is written, or for a store read. For a pair, the even one. */
+  Rd,
+  OddRd,
+  Cycles,
+  Fetches,
+  /** For a branch or a Ticc, by icc or fcc: 16 bits that say whether it is taken, and 16 whether it annuls. */
+  Taken = 24,
+  Annuls = 26,
+  /** For a JMPL. */
+  LastTarget = Taken,
+  /** Bit n: it uses r[n]. */
+  Registers = 28,
+}
+
+/** The fields of a word that says how an instruction issues after certain hazards. */
+export enum Issue {
+  HazardsMask = 0x7fff,
+  HazardsAfterShift = 15,
+  StallShift = 30,
+}
+
+export enum FpField {
+  /** Bit n: it uses f[n]. */
+  Registers = 0,
+  /** The byte offsets of these from `Slot.F`. */
+  Rs1 = 4,
+  Rs2,
+  Rd,
+  Freeze,
+  /** The lists of an `FpPlan`. Each starts with its length in bytes, and gives resources by their number. */
+  WaitsFor = 8,
+  HoldsFor = 16,
+  /** Three bytes each: resource, delay, perWait. */
+  Claims = 24,
+}
+
+/** A row has the byte addresses of r0 to r31, and then that of `Scratch.Sink`. */
+export enum Row {
+  Sink = 2 * 32,
+  Shift = 7,
+}
+
+/** The kinds of instruction that the sprint has code for. */
+export const HANDLED: readonly (InstructionRow | FpOperation)[] = [
+  ...INSTRUCTIONS.filter((row) => mayBeCommon(row) && row.op !== Op.FPop),
+  ...FP_OPERATIONS.filter(({ rs2, rd }) => rs2 !== FpType.Quad && rd !== FpType.Quad),
+];
+
+/** The sprint's tables, and how they are filled. */
+export class RecordTable {
+  static readonly AREAS = [Records.Count * Records.Bytes, Records.Count * Records.FpBytes, WINDOW_COUNT << Row.Shift];
+  /** Byte addresses. */
+  readonly records: number;
+  readonly fpRecords: number;
+  readonly windows: number;
+  private readonly bytes: Uint8Array;
+  private readonly words: Int32Array;
+  private readonly handlers = new Map(HANDLED.map((kind, index) => [kind, index + 1]));
+
+  constructor(private readonly target: Target) {
+    const { state } = target;
+    [this.records, this.fpRecords, this.windows] = RecordTable.AREAS.map((bytes) => state.allocate(bytes));
+    this.bytes = new Uint8Array(state.memory.buffer, this.records, this.windows - this.records);
+    this.words = new Int32Array(state.memory.buffer, this.records, this.bytes.length / 4);
+    for (let cwp = 0; cwp < WINDOW_COUNT; cwp++) {
+      const row = new Uint16Array(state.memory.buffer, this.windows + (cwp << Row.Shift), 33);
+      for (let register = 0; register < 32; register++) row[register] = 4 * physicalRegister(register, cwp);
+      row[Row.Sink / 2] = 4 * Scratch.Sink;
+    }
+  }
+
+  /** Makes the record at `pc` that of `word`, and its first `Issue` that for `hazards`. */
+  learn(pc: number, word: number, hazards: number): void {
+    const { words, target } = this;
+    const index = (pc >> 2) & (Records.Count - 1);
+    const first = index * (Records.Bytes / 4);
+    const instruction = target.interpreter.prepared(pc, word);
+    let issue = 0;
+    if (target.isAccurate) {
+      const { interlocks } = target.cpu.model;
+      const stall = stallFor(interlocks, hazards, instruction);
+      const after = hazardsAfter(interlocks, hazards, instruction, stall);
+      issue = hazards | (after << Issue.HazardsAfterShift) | (stall << Issue.StallShift);
+    }
+    const isKnown = words[first + Field.Word / 4] === word;
+    words[first + Field.Issues / 4 + 1] = isKnown ? words[first + Field.Issues / 4] : issue;
+    words[first + Field.Issues / 4] = issue;
+    if (isKnown) return;
+    this.write(index * Records.Bytes, instruction);
+    if (instruction.traits & Trait.Fp && isCommon(target, instruction)) {
+      this.writeFp(this.fpRecords - this.records + index * Records.FpBytes, instruction);
+    }
+  }
+
+  private write(at: number, instruction: Prepared): void {
+    const { bytes, words } = this;
+    const { op, traits, cond, annul, row, writes } = instruction;
+    const rd = op === Op.Call ? Reg.O7 : traits & Trait.Pair ? instruction.rd & ~1 : instruction.rd;
+    words[(at + Field.Word) >> 2] = instruction.word;
+    words[(at + Field.Immediate) >> 2] = instruction.immediate;
+    words[(at + Field.Registers) >> 2] = instruction.reads | instruction.stores | writes;
+    bytes[at + Field.Handler] = isCommon(this.target, instruction)
+      ? (this.handlers.get(instruction.fp ?? row) ?? 0)
+      : 0;
+    bytes[at + Field.Rs1] = 2 * instruction.rs1;
+    bytes[at + Field.Rs2] = 2 * instruction.rs2;
+    bytes[at + Field.Rd] = rd === Reg.G0 && row.form !== Form.Store ? Row.Sink : 2 * rd;
+    bytes[at + Field.OddRd] = 2 * (rd | 1);
+    bytes[at + Field.Cycles] = instruction.cycles;
+    bytes[at + Field.Fetches] = instruction.fetches;
+    const taken = (op === Op.FBfcc ? FCC_TRUTH : ICC_TRUTH)[cond];
+    const annuls = !annul ? 0 : cond === Cond.Always ? ~0 : ~taken;
+    words[(at + Field.Taken) >> 2] = op === Op.Jmpl ? -1 : taken | (annuls << 16);
+  }
+
+  private writeFp(at: number, instruction: Prepared): void {
+    const { bytes } = this;
+    const { fp, traits, rs1, rs2, rd, plan } = instruction;
+    const offsetOf = (register: number, isDouble: boolean): number =>
+      (isDouble ? addressOfDouble(register & ~1) : addressOfSingle(register)) - 4 * Slot.F;
+    const setList = (field: FpField, list: readonly number[]): void => bytes.set([list.length, ...list], at + field);
+    this.words[(at + FpField.Registers) >> 2] = registersRead(instruction) | registersWritten(instruction);
+    bytes[at + FpField.Rs1] = offsetOf(rs1, fp?.rs1 === FpType.Double);
+    bytes[at + FpField.Rs2] = offsetOf(rs2, fp?.rs2 === FpType.Double);
+    bytes[at + FpField.Rd] = offsetOf(rd, fp?.rd === FpType.Double || (traits & Trait.Pair) !== 0);
+    bytes[at + FpField.Freeze] = plan.freeze;
+    setList(FpField.WaitsFor, plan.waitsFor);
+    setList(FpField.HoldsFor, plan.holdsFor);
+    setList(
+      FpField.Claims,
+      plan.claims.flatMap(({ resource, delay, perWait }) => [resource, delay, perWait]),
+    );
+  }
+}

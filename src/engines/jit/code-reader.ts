@@ -1,0 +1,82 @@
+import { Part, SPOILED_TAG } from '../../core/cache/arrays.js';
+import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
+import type { InterlockModel } from '../../core/iu/model.js';
+import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import { isCommon } from '../codegen/supported-instructions.js';
+import type { Target } from '../codegen/mode.js';
+import { Mark } from '../../memory/bank.js';
+import { Slot } from '../../state/state.js';
+
+/** The words for which the instruction cache would give something other than what is in memory, with no warning. */
+export function staleWords({ caches, cpu }: Target): Set<number> {
+  const stale = new Set<number>();
+  if (caches === undefined) return stale;
+  const { icache } = caches;
+  for (let line = 0; line < icache.lineCount; line++) {
+    for (let rank = 0; rank < 2; rank++) {
+      const tag = cpu.slots[Slot.Icache + Part.Tags + line * 2 + rank];
+      const first = icache.addressOf(line, rank);
+      const bank = tag & icache.validMask && !(tag & SPOILED_TAG) ? cpu.bus.decodedBankAt(first) : undefined;
+      for (let n = 0, at = first; bank && n < icache.lineWords; n++, at += 4) {
+        if (tag & (1 << n) && icache.data(at, rank) !== bank.read(at)) stale.add(at | 0);
+      }
+    }
+  }
+  return stale;
+}
+
+const RECENT = 16;
+
+/** The guest's code as the compiler reads it. It notes every word that the compiled code will depend on. */
+export class Source {
+  /** By signed address. */
+  readonly words = new Map<number, number>();
+  /** Undefined where the timing has no interlocks. */
+  readonly interlocks: InterlockModel | undefined;
+
+  /** Each instruction is asked for several times in a row. */
+  private readonly recent = new Array<Prepared | undefined>(RECENT).fill(undefined);
+  private readonly recentAddresses = new Int32Array(RECENT);
+
+  /** `isOffLimits` names the addresses that must be left to the interpreter. */
+  constructor(
+    readonly target: Target,
+    private readonly isOffLimits: (address: number) => boolean,
+  ) {
+    this.interlocks = target.isAccurate ? target.cpu.model.interlocks : undefined;
+  }
+
+  word(address: number): number {
+    const word = this.target.cpu.bus.decodedBankAt(address)?.read(address);
+    if (word !== undefined) this.words.set(address | 0, word);
+    return word ?? 0;
+  }
+
+  /** Undefined if only the interpreter may fetch it. */
+  instruction(address: number): Prepared | undefined {
+    const index = (address >> 2) & (RECENT - 1);
+    if (this.recentAddresses[index] === (address | 0) && this.recent[index]) return this.recent[index];
+    const bank = this.target.cpu.bus.decodedBankAt(address);
+    if (bank === undefined || bank.hasMark(address, Mark.Suspect) || this.isOffLimits(address | 0)) return undefined;
+    this.recentAddresses[index] = address;
+    return (this.recent[index] = this.target.interpreter.prepared(address, this.word(address)));
+  }
+
+  /** The fewest of `hazards` that stall the code at `pc` just as all of them do. None lasts past two instructions. */
+  hazardsThatMatter(hazards: number, pc: number): number {
+    const model = this.interlocks;
+    if (hazards === 0 || model === undefined) return 0;
+    const first = this.instruction(pc);
+    const second = this.instruction(pc + 4);
+    // An instruction that is left to the interpreter may stop the machine, which then shows its hazards.
+    if (!first || !second || !isCommon(this.target, first)) return hazards;
+    const stallsWith = (some: number): number => {
+      const stall = stallFor(model, some, first);
+      return stall * 16 + stallFor(model, hazardsAfter(model, some, first, stall), second);
+    };
+    const stalls = stallsWith(hazards);
+    if (stallsWith(0) === stalls) return 0;
+    if (hazards > 0xff && stallsWith(hazards & 0xff) === stalls) return hazards & 0xff;
+    return hazards > 0xff && stallsWith(hazards & ~0xff) === stalls ? hazards & ~0xff : hazards;
+  }
+}

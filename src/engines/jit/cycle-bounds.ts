@@ -1,0 +1,50 @@
+import { Geometry } from '../../core/cache/arrays.js';
+import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { Target } from '../codegen/mode.js';
+import { decode } from '../../isa/decode.js';
+import { FP_OPERATIONS, Op, Trait } from '../../isa/instructions.js';
+import { Access } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
+
+const FPOP1 = 0x81a00000;
+/** No count of the TSC692E's Table 7 passes its typical one by more than this. */
+const MOST_EXTRA_FP_CYCLES = 32;
+/** A check for the deadline asks for at least this many cycles, so that checks are few. */
+const LEAST_CREDIT = 160;
+
+/** The most cycles that things can take. With these, compiled code stops short of a deadline and never passes it. */
+export class Margins {
+  /** The longest that a store from compiled code keeps the bus. */
+  readonly busCycles: number;
+  /** What one check for the deadline secures. */
+  readonly credit: number;
+  /** Kept in hand besides, so that the interpreter runs the last two instructions and leaves the exact hazards. */
+  readonly reserve: number;
+  private readonly dataCycles: number;
+  private readonly fpCycles: number;
+
+  constructor(private readonly target: Target) {
+    const { cpu, fpu, caches, isAccurate } = target;
+    const longestAccess = isAccurate ? Math.max(...cpu.bus.ram.waits) : 0;
+    const claims = FP_OPERATIONS.flatMap(({ opf }) => fpu.plan(decode(FPOP1 | (opf << 5))).claims);
+    const extra = fpu.traits.plansAreComplete ? 0 : MOST_EXTRA_FP_CYCLES;
+    this.busCycles = caches ? longestAccess + 2 : 0;
+    this.dataCycles = this.busCycles + longestAccess;
+    this.fpCycles = Math.max(0, ...claims.map(({ delay }) => delay)) + extra;
+    const longestFetch = this.fetchCycles(cpu.bus.ram);
+    this.credit = Math.max(LEAST_CREDIT, 3 * this.fpCycles) + 4 * longestFetch;
+    this.reserve = isAccurate ? longestFetch + this.dataCycles + this.fpCycles + (cpu.model.cycles[Op.Udiv] ?? 4) : 0;
+  }
+
+  /** For a fetch from this bank that does not hit a cache. */
+  fetchCycles({ waits }: Bank): number {
+    if (this.target.caches === undefined) return this.target.isAccurate ? 2 * waits[Access.Fetch] : 0;
+    return this.busCycles + waits[Access.Fetch] + (Geometry.IcacheLineWords - 1) * (1 + waits[Access.Burst]);
+  }
+
+  /** For an instruction, without its fetch and its interlock. */
+  executeCycles({ cycles, size, traits, plan, op }: Prepared): number {
+    const mayWait = traits & Trait.Fp && (op === Op.FPop || plan.waitsFor.length + plan.holdsFor.length > 0);
+    return cycles + plan.freeze + (size === 0 ? 0 : this.dataCycles) + (mayWait ? this.fpCycles : 0);
+  }
+}

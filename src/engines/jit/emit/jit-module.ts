@@ -1,0 +1,80 @@
+import type { CacheName } from '../../../core/cache/control.js';
+import { Mode } from '../../codegen/mode.js';
+import type { Target } from '../../codegen/mode.js';
+import { Workshop } from '../../codegen/module-context.js';
+import { Access } from '../../../memory/bank.js';
+import type { Bank } from '../../../memory/bank.js';
+import type { FunctionIndex } from '../../../wasm/function.js';
+import type { HostFunction } from '../../../wasm/module.js';
+import { DISPATCH } from '../convention.js';
+import type { Ledger } from '../path-counters.js';
+import type { Margins } from '../cycle-bounds.js';
+import type { Source } from '../code-reader.js';
+
+/** What compiled code can call outside its module. Addresses arrive signed. */
+export interface Imports {
+  readonly dispatch: HostFunction;
+  /** Runs an FPop on the FPU itself, from and to `Slot.Tick`. */
+  fpop(pc: number, word: number): void;
+  trap(tt: number, pc: number, npc: number): void;
+  transfer(kind: number, from: number, to: number): void;
+  cacheAccess(pc: number, address: number, write: number): void;
+  /** `evicted` is -1 or an address. */
+  cacheMiss(kind: number, pc: number, address: number, evicted: number, stallCycles: number): void;
+  drainLog(): void;
+}
+
+/** A call to JavaScript costs time at instantiation too, so each is imported only in the mode that needs it. */
+const CALLBACKS = [
+  ['fpop', Mode.FpopsByCall, 2],
+  ['trap', Mode.TellsTraps, 3],
+  ['transfer', Mode.TellsTransfers, 3],
+  ['cacheAccess', Mode.TellsCacheAccesses, 3],
+  ['cacheMiss', Mode.TellsCacheMisses, 5],
+  ['drainLog', Mode.LogsCaches, 0],
+] as const;
+
+export interface UnitSetting {
+  readonly target: Target;
+  readonly mode: number;
+  readonly margins: Margins;
+  readonly ledger: Ledger;
+  readonly imports: Imports;
+  /** Whether the program has been missing each cache a lot. It changes the form of the code, never its effect. */
+  readonly thrashes: Readonly<Record<CacheName, boolean>>;
+}
+
+/** What all the regions of one module share. */
+export class Unit extends Workshop {
+  readonly margins: Margins;
+  readonly ledger: Ledger;
+  readonly thrashes: UnitSetting['thrashes'];
+  readonly imported: Record<keyof Imports, FunctionIndex>;
+  /** By `identityOf` their entries. */
+  readonly regions = new Map<number, FunctionIndex>();
+
+  constructor(
+    { target, mode, margins, ledger, imports, thrashes }: UnitSetting,
+    readonly source: Source,
+  ) {
+    super(target, mode);
+    this.margins = margins;
+    this.ledger = ledger;
+    this.thrashes = thrashes;
+    const dispatch = this.module.importFunction(DISPATCH, imports.dispatch);
+    this.imported = { dispatch, fpop: -1, trap: -1, transfer: -1, cacheAccess: -1, cacheMiss: -1, drainLog: -1 };
+    for (const [name, flag, parameters] of CALLBACKS) {
+      if (mode & flag) this.imported[name] = this.module.importFunction({ parameters, results: 0 }, imports[name]);
+    }
+    ({ cacheMiss: this.cacheMiss, drainLog: this.drainLog } = this.imported);
+  }
+
+  /** The bank that compiled code at this address is in. */
+  bankAt(pc: number): Bank {
+    return this.target.cpu.bus.decodedBankAt(pc) ?? this.ram;
+  }
+
+  fetchWaitsAt(pc: number): number {
+    return this.paysWaits ? this.bankAt(pc).waits[Access.Fetch] : 0;
+  }
+}

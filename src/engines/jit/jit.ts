@@ -1,0 +1,234 @@
+import { Arrivals } from '../interpreter/jump-profile.js';
+import type { Engine } from '../engine.js';
+import { fpGateOf } from '../codegen/fsr.js';
+import { Mode, isFlushing, lastingMode, passingMode } from '../codegen/mode.js';
+import type { Target } from '../codegen/mode.js';
+import { FpGate, Scratch } from '../codegen/engine-slots.js';
+import { Sprinter } from '../interpreter/wasm-interpreter.js';
+import { Counter, Slot } from '../../state/state.js';
+import { callbacksFor, leaveCompiledCode } from './boundary.js';
+import { CodeCache } from './code-cache.js';
+import type { Version } from './code-cache.js';
+import { keyOf } from './convention.js';
+import { Heat } from './compile-policy.js';
+import { IdleLoops } from './idle-loops.js';
+import { ExitReason } from './path-counters.js';
+
+/** The first module takes as long as sprinting through this many cycles, so by default a shorter run only interprets. */
+const WARM_UP_CYCLES = 3_000_000;
+const DEFAULT_THRESHOLD = 6000;
+/** `Interpreter.step` takes as long as this many instructions in the sprint. */
+const STEP_WEIGHT = 10;
+/** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
+const GAP_WEIGHT = 16;
+/** Where the sprint cannot run, compiling pays so many times sooner. */
+const WATCHED_WEIGHT = 4;
+/** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
+const FP_EXIT_SHARE = 2;
+const FP_MODES = {
+  [FpGate.Open]: 0,
+  [FpGate.ExactOnly]: Mode.ExactFpops,
+  [FpGate.NoFpops]: Mode.FpopsByCall,
+  [FpGate.Closed]: 0,
+};
+/**
+ * V8 moves a function to its optimised code only when it is entered again, so new code is run in slices, which start
+ * at this many cycles and grow.
+ */
+const FIRST_SLICE = 1 << 18;
+const LAST_SLICE = 1 << 27;
+
+/** The default engine: interprets until code is hot, and from then on runs it as WebAssembly. */
+export class Jit implements Engine {
+  static readonly AREAS = [...CodeCache.AREAS, ...Sprinter.AREAS, Arrivals.AREA_BYTES];
+  onWarmedUp: Engine['onWarmedUp'];
+
+  private readonly slots: Int32Array;
+  private readonly cache: CodeCache;
+  private readonly heat: Heat;
+  private readonly sprinter: Sprinter;
+  private readonly idleLoops: IdleLoops;
+  private readonly exitCounts = new Map<ExitReason, { count: number }>();
+  private version: Version | undefined;
+  private slice = LAST_SLICE;
+  private weight = 1;
+  private fpExits = 0;
+  private settledEpoch = 0;
+  private isSettled = true;
+  private followsBranches = false;
+  private isFlushDue = false;
+  private warmUpLeft: number;
+
+  constructor(
+    private readonly target: Target,
+    private readonly threshold?: number,
+  ) {
+    const { cpu } = target;
+    this.slots = cpu.slots;
+    this.cache = new CodeCache(target, callbacksFor(target));
+    this.heat = new Heat(target.state, threshold ?? DEFAULT_THRESHOLD);
+    this.sprinter = new Sprinter(target, this.heat.arrivals);
+    this.warmUpLeft = threshold === undefined ? WARM_UP_CYCLES : 0;
+    this.idleLoops = new IdleLoops(target);
+    if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
+  }
+
+  run(avoidsCompiledCode: boolean): void {
+    const { slots, sprinter } = this;
+    const { cpu } = this.target;
+    const mode = lastingMode(this.target);
+    if (mode === undefined) return void sprinter.advance(mode, false);
+    if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
+    if (avoidsCompiledCode) return void sprinter.advance(mode, false);
+    if (this.warmUpLeft > 0) return this.warmUp(mode);
+    if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
+      slots[Slot.Limit] = slots[Slot.Tick] + this.slice;
+      this.slice = Math.min(Math.ceil(this.slice * 1.25), LAST_SLICE);
+    }
+
+    let hasArrived = true;
+    while (slots[Slot.Tick] < slots[Slot.Limit]) {
+      const version = this.versionFor(mode);
+      const { credit, reserve } = version.margins;
+      if (slots[Slot.Tick] + credit + reserve >= slots[Slot.Limit]) return void sprinter.advance(mode, false);
+      const key: number | undefined = hasArrived ? this.findRegion(version) : undefined;
+      if (key !== undefined && this.isCalm(version)) {
+        this.enter(version, key);
+      } else {
+        this.weight = 1;
+        hasArrived = sprinter.advance(mode, true);
+      }
+      const { deviceRead } = cpu.status;
+      cpu.status.deviceRead = -1;
+      if (deviceRead !== -1) this.idleLoops.noteDeviceRead(deviceRead);
+    }
+  }
+
+  settle(): void {
+    if (!this.isSettled) this.cache.ledger.settle();
+    this.sprinter.settle();
+    this.isSettled = true;
+    this.settledEpoch = this.target.cpu.counters[Counter.Epoch];
+  }
+
+  observersChanged(): void {
+    // Which branches are reported is compiled in. The other hooks are part of the mode.
+    const followed = this.followsBranches;
+    this.followsBranches = this.target.cpu.hooks.reportsBranch !== undefined;
+    if (followed || this.followsBranches) this.isFlushDue = true;
+  }
+
+  breakpointAdded(address: number): void {
+    this.cache.invalidate(address);
+  }
+
+  restored(): void {
+    this.cache.restored();
+  }
+
+  counters(): Record<string, number> {
+    const { modules, regions, instructions, bytes, invalidations, flushes } = this.cache.totals;
+    return {
+      'modules compiled': modules,
+      'regions compiled': regions,
+      'instructions compiled': instructions,
+      'bytes of WebAssembly': bytes,
+      'modules outdated': invalidations,
+      'code cache flushes': flushes,
+      ...this.sprinter.counters(),
+      'cycles of idle loops skipped': this.idleLoops.skippedCycles,
+      ...Object.fromEntries(
+        Object.values(ExitReason).map((reason) => [`exits: ${reason}`, this.exitCounts.get(reason)?.count ?? 0]),
+      ),
+    };
+  }
+
+  private warmUp(mode: number): void {
+    const { slots, sprinter } = this;
+    const [start, steps] = [slots[Slot.Tick], sprinter.steps];
+    slots[Slot.Limit] = Math.min(slots[Slot.Limit], start + this.warmUpLeft);
+    sprinter.advance(mode, false);
+    this.warmUpLeft -= slots[Slot.Tick] - start + STEP_WEIGHT * (sprinter.steps - steps);
+    if (this.warmUpLeft <= 0) this.onWarmedUp?.();
+  }
+
+  /** Adds the parts of the mode that any instruction may change. */
+  private versionFor(lasting: number): Version {
+    const { bus } = this.target.cpu;
+    const fpMode =
+      this.fpExits > FP_EXIT_SHARE * (this.threshold ?? DEFAULT_THRESHOLD) ? FP_MODES[fpGateOf(this.target)] : 0;
+    const mode = lasting | passingMode(this.target) | fpMode;
+    if (this.isFlushDue) {
+      this.cache.flush();
+      this.isFlushDue = false;
+    } else if (this.version?.mode === mode && this.version.setting === bus.setting) {
+      return this.version;
+    }
+    return (this.version = this.cache.versionFor(mode, bus.setting));
+  }
+
+  /** The key of the region at the PC, which is compiled now if it is hot. */
+  private findRegion(version: Version): number | undefined {
+    const { slots, cache } = this;
+    const pc = slots[Slot.Pc];
+    const hazards = slots[Slot.Hazards];
+    const isDelaySlot = slots[Slot.Npc] !== ((pc + 4) | 0);
+    if ((pc | slots[Slot.Npc]) & 3 || (isDelaySlot && hazards !== 0)) return undefined;
+    const entry = { pc, hazards, isDelaySlot, isFunction: slots[Scratch.Callee] === pc, mode: version.mode };
+    const key = keyOf(entry);
+    if (version.table.find(key, hazards) !== 0) return key;
+    if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, entry)) return key;
+    const weight = Math.max(this.weight, this.target.interpreter.isWatchedClosely ? WATCHED_WEIGHT : 1);
+    if (!this.heat.arrive(entry, weight)) return undefined;
+
+    if (cache.isFull) {
+      this.isFlushDue = true;
+      return undefined;
+    }
+    if (this.target.caches) this.settle();
+    cache.compile(version, entry, this.heat);
+    this.slice = FIRST_SLICE;
+    slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
+    return version.table.find(key, hazards) !== 0 || (hazards !== 0 && cache.addAlias(version, entry))
+      ? key
+      : undefined;
+  }
+
+  /** Compiled code knows nothing of cache flushes, or of stores that take longer than its own. */
+  private isCalm({ margins }: Version): boolean {
+    const { slots } = this;
+    return !isFlushing(slots) && slots[Slot.Tick] >= slots[Slot.BusFreeAt] - margins.busCycles;
+  }
+
+  /** Runs compiled code, and then the instruction that it gave up on. */
+  private enter({ table }: Version, key: number): void {
+    const { slots, target } = this;
+    const { ledger, dispatcher } = this.cache;
+    const start = slots[Slot.Tick];
+    slots[Scratch.EntryTable] = table.address;
+    slots[Scratch.FpGate] = fpGateOf(target);
+    const exit = ledger.exits[dispatcher.enter(key)];
+    this.isSettled = false;
+    leaveCompiledCode(target, exit);
+    if (exit?.tally !== undefined) ledger.book(exit.tally);
+    const reason = exit?.reason ?? ExitReason.NoRegion;
+    this.countExit(reason);
+    // A return to a caller that is not on the host's stack follows from an earlier exit, and is no cause of its own.
+    const isGap = exit === undefined && slots[Scratch.MissingKey] !== slots[Scratch.BottomKey];
+    this.weight = isGap ? GAP_WEIGHT : 1;
+
+    const { interpreter, cpu } = target;
+    if (slots[Slot.Tick] !== start && interpreter.breakpoints.size > 0 && interpreter.breakpoints.has(cpu.pc))
+      cpu.clock.yieldNow();
+    if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return;
+    if (reason === ExitReason.FpState && FP_MODES[slots[Scratch.FpGate] as FpGate] !== 0) this.fpExits++;
+    if (reason === ExitReason.Spin) this.idleLoops.skip();
+    else interpreter.step();
+  }
+
+  private countExit(reason: ExitReason): void {
+    const counter = this.exitCounts.get(reason);
+    if (counter) counter.count++;
+    else this.exitCounts.set(reason, { count: 1 });
+  }
+}

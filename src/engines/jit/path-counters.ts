@@ -1,0 +1,126 @@
+/**
+ * Statistics without counting each thing. What a path through compiled code adds to the counters is known when it is
+ * compiled, so the code only counts how often each path is run, and the ledger multiplies out on demand.
+ */
+import type { Cpu } from '../../core/iu/cpu.js';
+import { Counter } from '../../state/state.js';
+import type { State } from '../../state/state.js';
+
+/** Beside the `Counter`s, a tally lists the instructions that completed. Their `amount` is their address. */
+export enum Completed {
+  Instruction = -1,
+  TakenBranch = -2,
+}
+
+/** A list that paths with a common start share. */
+export interface Tally {
+  readonly previous: Tally | undefined;
+  readonly item: Counter | Completed;
+  readonly amount: number;
+}
+
+export enum ExitReason {
+  NoRegion = 'no region',
+  Deadline = 'deadline',
+  Instruction = 'rare instruction',
+  Address = 'device or misaligned address',
+  MarkedStore = 'first or marked store',
+  Marked = 'marked register, word or line',
+  Trap = 'trap or interrupt',
+  FpState = 'FPU state',
+  FpValue = 'unusual FP value',
+  Spin = 'idle loop',
+  Depth = 'deep calls',
+}
+
+/** A place where compiled code gives up. Registers are in their slots by then; the rest of the state is here. */
+export interface Exit {
+  readonly reason: ExitReason;
+  readonly pc: number;
+  /** Undefined if the code has stored it. */
+  readonly npc: number | undefined;
+  readonly hazards: number;
+  /** Cycles that the returned tick lacks. */
+  readonly cycles: number;
+  readonly tally: Tally | undefined;
+}
+
+const MOST_PATHS = 1 << 20;
+
+export class Ledger {
+  static readonly AREA_BYTES = MOST_PATHS * 4;
+  /** Exit 0 stands for a missing region. */
+  readonly exits: (Exit | undefined)[] = [undefined];
+  private readonly paths: Tally[] = [];
+  private readonly runs: Uint32Array;
+  /** For all paths end to end, pairs of a counter and its amount; and where each path's pairs start. */
+  private readonly totals: number[] = [];
+  private readonly starts: number[] = [0];
+  private readonly sums = new Int32Array(Counter.Count);
+
+  constructor(
+    state: State,
+    private readonly cpu: Cpu,
+  ) {
+    this.runs = new Uint32Array(state.memory.buffer, state.allocate(Ledger.AREA_BYTES), MOST_PATHS);
+  }
+
+  /** Returns the byte address of the word in which compiled code counts the path's runs. */
+  addPath(tally: Tally): number {
+    const { sums, totals } = this;
+    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+      if (entry.item < 0) sums[Counter.Instructions]++;
+      else sums[entry.item] += entry.amount;
+    }
+    for (let counter = 0; counter < Counter.Count; counter++)
+      if (sums[counter] !== 0) totals.push(counter, sums[counter]);
+    sums.fill(0);
+    this.starts.push(totals.length);
+    return this.runs.byteOffset + 4 * (this.paths.push(tally) - 1);
+  }
+
+  get isFull(): boolean {
+    return this.paths.length > MOST_PATHS / 2;
+  }
+
+  addExit(exit: Exit): number {
+    return this.exits.push(exit) - 1;
+  }
+
+  /** Books the part of a path that led to an exit. */
+  book(tally: Tally): void {
+    const { counters, hooks } = this.cpu;
+    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+      if (entry.item < 0) counters[Counter.Instructions]++;
+      else counters[entry.item] += entry.amount;
+    }
+    if (hooks.executed !== undefined) this.tell(tally, 1);
+  }
+
+  /** Must come at least every 2^32 cycles. */
+  settle(): void {
+    const { runs, paths, totals, starts } = this;
+    const { counters, hooks } = this.cpu;
+    for (let path = 0; path < paths.length; path++) {
+      const times = runs[path];
+      if (times === 0) continue;
+      runs[path] = 0;
+      for (let at = starts[path]; at < starts[path + 1]; at += 2) counters[totals[at]] += totals[at + 1] * times;
+      if (hooks.executed !== undefined) this.tell(paths[path], times);
+    }
+  }
+
+  /** For when all compiled code is thrown away. */
+  clear(): void {
+    this.settle();
+    this.paths.length = this.totals.length = 0;
+    this.starts.length = this.exits.length = 1;
+  }
+
+  private tell(tally: Tally, times: number): void {
+    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+      if (entry.item < 0)
+        this.cpu.hooks.executed?.(entry.amount >>> 0, times, entry.item === Completed.TakenBranch ? times : 0);
+    }
+  }
+}

@@ -1,0 +1,118 @@
+// Expected values are worked out from the SPARC V8 manual, appendix B.
+import { describe, expect, test } from 'vitest';
+import { runLines } from '../../../test/support/cpu.js';
+import { ENGINES } from '../../../test/support/machine.js';
+
+const [N, Z, V, C] = [8, 4, 2, 1];
+
+describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
+  const run = (lines: string, chip = 'leon3') => runLines(lines, { chip, ...engine });
+  // Loaded from memory, so that the JIT cannot work the result out beforehand.
+  const operate = (name: string, a: number, b: number, y = 0, before = '') =>
+    run(`set ${a}, %o0; set ${b}, %o1; std %o0, [%g7]; set ${y}, %o2; wr %o2, %y; ${before}
+         ldd [%g7], %o0; ${name} %o0, %o1, %o2`);
+
+  test.each([
+    ['addcc', 0x7fffffff, 1, 0x80000000, N | V],
+    ['addcc', 0xffffffff, 1, 0, Z | C],
+    ['addcc', 0x80000000, 0x80000000, 0, Z | V | C],
+    ['subcc', 0, 1, 0xffffffff, N | C],
+    ['subcc', 0x80000000, 1, 0x7fffffff, V],
+    ['andncc', 0xff00ff00, 0x0ff00ff0, 0xf000f000, N],
+    ['orncc', 0, 0xffffffff, 0, Z],
+    ['xnorcc', 0x0000ffff, 0x00ff00ff, 0xff0000ff, N],
+    ['sll', 1, 33, 2, 0],
+    ['srl', 0x80000000, 31, 1, 0],
+    ['sra', 0x80000000, 31, 0xffffffff, 0],
+    ['taddcc', 4, 8, 12, 0],
+    ['taddcc', 4, 1, 5, V],
+    ['tsubcc', 2, 4, 0xfffffffe, N | V | C],
+  ])('%s of %i and %i', (name, a, b, result, icc) => {
+    const done = operate(name, a, b);
+    expect([done.register('o2'), done.icc]).toEqual([result, icc]);
+  });
+
+  test.each([
+    ['addxcc', 0xffffffff, 0, 0, Z | C],
+    ['addxcc', 0x7fffffff, 0, 0x80000000, N | V],
+    ['subxcc', 0, 0, 0xffffffff, N | C],
+    ['subxcc', 5, 0xffffffff, 5, C],
+  ])('%s of %i and %i takes in a carry', (name, a, b, result, icc) => {
+    const done = operate(name, a, b, 0, 'cmp %g0, 1');
+    expect([done.register('o2'), done.icc]).toEqual([result, icc]);
+  });
+
+  test.each([
+    ['umul', 0xffffffff, 0xffffffff, 0xfffffffe, 1],
+    ['smul', 0xffffffff, 0xffffffff, 0, 1],
+    ['smul', 0x80000000, 0x7fffffff, 0xc0000000, 0x80000000],
+    ['umul', 0x12345678, 0x9abcdef0, 0x0b00ea4e, 0x242d2080],
+  ])('%s of %i and %i leaves the high word in Y', (name, a, b, high, low) => {
+    const done = operate(name, a, b);
+    expect([done.machine.cpu.y, done.register('o2')]).toEqual([high, low]);
+  });
+
+  test.each([
+    ['udivcc', 1, 0, 2, 0x80000000, N],
+    ['udivcc', 0xfffffffe, 0xffffffff, 0xffffffff, 0xffffffff, N],
+    ['udivcc', 2, 0, 2, 0xffffffff, N | V],
+    ['sdivcc', 0xffffffff, -7, 2, 0xfffffffd, N],
+    ['sdivcc', 0, 0x80000000, 1, 0x7fffffff, V],
+    ['sdivcc', 0xffffffff, 0x7fffffff, 1, 0x80000000, N | V],
+  ])('%s of %i:%i by %i truncates, and saturates', (name, y, a, b, result, icc) => {
+    const done = operate(name, a, b, y);
+    expect([done.register('o2'), done.icc]).toEqual([result, icc]);
+  });
+
+  test('33 steps of MULScc multiply', () => {
+    const done = run(
+      `set 0x12345, %o0; wr %o0, %y; set -3, %o1; andcc %g0, %g0, %o4
+       .rept 32; mulscc %o4, %o1, %o4; .endr; mulscc %o4, %g0, %o4`,
+      'erc32',
+    );
+    expect([done.register('o4'), done.machine.cpu.y]).toEqual([0xffffffff, (-3 * 0x12345) >>> 0]);
+  });
+
+  test.each([
+    ['be', 1 | 0],
+    ['be,a', 1 | 0],
+    ['bne', 1 | 2],
+    ['bne,a', 0 | 2],
+    ['ba', 1 | 0],
+    ['ba,a', 0 | 0],
+    ['bn', 1 | 2],
+    ['bn,a', 0 | 2],
+  ])('%s after equal operands runs its delay slot (1) and the next instruction (2): %i', (branch, ran) => {
+    expect(run(`cmp %g0, 0; ${branch} 1f; or %o0, 1, %o0; or %o0, 2, %o0; 1: nop`).register('o0')).toBe(ran);
+  });
+
+  test('a branch in a delay slot runs one instruction at the first target', () => {
+    expect(run('ba 1f; ba 2f; or %o0, 1, %o0; 1: or %o0, 2, %o0; or %o0, 4, %o0; 2: nop').register('o0')).toBe(2);
+  });
+
+  test('memory is big-endian, and narrow loads extend as they say', () => {
+    const done = run(`set 0x8182f3f4, %o0; st %o0, [%g7]; stb %g0, [%g7 + 2]
+      ldub [%g7], %o1; ldsb [%g7 + 1], %o2; lduh [%g7 + 2], %o3; ldsh [%g7], %o4`);
+    expect(['o1', 'o2', 'o3', 'o4'].map(done.register)).toEqual([0x81, 0xffffff82, 0x00f4, 0xffff8182]);
+  });
+
+  test('SWAP, LDSTUB and CASA exchange with memory', () => {
+    const done = run(`mov 5, %o0; st %o0, [%g7]; mov 6, %o1; swap [%g7], %o1; mov 9, %o2; casa [%g7] 0xb, %o0, %o2
+      mov 7, %o3; casa [%g7] 0xb, %o2, %o3; ldstub [%g7 + 3], %o4; ld [%g7], %o5`);
+    expect(['o1', 'o2', 'o3', 'o4', 'o5'].map(done.register)).toEqual([5, 6, 6, 7, 0xff]);
+  });
+
+  test('SAVE adds in the old window and writes in the new; the outs of window 0 are the ins of window 7', () => {
+    const done = run('mov 40, %o0; mov 1, %l0; save %o0, %l0, %o0');
+    expect([done.machine.cpu.cwp, done.register('i0'), done.register('o0')]).toEqual([7, 40, 41]);
+  });
+
+  test('on the ERC32 every ASR is Y, and LDD ignores bit 0 of rd', () => {
+    const done = run('wr %g0, 9, %asr17; rd %asr3, %o0; st %o0, [%g7]; .word 0xd619c000', 'erc32');
+    expect([done.machine.cpu.y, done.register('o2'), done.register('o3')]).toEqual([9, 9, 0]);
+  });
+
+  test('the UT699 tells its build in ASR17', () => {
+    expect(run('rd %asr17, %o0', 'ut699').register('o0')).toBe(0x1587);
+  });
+});

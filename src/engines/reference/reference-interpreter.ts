@@ -1,0 +1,205 @@
+import type { FloatingPointUnit } from '../../core/fpu/contract.js';
+import { registersWritten } from '../../core/fpu/operands.js';
+import { Op, Trait } from '../../isa/instructions.js';
+import { Trap } from '../../isa/traps.js';
+import type { DataPort, MemoryPort, PortStatus } from '../../memory/port.js';
+import { Counter, Slot } from '../../state/state.js';
+import { WatchedAccess } from '../../core/iu/ancillary.js';
+import type { Cpu } from '../../core/iu/cpu.js';
+import { Executor, Flow } from './execute.js';
+import type { Jump } from './execute.js';
+import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../../core/iu/interlocks.js';
+import { LoadStoreUnit } from './load-store.js';
+import type { InterlockModel } from '../../core/iu/model.js';
+import type { AccessListener } from '../../core/observers/observer.js';
+import { prepare } from '../../core/iu/decoded-instruction.js';
+import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import { Psr } from '../../core/iu/psr.js';
+import { transferKind } from '../../core/observers/transfers.js';
+
+enum Recent {
+  /** Prepared instructions are kept by address and checked against the fetched word, so none goes stale. */
+  Count = 1 << 12,
+}
+
+/** Behind those, they are kept by word: large programs have far fewer words than addresses. */
+const MOST_WORDS = 1 << 17;
+
+/** The reference: fetches, issues and times any one instruction. */
+export class Interpreter {
+  /** Unsigned addresses. Arriving at one ends the engine's run. */
+  readonly breakpoints = new Set<number>();
+  /** Hears of every load and store, if a tool watches any. */
+  watcher: AccessListener | undefined = undefined;
+  readonly lastJump: Jump;
+
+  private readonly slots: Int32Array;
+  private readonly counters: Float64Array;
+  private readonly status: PortStatus;
+  private readonly loadStore: LoadStoreUnit;
+  private readonly executor: Executor;
+  private readonly interlocks: InterlockModel | undefined;
+  private readonly byWord = new Map<number, Prepared>();
+  private readonly recent: Prepared[];
+  /** Whether anything must be checked or told around each instruction. */
+  private careful = false;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly fpu: FloatingPointUnit,
+    private readonly memory: MemoryPort,
+    alternateSpaces: DataPort,
+    countsInterlocks: boolean,
+  ) {
+    this.slots = cpu.slots;
+    this.counters = cpu.counters;
+    this.status = cpu.status;
+    this.loadStore = new LoadStoreUnit(cpu, fpu, memory, alternateSpaces);
+    this.executor = new Executor(cpu, fpu, memory, this.loadStore);
+    this.interlocks = countsInterlocks ? cpu.model.interlocks : undefined;
+    this.recent = new Array<Prepared>(Recent.Count).fill(prepare(cpu.model, fpu, 0));
+    this.lastJump = this.executor.lastJump;
+  }
+
+  /** Takes note of observers, breakpoints and marks. Whatever changes those makes the engine yield first. */
+  getReady(): void {
+    const { cpu, loadStore, watcher } = this;
+    const { access, needInterpreter } = cpu.hooks;
+    loadStore.checksWatchpoints = cpu.ancillary.hasArmedWatchpoint;
+    loadStore.listener = access ?? watcher;
+    if (access && watcher) {
+      loadStore.listener = (...parameters) => {
+        access(...parameters);
+        watcher(...parameters);
+      };
+    }
+    const isObserved = needInterpreter || watcher !== undefined || this.isWatchedClosely;
+    this.careful = isObserved || loadStore.checksWatchpoints || cpu.marks.any;
+  }
+
+  /** Whether somebody must hear of each instruction or transfer, or may stop the run at one. */
+  get isWatchedClosely(): boolean {
+    const { executed, transfer } = this.cpu.hooks;
+    return executed !== undefined || transfer !== undefined || this.breakpoints.size > 0;
+  }
+
+  /** The instruction with this word. The address only picks where it is kept. */
+  prepared(address: number, word: number): Prepared {
+    const index = (address >> 2) & (Recent.Count - 1);
+    const instruction = this.recent[index];
+    return instruction.word === word ? instruction : (this.recent[index] = this.preparedWord(word));
+  }
+
+  /** Runs one instruction, with its annulled delay slot if it has one, or takes its trap. */
+  step(): void {
+    const { slots, status, interlocks } = this;
+    const pc = slots[Slot.Pc];
+    const npc = slots[Slot.Npc];
+    const word = this.memory.fetch(pc, npc === ((pc + 4) | 0));
+    if (status.failed) {
+      status.failed = false;
+      return this.trap(Trap.InstructionAccess);
+    }
+    const instruction = this.prepared(pc, word);
+    if (this.careful) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
+
+    if (interlocks !== undefined) this.interlock(interlocks, slots[Slot.Hazards], instruction);
+
+    let trap = this.refusal(instruction);
+    if (trap === Trap.None) trap = this.executor.execute(instruction);
+    if (trap !== Trap.None) return this.trapOn(instruction, trap);
+
+    slots[Slot.Tick] += instruction.cycles;
+    if (status.fetchWaits !== 0) this.cpu.stall(Counter.WaitStateCycles, instruction.fetches * status.fetchWaits);
+    this.counters[Counter.Instructions]++;
+    const { flow } = this.executor;
+    slots[Slot.Pc] = npc;
+    slots[Slot.Npc] = npc + 4;
+    if (flow !== Flow.Next) this.follow(flow, instruction, pc);
+    if (this.careful) this.afterwards(instruction, flow, pc, npc);
+  }
+
+  private preparedWord(word: number): Prepared {
+    const { byWord } = this;
+    let instruction = byWord.get(word);
+    if (instruction === undefined) {
+      if (byWord.size === MOST_WORDS) byWord.clear();
+      byWord.set(word, (instruction = prepare(this.cpu.model, this.fpu, word)));
+    }
+    return instruction;
+  }
+
+  private interlock(model: InterlockModel, hazards: number, instruction: Prepared): void {
+    const stall = stallFor(model, hazards, instruction);
+    if (stall !== 0) this.cpu.stall(Counter.InterlockCycles, stall);
+    this.slots[Slot.Hazards] = hazardsAfter(model, hazards, instruction, stall);
+  }
+
+  /** The trap, if any, that keeps the instruction from even starting. */
+  private refusal(instruction: Prepared): Trap {
+    const { cpu, slots } = this;
+    const psr = slots[Slot.Psr];
+    const trap = psr & Psr.S ? instruction.supervisorTrap : instruction.userTrap;
+    if (trap !== Trap.None) return trap;
+    if (instruction.traits & Trait.Fp && (psr & Psr.EF) === 0) return Trap.FpDisabled;
+    if (!this.careful) return Trap.None;
+    if (this.loadStore.checksWatchpoints && cpu.ancillary.hitsWatchpoint(slots[Slot.Pc], WatchedAccess.Fetch)) {
+      return Trap.Watchpoint;
+    }
+    return cpu.marks.any ? cpu.marks.beforeExecute(instruction) : Trap.None;
+  }
+
+  /** The PC is at the delay slot. */
+  private follow(flow: Flow, instruction: Prepared, pc: number): void {
+    const { slots, status, executor, interlocks } = this;
+    slots[Slot.Npc] = executor.takeJump(instruction, pc, slots[Slot.Npc]);
+    if (flow === Flow.Taken) return;
+
+    this.memory.fetch(slots[Slot.Pc], slots[Slot.Npc] === ((slots[Slot.Pc] + 4) | 0));
+    status.failed = false;
+    slots[Slot.Tick]++;
+    this.cpu.stall(Counter.WaitStateCycles, status.fetchWaits);
+    if (interlocks !== undefined) slots[Slot.Hazards] = hazardsAfterAnnulledSlot(interlocks, slots[Slot.Hazards]);
+    this.cpu.jumpTo(slots[Slot.Npc]);
+  }
+
+  private trapOn(instruction: Prepared, trap: Trap): void {
+    if (trap >= Trap.Software) {
+      // A Ticc that traps has done its work.
+      const { pc, hooks } = this.cpu;
+      this.counters[Counter.Instructions]++;
+      hooks.executed?.(pc, 1, 0);
+      hooks.afterInstruction?.(pc, instruction);
+    }
+    this.trap(trap);
+  }
+
+  private trap(trap: Trap): void {
+    this.cpu.trap(trap);
+    if (this.careful) this.checkBreakpoint();
+  }
+
+  private afterwards(instruction: Prepared, flow: Flow, pc: number, npc: number): void {
+    const { hooks, marks } = this.cpu;
+    if (marks.any) marks.afterWrite(instruction.writes, registersWritten(instruction));
+    const isBranch = instruction.op === Op.Bicc || instruction.op === Op.FBfcc;
+    hooks.executed?.(pc >>> 0, 1, isBranch && (flow === Flow.Taken || flow === Flow.TakenAnnulled) ? 1 : 0);
+    hooks.afterInstruction?.(pc >>> 0, instruction);
+    if (hooks.transfer !== undefined) {
+      if (flow === Flow.TakenAnnulled) this.reportTransfer(pc, undefined, false);
+      else this.reportTransfer((pc - 4) | 0, instruction, npc === ((pc + 4) | 0));
+    }
+    this.checkBreakpoint();
+  }
+
+  private reportTransfer(from: number, slot: Prepared | undefined, isSequential: boolean): void {
+    const { hooks, bus, pc } = this.cpu;
+    const word = bus.bankAt(from)?.read(from) ?? 0;
+    const kind = transferKind(hooks, this.prepared(from, word), slot, from, isSequential);
+    if (kind !== undefined) hooks.transfer?.(kind, from >>> 0, pc);
+  }
+
+  private checkBreakpoint(): void {
+    if (this.breakpoints.size > 0 && this.breakpoints.has(this.cpu.pc)) this.cpu.clock.yieldNow();
+  }
+}

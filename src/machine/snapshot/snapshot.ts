@@ -1,0 +1,152 @@
+/** A whole machine as a file: see docs/debugging.md for the format. */
+import { InputError, quote } from '../../text/input-error.js';
+import type { Checkpoint } from '../checkpoint.js';
+import { Machine } from '../machine.js';
+import type { EngineName, MachineOptions } from '../options.js';
+import { restoreCache, saveCache } from './caches.js';
+import { SnapshotReader, SnapshotWriter } from './container.js';
+import { MOST_CYCLES_ADRIFT, checkUarts, readDeviceState, restoreLine, saveLine } from './devices.js';
+import type { Field } from './field.js';
+import { readBank, saveBank } from './memory.js';
+import {
+  restoreCounters,
+  restoreRegisters,
+  restoreTimes,
+  saveCounters,
+  saveRegisters,
+  saveTimes,
+} from './processor.js';
+import { readFault, readProgram, saveFault, saveProgram } from './program.js';
+
+export interface RestoreOptions {
+  /** The file's name, for errors. */
+  readonly name?: string;
+  /** A snapshot runs on either engine, whichever saved it. */
+  readonly engine?: EngineName;
+  /** Called before the machine gets its state. Add here the devices of your own that it had when it was saved. */
+  prepare?(machine: Machine): void;
+}
+
+const CACHES = ['icache', 'dcache'] as const;
+/** They say how the host runs the machine, and not what it is. */
+const HOST_OPTIONS: readonly string[] = ['engine', 'compileThreshold'] satisfies (keyof MachineOptions)[];
+/** Two years at 66 MHz. Sums of cycles are still exact. */
+const MOST_CYCLES = 2 ** 52;
+
+function byName<T extends { readonly name: string }, V>(parts: readonly T[], value: (part: T) => V): Record<string, V> {
+  return Object.fromEntries(parts.map((part) => [part.name, value(part)]));
+}
+
+/** All but the serial lines, whose input is stored with them. */
+function devicesOf(machine: Machine): Machine['devices'] {
+  return machine.devices.filter((device) => !machine.board.serialLines.some((line) => line === device));
+}
+
+/** With the defaults spelled out, in case a later release has others. */
+function savedOptions({ options, clock, bus, fpu, caches }: Machine): object {
+  return {
+    timing: 'accurate',
+    ...Object.fromEntries(
+      Object.entries(options).filter(([key, value]) => !HOST_OPTIONS.includes(key) && value !== undefined),
+    ),
+    clockHz: clock.hertz,
+    ramSize: bus.ram.size,
+    promSize: bus.prom.size,
+    fpuCycles: fpu.cycles,
+    writeMiss: caches?.model.writeMiss,
+  };
+}
+
+/** The machine's whole state and its options, as the bytes of a file. Equal machines give equal bytes. */
+export function saveSnapshot(machine: Machine): Uint8Array {
+  const { cpu, bus, caches, board, program, lastFault } = machine;
+  const { cycles, slots, banks, alarms } = machine.capture();
+  const writer = new SnapshotWriter();
+  return writer.finish({
+    options: savedOptions(machine),
+    cycles,
+    counters: saveCounters(cpu.counters),
+    registers: saveRegisters(slots),
+    busyFor: saveTimes(slots),
+    ...(caches?.holdsContents && Object.fromEntries(CACHES.map((name) => [name, saveCache(caches, name)]))),
+    memory: byName(bus.banks, (bank) => saveBank(bank, banks[bank.name], writer)),
+    devices: byName(devicesOf(machine), ({ state }) => state),
+    serialLines: byName(board.serialLines, (line) => saveLine(line, writer)),
+    alarms,
+    program: program && saveProgram(program),
+    lastFault: lastFault && saveFault(lastFault),
+  });
+}
+
+function buildMachine(saved: Field, { name, engine }: RestoreOptions): Machine {
+  const entries = saved.entries().filter(([key]) => !HOST_OPTIONS.includes(key));
+  for (const [, field] of entries) if (typeof field.value === 'object') field.refuse('is no option');
+  const options = Object.fromEntries(entries.map(([key, { value }]) => [key, value])) as unknown as MachineOptions;
+  try {
+    return new Machine({ ...options, engine });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`its machine cannot be built: ${error.problem}`, { file: name });
+  }
+}
+
+/** Devices of the user's own must be the same on both sides. One of ours may be newer than the file. */
+function checkDevices(saved: Field, machine: Machine, file: string): void {
+  const had = saved.entries().map(([name]) => name);
+  const has = machine.devices.map(({ name }) => name);
+  const missing = had.find((name) => !has.includes(name));
+  const extra = has.find((name) => name.startsWith('user.') && !saved.at(name).isPresent);
+  if (missing !== undefined) {
+    const hint = 'restore it from the library, and add the device in `prepare`';
+    throw new InputError(`it was saved with the device ${quote(missing)}, which this machine lacks`, { file, hint });
+  }
+  if (extra !== undefined) throw new InputError(`it was saved without the device ${quote(extra)}`, { file });
+}
+
+/** Sets the clock and the slots, and gives the rest. */
+function readCheckpoint(reader: SnapshotReader, machine: Machine): Checkpoint {
+  const { description: saved } = reader;
+  const { cpu, bus, board } = machine;
+  const cycles = saved.at('cycles').integer(0, MOST_CYCLES);
+  machine.clock.advanceTo(cycles);
+  restoreCounters(saved.at('counters'), cpu.counters, cycles);
+  restoreRegisters(saved.at('registers'), cpu.slots);
+  restoreTimes(saved.at('busyFor'), cpu.slots);
+
+  const dueOf = (field: Field): number => field.number(cycles - MOST_CYCLES_ADRIFT, Number.MAX_SAFE_INTEGER);
+  const [devices, lines] = [saved.at('devices'), saved.at('serialLines')];
+  return {
+    ...machine.capture(),
+    banks: byName(bus.banks, (bank) => readBank(saved.at('memory').at(bank.name), bank, reader)),
+    alarms: Object.fromEntries(
+      saved
+        .at('alarms')
+        .entries()
+        .map(([name, due]) => [name, dueOf(due)]),
+    ),
+    devices: {
+      ...byName(devicesOf(machine), ({ name, state }) =>
+        JSON.stringify(readDeviceState(devices.at(name), state, cycles)),
+      ),
+      ...byName(board.serialLines, (line) => JSON.stringify(restoreLine(lines.at(line.name), line, reader))),
+    },
+  };
+}
+
+/** A new machine, as the one that was saved. Throws InputError for a file that is damaged or of a later version. */
+export function restoreSnapshot(bytes: Uint8Array, options: RestoreOptions = {}): Machine {
+  const { name = 'snapshot' } = options;
+  const reader = new SnapshotReader(bytes, name);
+  const { description: saved } = reader;
+  const machine = buildMachine(saved.at('options'), { ...options, name });
+  options.prepare?.(machine);
+  checkDevices(saved.at('devices'), machine, name);
+  machine.restore(readCheckpoint(reader, machine));
+  checkUarts(saved.at('serialLines'), machine);
+
+  const { caches } = machine;
+  if (caches?.holdsContents) for (const cache of CACHES) restoreCache(saved.at(cache), caches, cache);
+  if (saved.at('program').isPresent) machine.program = readProgram(saved.at('program'), machine);
+  if (saved.at('lastFault').isPresent) machine.lastFault = readFault(saved.at('lastFault'));
+  return machine;
+}

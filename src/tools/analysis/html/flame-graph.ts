@@ -1,0 +1,55 @@
+import { counted, grouped, percent } from '../../../text/numbers.js';
+import type { CallPath, FunctionProfile, Profile } from '../profile/profiler.js';
+import { markup } from '../../../text/markup.js';
+import type { Markup } from '../../../text/markup.js';
+
+const ROW_HEIGHT = 20;
+/** Shares of the whole: narrower frames are not drawn, or get no label. */
+const THINNEST_FRAME = 0.0005;
+const THINNEST_LABEL = 0.02;
+const SHADES = 4;
+
+export const FLAME_GRAPH_CSS = `
+.flame-graph { display: block; font: 12px system-ui, sans-serif; }
+.flame-graph text { fill: currentColor; pointer-events: none; }
+.flame-graph rect { fill: var(--chart-warm, #f0862b); fill-opacity: 0.35; stroke: var(--page, Canvas); }
+.flame-graph .shade1 { fill-opacity: 0.45; }
+.flame-graph .shade2 { fill-opacity: 0.55; }
+.flame-graph .shade3 { fill-opacity: 0.65; }
+.flame-graph .trap { fill: var(--chart-cool, #3d8be8); fill-opacity: 0.5; }
+.flame-graph rect:hover { fill-opacity: 0.85; }
+`;
+
+/** A function keeps its shade wherever it appears. */
+function shadeOf({ name, kind }: FunctionProfile): string {
+  if (kind !== 'function') return 'trap';
+  return `shade${[...name].reduce((sum, character) => sum + character.charCodeAt(0), 0) % SHADES}`;
+}
+
+/** Callers are above their callees, and a frame is as wide as its cycles. It fills the width that it is given. */
+export function drawFlameGraph({ cycles, functions, paths }: Profile): Markup {
+  const frames: Markup[] = [];
+  let rows = 1;
+
+  function draw(siblings: readonly CallPath[], depth: number, start: number): void {
+    for (const { function: index, totalCycles, selfCycles, calls, callees } of siblings) {
+      if (!(totalCycles / cycles >= THINNEST_FRAME)) continue;
+      const { name } = functions[index];
+      const share = `${counted(totalCycles, 'cycle')} (${percent(totalCycles, cycles)})`;
+      const tip = `${name}\n${share}, ${grouped(selfCycles)} its own\n${counted(calls, 'call')}`;
+      const [x, width] = [percent(start, cycles, 3), percent(totalCycles, cycles, 3)];
+      const box = markup`<rect class="${shadeOf(functions[index])}" width="100%" height="100%" rx="2"/>`;
+      const label = totalCycles / cycles >= THINNEST_LABEL && markup`<text x="4" y="14">${name}</text>`;
+      // An inner svg element clips its label.
+      const place = markup`x="${x}" y="${depth * ROW_HEIGHT}" width="${width}" height="${ROW_HEIGHT}"`;
+      frames.push(markup`<svg ${place}><title>${tip}</title>${box}${label}</svg>\n`);
+      rows = Math.max(rows, depth + 1);
+      draw(callees, depth + 1, start);
+      start += totalCycles;
+    }
+  }
+
+  draw(paths, 0, 0);
+  const size = markup`width="100%" height="${rows * ROW_HEIGHT}"`;
+  return markup`<svg class="flame-graph" role="img" aria-label="Flame graph" ${size}>\n${frames}</svg>`;
+}

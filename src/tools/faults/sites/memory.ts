@@ -1,0 +1,74 @@
+/** Words of RAM and PROM, as sites. */
+import { hex } from '../../../text/numbers.js';
+import type { Machine } from '../../../machine/machine.js';
+import { laneMask } from '../../../memory/bank.js';
+import { memoryPlace } from './places.js';
+import { bitsOf, masksOf } from './site.js';
+import type { Site, Use } from './site.js';
+
+const MOST_CHECK_BITS = 8;
+const BITS_BY_CHECK_BITS = Array.from({ length: MOST_CHECK_BITS + 1 }, (_, count) => bitsOf(-1, count));
+
+/**
+ * Tells when the CPU fetches or loads the flipped bits of `word` from `address`, or stores over them. It goes by the
+ * value, since a cache may hold a copy that the upset did not touch.
+ */
+export function watchValue(
+  machine: Machine,
+  { address, word, flipped, isCode }: { address: number; word: number; flipped: number; isCode: boolean },
+  listener: (use: Use) => void,
+): () => void {
+  if (isCode) {
+    return machine.observe({
+      beforeInstruction: (pc, instruction) =>
+        void (pc === address && instruction.word === (word | 0) && listener('read')),
+    });
+  }
+  return machine.watch(address, 4, (at, size, write, value) => {
+    const seen = laneMask(at, size) & flipped;
+    const inPlace = value << (8 * (4 - size - (at & 3)));
+    if (write && seen === flipped) listener('overwritten');
+    else if (!write && seen !== 0 && ((inPlace ^ word) & seen) === 0) listener('read');
+  });
+}
+
+function mayBeCode({ program }: Machine, address: number): boolean {
+  const sections = [...(program?.sections.values() ?? [])];
+  if (sections.length === 0) return true;
+  return sections.some(
+    (section) => section.executable && address - section.address >= 0 && address - section.address < section.size,
+  );
+}
+
+/** `address` is that of a word in a bank. */
+export function memorySite(machine: Machine, address: number, checkBits = machine.board.edac.code.width): Site {
+  const { board, bus, caches } = machine;
+  const { edac } = board;
+  const wordNow = (): number => bus.peek(address) ?? 0;
+  return {
+    name: hex(address),
+    group: 'memory',
+    bits: BITS_BY_CHECK_BITS[checkBits],
+    place: memoryPlace(address),
+    address: () => address,
+    flip(bits, isProtected) {
+      const { data, check } = masksOf(bits);
+      const following = edac.code.checkBits(wordNow()) ^ edac.code.checkBits(wordNow() ^ data);
+      edac.flip(address, data, isProtected ? check : following);
+      if (caches?.holdsContents) caches.review('icache', caches.icache.lineOf(address));
+    },
+    explains: (error) => error.unit === 'memory' && error.address === address,
+    watch(bits, listener) {
+      // The memory controller sees each use of a word whose check bits are wrong.
+      if (edac.damagedAddresses.includes(address)) {
+        return edac.onError(
+          (at, outcome) => void (at === address && listener(outcome === 'overwritten' ? outcome : 'read')),
+        );
+      }
+      const flipped = masksOf(bits).data;
+      const kinds = flipped === 0 ? [] : mayBeCode(machine, address) ? [false, true] : [false];
+      const ends = kinds.map((isCode) => watchValue(machine, { address, word: wordNow(), flipped, isCode }, listener));
+      return () => ends.forEach((end) => end());
+    },
+  };
+}

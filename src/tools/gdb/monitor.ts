@@ -1,0 +1,123 @@
+/** The commands of GDB's `monitor`. */
+import { formatEvent } from '../faults/strike.js';
+import type { Strike } from '../faults/strike.js';
+import { byteSize, counted, grouped } from '../../text/numbers.js';
+import { InputError, quote } from '../../text/input-error.js';
+import { parseInteger } from '../../text/quantity.js';
+import { formatTable } from '../../text/table.js';
+import { trapName } from '../../isa/traps.js';
+import { explain } from '../../machine/explain/explain.js';
+import type { Machine } from '../../machine/machine.js';
+import { formatStatistics, reportOf } from '../../machine/report.js';
+import type { History } from '../../machine/history/history.js';
+import { showCache } from './cache-view.js';
+import { showDevices, showFpu, showWindows } from './views.js';
+
+export interface MonitorContext {
+  readonly machine: Machine;
+  readonly history: History;
+  /** The upsets in the history, oldest first. */
+  readonly strikes: readonly Strike[];
+  inject(target: string): Strike;
+  restart(): void;
+}
+
+export interface MonitorCommand {
+  readonly name: string;
+  /** What may follow the name. */
+  readonly usage?: string;
+  readonly summary: string;
+  /** Gives the text to show. Throws InputError for arguments that make no sense. */
+  run(context: MonitorContext, args: readonly string[]): string;
+}
+
+/** No packet can tell GDB that the registers have changed behind its back. */
+const REFRESH_HINT = 'To see it in GDB: maintenance flush register-cache';
+
+function showPlace(machine: Machine): string {
+  return `At ${machine.describe(machine.cpu.pc)}, cycle ${grouped(machine.cycles)}. ${REFRESH_HINT}`;
+}
+
+function showHistory({ history: { span, usage }, machine }: MonitorContext): string {
+  const size = `${counted(usage.checkpoints, 'checkpoint')} in ${byteSize(usage.bytes)}`;
+  return `Cycles ${grouped(span.start)} to ${grouped(span.end)}, now ${grouped(machine.cycles)}; ${size}`;
+}
+
+function storyOf(strikes: readonly Strike[]): string {
+  const lines = strikes.flatMap(({ events }) => events.map(formatEvent));
+  return lines.length === 0 ? 'No bit has been flipped so far' : lines.join('\n');
+}
+
+function goTo({ history, machine }: MonitorContext, [place = '']: readonly string[]): string {
+  if (place !== 'fault') {
+    history.goTo(parseInteger(place.replaceAll(',', ''), 'goto', history.span.start, history.span.end));
+    return showPlace(machine);
+  }
+  const fault = machine.lastFault;
+  if (!fault || fault.cycle < history.span.start) throw new InputError('the program has taken no such trap so far');
+  history.goTo(fault.cycle + 1);
+  history.stepBack();
+  return `The next step takes the trap: ${trapName(fault.tt)}.\n${showPlace(machine)}`;
+}
+
+export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
+  {
+    name: 'cycles',
+    summary: 'cycles, instructions and time so far, and where the cycles went',
+    run: ({ machine }) => formatStatistics(reportOf(machine, explain(machine, { reason: 'requested' }))),
+  },
+  {
+    name: 'icache',
+    usage: '[LINE|ADDRESS]',
+    summary: 'tags and data of the instruction cache: all that is valid, or one line',
+    run: ({ machine }, [place]) => showCache(machine, 'icache', place),
+  },
+  {
+    name: 'dcache',
+    usage: '[LINE|ADDRESS]',
+    summary: 'the same for the data cache',
+    run: ({ machine }, [place]) => showCache(machine, 'dcache', place),
+  },
+  { name: 'fpu', summary: "the FPU's mode, FSR and queue", run: ({ machine }) => showFpu(machine) },
+  { name: 'windows', summary: 'the locals and ins of all eight windows', run: ({ machine }) => showWindows(machine) },
+  {
+    name: 'devices',
+    usage: '[NAME]',
+    summary: 'the state of the devices, and what is due when',
+    run: ({ machine }, [name]) => showDevices(machine, name),
+  },
+  {
+    name: 'inject',
+    usage: '[SITE:BITS]',
+    summary: 'flip bits now, as in f4:2,3; alone, tell what has become of the upsets so far',
+    run: (context, args) =>
+      args.length === 0 ? storyOf(context.strikes) : `${storyOf([context.inject(args.join(' '))])}\n${REFRESH_HINT}`,
+  },
+  { name: 'history', summary: 'how far back the machine can go', run: showHistory },
+  {
+    name: 'goto',
+    usage: 'CYCLE|fault',
+    summary: 'go to a cycle of the history, or to the last instruction that faulted',
+    run: goTo,
+  },
+  {
+    name: 'reset',
+    summary: 'start the program again, and forget the history',
+    run: (context) => (context.restart(), showPlace(context.machine)),
+  },
+];
+
+export function runMonitorCommand(commands: readonly MonitorCommand[], context: MonitorContext, line: string): string {
+  const [name, ...args] = line.trim().split(/\s+/);
+  if (name === '' || name === 'help') {
+    return formatTable(commands.map(({ name, usage = '', summary }) => [`monitor ${name} ${usage}`, summary]));
+  }
+  try {
+    const command = commands.find((command) => command.name === name);
+    if (!command) throw new InputError(`there is no command ${quote(name)}`, { hint: 'try monitor help' });
+    return command.run(context, args);
+  } catch (error) {
+    if (error instanceof InputError) return `radsparc: ${error.message}`;
+    throw error;
+  }
+}
