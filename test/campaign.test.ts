@@ -8,7 +8,7 @@ import { DEFAULT_PLAN } from '../src/tools/faults/campaign/plan.js';
 import { drawReport } from '../src/tools/faults/campaign/report.js';
 import { formatRow, parseRow } from '../src/tools/faults/campaign/results.js';
 import { summarise } from '../src/tools/faults/campaign/summary.js';
-import { Tally } from '../src/tools/faults/campaign/tally.js';
+import { OutcomeCounts } from '../src/tools/faults/campaign/outcome-counts.js';
 import { splitCsvLine } from '../src/formats/csv.js';
 import { SymbolTable } from '../src/formats/executables/symbols.js';
 import { ROOT, radsparc, scratchFolder, startRadsparc } from './support/cli.js';
@@ -127,7 +127,7 @@ test("symbols' names stay text in the CSV and the page", () => {
   const lines = Array.from({ length: 10 }, (_, run) => formatRow(struck.run(run), ''));
   expect(lines.join('\n')).toContain(`,"'=cmd|""calc"",x\\x0a",`);
 
-  const tally = new Tally();
+  const tally = new OutcomeCounts();
   for (const line of lines) tally.add(parseRow(line));
   const page = drawReport(summarise(struck, tally));
   expect(page).toContain('&lt;img src=x');

@@ -12,7 +12,7 @@ import {
 import type { FpOperation, InstructionRow } from '../isa/instructions.js';
 import type { Expression } from './expression.js';
 import { ASI, CONST22, DISP22, DISP30, SHIFT_COUNT, SIMM13 } from './fields.js';
-import type { Field } from './fields.js';
+import type { FieldEncoder } from './fields.js';
 import { asAddress, isIntegerRegister } from './operands.js';
 import type { Address, Operand } from './operands.js';
 import { fail } from './problems.js';
@@ -21,7 +21,7 @@ import { fail } from './problems.js';
 export interface Encoding {
   readonly row: InstructionRow;
   readonly word: number;
-  readonly field?: Field;
+  readonly field?: FieldEncoder;
   readonly value?: Expression;
 }
 
@@ -128,7 +128,7 @@ function fpOperands(fp: FpOperation, operands: readonly Operand[]): Bits | undef
   return { word };
 }
 
-function only(operand: Operand, field: Field, rd: number | undefined): Bits | undefined {
+function only(operand: Operand, field: FieldEncoder, rd: number | undefined): Bits | undefined {
   return operand.kind === 'immediate' && rd !== undefined ? { word: rd << RD, field, value: operand.value } : undefined;
 }
 

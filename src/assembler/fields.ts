@@ -1,9 +1,9 @@
 import { fail } from './problems.js';
 
 /** A place for a number in an instruction or a datum: gives the bits for a value at an address, or refuses it. */
-export type Field = (value: bigint, address: number) => bigint;
+export type FieldEncoder = (value: bigint, address: number) => bigint;
 
-function ranged(what: string, lowest: bigint, highest: bigint, bits: number, shift = 0n): Field {
+function ranged(what: string, lowest: bigint, highest: bigint, bits: number, shift = 0n): FieldEncoder {
   return (value) => {
     // Arithmetic has 64 bits, but 0xffffffff is -1 to a 32-bit machine.
     const number = bits < 32 && value >> 32n === 0n ? BigInt.asIntN(32, value) : value;
@@ -12,7 +12,7 @@ function ranged(what: string, lowest: bigint, highest: bigint, bits: number, shi
   };
 }
 
-function displacement(bits: number): Field {
+function displacement(bits: number): FieldEncoder {
   return (target, address) => {
     const distance = BigInt.asIntN(32, target - BigInt(address));
     if (distance & 3n) fail('the target is not aligned to a word');
@@ -29,7 +29,7 @@ export const DISP22 = displacement(22);
 export const DISP30 = displacement(30);
 
 /** A datum may be given signed or unsigned, or as the complement of either. */
-export function datum(size: number): Field {
+export function datum(size: number): FieldEncoder {
   const bits = 8 * size;
   const limit = 1n << BigInt(bits);
   return ranged(size === 1 ? 'a byte' : `${size} bytes`, -limit, limit - 1n, bits);

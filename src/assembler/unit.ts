@@ -1,7 +1,7 @@
 import { checkLimit } from '../text/limits.js';
 import { evaluate, parseExpression } from './expression.js';
 import type { Expression, Value } from './expression.js';
-import type { Field } from './fields.js';
+import type { FieldEncoder } from './fields.js';
 import { fail } from './problems.js';
 import type { Scanner } from './scanner.js';
 import { Scope } from './scope.js';
@@ -14,7 +14,7 @@ export interface Fixup {
   readonly section: Section;
   readonly offset: number;
   readonly size: number;
-  readonly field: Field;
+  readonly field: FieldEncoder;
   readonly value: Expression;
 }
 
@@ -64,7 +64,7 @@ export class Unit {
   }
 
   /** Adds `size` bytes that hold `bits`, and `value` in its field. */
-  emit(size: number, bits: number, field?: Field, value?: Expression): void {
+  emit(size: number, bits: number, field?: FieldEncoder, value?: Expression): void {
     const { section, line } = this;
     const offset = section.size;
     section.append(bigEndian(bits, size));

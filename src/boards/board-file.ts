@@ -19,7 +19,7 @@ export interface BoardDescription extends BoardOptions {
   readonly chip?: ChipName;
 }
 
-interface Entry {
+interface SettingLine {
   readonly key: string;
   readonly text: string;
   readonly line: number;
@@ -46,7 +46,7 @@ export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription
   return board;
 }
 
-function optionOf({ key, text }: Entry): BoardDescription {
+function optionOf({ key, text }: SettingLine): BoardDescription {
   if (key === 'version') {
     if (Number(text) === VERSION) return {};
     throw new InputError(`this radsparc reads version ${VERSION} of board files, not ${quote(text)}`);
@@ -61,7 +61,7 @@ function optionOf({ key, text }: Entry): BoardDescription {
   throw new InputError(`there is no setting ${quote(key)}`, { hint: `choose from ${KEYS.join(', ')}` });
 }
 
-function entriesOf(source: string, file: string): Entry[] {
+function entriesOf(source: string, file: string): SettingLine[] {
   const lineCounter = new LineCounter();
   // Every value stays text, so that it means what it would on the command line.
   const { contents, errors } = parseDocument(source, { schema: 'failsafe', lineCounter, prettyErrors: false });

@@ -1,7 +1,7 @@
 import type { CacheModel } from '../core/cache/model.js';
 import type { CpuModel } from '../core/iu/model.js';
 import type { Device } from '../devices/device.js';
-import type { Edac, Protection } from '../devices/edac/edac.js';
+import type { Edac, MemoryCheck } from '../devices/edac/edac.js';
 import type { GpioPins } from '../devices/grlib/grgpio.js';
 import type { ErrorResponse, HardwareError } from '../devices/mec/error-handler.js';
 import type { SerialLine } from '../devices/serial-line.js';
@@ -25,7 +25,7 @@ export interface Board {
   /** The check bits of memory: flip bits through it, and hear what catches them. */
   readonly edac: Edac;
   /** What the memory controller now checks when it reads this address. */
-  protectionAt(address: number): Protection;
+  protectionAt(address: number): MemoryCheck;
   /** Undefined on the ERC32. */
   readonly gpio?: GpioPins;
   /** The CPU's last bus error, for a message. It is no part of the state. */

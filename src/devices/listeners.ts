@@ -8,7 +8,7 @@ export class Listeners<Arguments extends unknown[]> {
     return () => void (this.all = this.all.filter((other) => other !== listener));
   }
 
-  tell(...values: Arguments): void {
+  notify(...values: Arguments): void {
     for (const listener of this.all) listener(...values);
   }
 }

@@ -110,7 +110,7 @@ export class SerialLine implements Device<SerialLineState> {
   transmit(byte: number): void {
     const replayed = this.state.sent++ < this.mostSent;
     if (!replayed) this.mostSent = this.state.sent;
-    this.listeners.tell(byte, replayed);
+    this.listeners.notify(byte, replayed);
   }
 
   restored(): void {

@@ -5,7 +5,7 @@
  */
 import type { Observer } from '../core/observers/observer.js';
 import type { Device } from '../devices/device.js';
-import { Core, Mode, Own } from '../core/fpu/core.js';
+import { Core, FpuMode, FpuSlot } from '../core/fpu/core.js';
 import { FsrMask, Ftt, fttOf } from '../core/fpu/fsr.js';
 import { isFpLoad, registersRead, registersWritten } from '../core/fpu/operands.js';
 import type { Instruction } from '../isa/decode.js';
@@ -19,7 +19,7 @@ const QUEUE = ['fq.address', 'fq.instruction'];
 /** What the two can differ in, with its slot. */
 const COMPARED: readonly (readonly [name: string, slot: number])[] = [
   ...REGISTERS.map((name, register) => [name, Slot.F + (register ^ 1)] as const),
-  ...QUEUE.map((name, word) => [name, Own.Queue + word] as const),
+  ...QUEUE.map((name, word) => [name, FpuSlot.Queue + word] as const),
   ['fsr', Slot.Fsr],
 ];
 
@@ -44,7 +44,7 @@ export class FpuChecker implements Device<Differences>, Observer {
     private readonly master: Core,
     private readonly wiring: CheckerWiring,
   ) {
-    this.own = new Core(new Int32Array(Own.End), master.personality);
+    this.own = new Core(new Int32Array(FpuSlot.End), master.personality);
   }
 
   /** `strike` changes the master alone. */
@@ -60,7 +60,7 @@ export class FpuChecker implements Device<Differences>, Observer {
     const { state } = this;
     this.outcome = undefined;
     if (state.fsr & FsrMask.Fcc) return this.mismatch('FCC');
-    if (op === Op.FPop && this.master.mode === Mode.Execution) {
+    if (op === Op.FPop && this.master.mode === FpuMode.Execution) {
       this.materialise();
       this.outcome = this.own.execute(instruction);
     }
@@ -69,9 +69,9 @@ export class FpuChecker implements Device<Differences>, Observer {
   afterInstruction(_pc: number, instruction: Instruction): void {
     const { master, outcome } = this;
     if (outcome !== undefined) {
-      if ((outcome === Ftt.None) !== (master.mode === Mode.Execution)) return this.mismatch('FEXC');
+      if ((outcome === Ftt.None) !== (master.mode === FpuMode.Execution)) return this.mismatch('FEXC');
       if (outcome === Ftt.None) this.noteDifferences();
-    } else if (isFpLoad(instruction) && master.mode === Mode.Execution) {
+    } else if (isFpLoad(instruction) && master.mode === FpuMode.Execution) {
       const loaded = instruction.op === Op.Ldfsr ? ['fsr'] : namesOf(registersWritten(instruction));
       for (const name of loaded) delete this.state[name];
     } else if (storedBy(instruction).some((name) => name in this.state)) {
@@ -88,7 +88,7 @@ export class FpuChecker implements Device<Differences>, Observer {
   /** It follows the instructions only while the two may differ. */
   restored(): void {
     const { slots } = this.master;
-    const isDamaged = (slots[Slot.FpuSuspects] | slots[Own.Wrong] | slots[Own.Upset]) !== 0;
+    const isDamaged = (slots[Slot.FpuRegistersToCheck] | slots[FpuSlot.Wrong] | slots[FpuSlot.Upset]) !== 0;
     if (isDamaged || Object.keys(this.state).length > 0) {
       this.detach ??= this.wiring.observe(this);
     } else {

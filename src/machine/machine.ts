@@ -3,7 +3,7 @@ import { CHIPS } from '../boards/chips.js';
 import type { Caches } from '../core/cache/control.js';
 import type { Clock } from '../clock/clock.js';
 import type { Cpu } from '../core/iu/cpu.js';
-import type { Interpreter } from '../engines/reference/reference-interpreter.js';
+import type { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
 import type { AccessListener, Observer } from '../core/observers/observer.js';
 import type { Device } from '../devices/device.js';
 import type { SerialLine } from '../devices/serial-line.js';
@@ -99,7 +99,7 @@ export class Machine {
   /** Hears each warning once. */
   onWarning: (message: string) => void = () => {};
 
-  private readonly interpreter: Interpreter;
+  private readonly interpreter: ReferenceInterpreter;
   private readonly engine: Engine;
   private readonly watches: Watches;
   private readonly own: Device<MachineState> = { name: 'machine', state: { halt: null, resetPending: false } };
@@ -114,9 +114,9 @@ export class Machine {
   constructor(readonly options: MachineOptions) {
     checkMachineOptions(options);
     this.chip = CHIPS[options.chip];
-    const complaints = { warn: (message: string) => this.warn(message), halt: (cause: string) => this.haltFor(cause) };
+    const diagnostics = { warn: (message: string) => this.warn(message), halt: (cause: string) => this.haltFor(cause) };
     const parts = buildProcessor(this.chip, options, {
-      ...complaints,
+      ...diagnostics,
       acknowledge: (level) => this.acknowledge(level),
       errorMode: (tt, previousTt) => this.enterErrorMode(tt, previousTt),
     });
@@ -131,7 +131,7 @@ export class Machine {
     this.resetProcessor();
     this.board = this.chip.wire(
       {
-        ...complaints,
+        ...diagnostics,
         clock: this.clock,
         bus: this.bus,
         processor: this.pins(),

@@ -1,16 +1,16 @@
 import type { Chip } from '../boards/board.js';
 import { fittedCpu } from '../boards/fitted-cpu.js';
 import { AlternateSpaces } from '../core/cache/alternate-spaces.js';
-import type { Complaints } from '../core/cache/alternate-spaces.js';
+import type { Diagnostics } from '../core/cache/alternate-spaces.js';
 import { CachedPort } from '../core/cache/cached-port.js';
 import { Caches } from '../core/cache/control.js';
 import { Clock } from '../clock/clock.js';
 import { Cpu } from '../core/iu/cpu.js';
 import type { CpuSignals } from '../core/iu/cpu.js';
 import { DirectPort } from '../core/iu/direct-port.js';
-import { Interpreter } from '../engines/reference/reference-interpreter.js';
+import { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
 import type { Engine } from '../engines/engine.js';
-import { Sprinter } from '../engines/interpreter/wasm-interpreter.js';
+import { WasmInterpreter } from '../engines/interpreter/wasm-interpreter.js';
 import { Fpu } from '../core/fpu/fpu.js';
 import { Jit } from '../engines/jit/jit.js';
 import { Access, Bank } from '../memory/bank.js';
@@ -25,11 +25,11 @@ export interface ProcessorParts {
   readonly cpu: Cpu;
   readonly fpu: Fpu;
   readonly caches: Caches | undefined;
-  readonly interpreter: Interpreter;
+  readonly interpreter: ReferenceInterpreter;
   readonly engine: Engine;
 }
 
-export type ProcessorOutputs = Omit<CpuSignals, 'fetchWaitsAt'> & Complaints;
+export type ProcessorOutputs = Omit<CpuSignals, 'fetchWaitsAt'> & Diagnostics;
 
 /** Wires up memory, CPU, FPU, caches and the engine. */
 export function buildProcessor(chip: Chip, options: MachineOptions, outputs: ProcessorOutputs): ProcessorParts {
@@ -50,8 +50,18 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const caches = cacheModel && new Caches(cacheModel, cpu, isAccurate, cachesOff);
   const memory = caches?.holdsContents ? new CachedPort(cpu, caches) : new DirectPort(cpu, bus, paysWaits);
   const alternateSpaces = caches ? new AlternateSpaces(cpu, caches, memory, outputs) : memory;
-  const interpreter = new Interpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
-  const target = { state, cpu, fpu, interpreter, isAccurate, caches: caches?.holdsContents ? caches : undefined };
-  const engine = options.engine === 'interpreter' ? new Sprinter(target) : new Jit(target, options.compileThreshold);
+  const interpreter = new ReferenceInterpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
+  const target = {
+    state,
+    cpu,
+    fpu,
+    reference: interpreter,
+    isAccurate,
+    caches: caches?.holdsContents ? caches : undefined,
+  };
+  const engine =
+    options.engine === 'interpreter'
+      ? new WasmInterpreter(target, undefined, options.compileThreshold)
+      : new Jit(target, options.compileThreshold);
   return { clock, bus, cpu, fpu, caches, interpreter, engine };
 }

@@ -54,13 +54,13 @@ export class Protection {
     if (registers) {
       this.registers = new RegisterProtection(cpu, registers, {
         found: (register, trap) =>
-          this.tell({ unit: 'register', register, trap, response: board.hardwareError?.('iu') }),
+          this.notify({ unit: 'register', register, trap, response: board.hardwareError?.('iu') }),
         instructions: () => machine.instructions,
       });
     }
     if (hasControlParity) {
       this.control = new ControlParity(cpu, (register, trap) =>
-        this.tell({ unit: 'control', register, trap, response: board.hardwareError?.('iu') }),
+        this.notify({ unit: 'control', register, trap, response: board.hardwareError?.('iu') }),
       );
     }
     if (options.fpuChecker) {
@@ -68,7 +68,7 @@ export class Protection {
         mismatch: (output) => {
           // The master's own HWERROR comes with its FEXC, and the MEC may halt before the trap is taken.
           if (output === 'FEXC') this.noticeFpuError(Trap.FpException);
-          this.tell({ unit: 'checker', output, response: board.hardwareError?.('fpu-compare') });
+          this.notify({ unit: 'checker', output, response: board.hardwareError?.('fpu-compare') });
         },
         observe: (observer) => machine.observe(observer),
       });
@@ -76,9 +76,9 @@ export class Protection {
     for (const device of [this.registers, this.control, this.checker]) if (device) machine.carry(device);
 
     machine.observe({ fault: (tt) => this.noticeFpuError(tt), reset: () => this.registers?.reset() });
-    board.edac.onError((address, outcome) => this.tell({ unit: 'memory', address, outcome }));
+    board.edac.onError((address, outcome) => this.notify({ unit: 'memory', address, outcome }));
     if (caches)
-      caches.onParityError = (cache, part, cacheAddress) => this.tell({ unit: 'cache', cache, part, cacheAddress });
+      caches.onParityError = (cache, part, cacheAddress) => this.notify({ unit: 'cache', cache, part, cacheAddress });
   }
 
   /** Returns a function that removes the listener. */
@@ -96,10 +96,10 @@ export class Protection {
   private noticeFpuError(tt: number): void {
     const ftt = fttOf(this.machine.fpu.core.fsr);
     if (tt !== Trap.FpException || ftt < Ftt.DataBus) return;
-    this.tell({ unit: 'fpu', ftt, response: this.machine.board.hardwareError?.('fpu') });
+    this.notify({ unit: 'fpu', ftt, response: this.machine.board.hardwareError?.('fpu') });
   }
 
-  private tell(error: FoundError): void {
-    this.listeners.tell(error);
+  private notify(error: FoundError): void {
+    this.listeners.notify(error);
   }
 }

@@ -33,7 +33,7 @@ export enum Mark {
   /** A tool wants to hear of loads and stores. */
   Watched = 4,
   /** The board's controller must see every access that reaches memory: the check bits are not the right ones. */
-  Suspect = 8,
+  NeedsCheck = 8,
 }
 
 export const PAGE_BYTES = 4096;
@@ -70,15 +70,15 @@ export class Bank {
    * own cycles; on a LEON3 they are spent only when the access gets past the cache. Set them with `Bus.configure`.
    */
   readonly waits = new Int32Array(Access.Count);
-  /** Whether any word is `Suspect`. */
-  hasSuspects = false;
-  /** Hears that a `Compiled` word has changed or become `Suspect`. */
+  /** Whether any word is `NeedsCheck`. */
+  hasWordsToCheck = false;
+  /** Hears that a `Compiled` word has changed or become `NeedsCheck`. */
   onCompiledWordChange: (address: number) => void = () => {};
 
   private image: BankImage = new Map();
   private readonly dirtyPages = new Set<number>();
   private readonly compiledPages = new Set<number>();
-  private readonly suspects = new Set<number>();
+  private readonly wordsToCheck = new Set<number>();
 
   /** The areas that a bank asks of `State.allocate`. */
   static areasFor({ size }: BankPlan): number[] {
@@ -161,10 +161,10 @@ export class Bank {
     const index = this.indexOf(address);
     this.marks[index] = on ? this.marks[index] | mark : this.marks[index] & ~mark;
     if (mark === Mark.Compiled && on) this.compiledPages.add(Math.floor(index / PAGE_WORDS));
-    if (mark !== Mark.Suspect) return;
-    if (on) this.suspects.add(index);
-    else this.suspects.delete(index);
-    this.hasSuspects = this.suspects.size > 0;
+    if (mark !== Mark.NeedsCheck) return;
+    if (on) this.wordsToCheck.add(index);
+    else this.wordsToCheck.delete(index);
+    this.hasWordsToCheck = this.wordsToCheck.size > 0;
     if (on && this.marks[index] & Mark.Compiled) this.compiledWordChanged(index);
   }
 
@@ -191,11 +191,11 @@ export class Bank {
     return image;
   }
 
-  /** Also clears every `Suspect` mark: the board sets those again from its own restored state. */
+  /** Also clears every `NeedsCheck` mark: the board sets those again from its own restored state. */
   restore(image: BankImage): void {
-    for (const index of this.suspects) this.marks[index] &= ~Mark.Suspect;
-    this.suspects.clear();
-    this.hasSuspects = false;
+    for (const index of this.wordsToCheck) this.marks[index] &= ~Mark.NeedsCheck;
+    this.wordsToCheck.clear();
+    this.hasWordsToCheck = false;
     for (const page of this.pagesThatMayDiffer(image)) this.replacePage(page, image.get(page) ?? ZERO_PAGE);
     this.startFrom(image);
   }

@@ -19,7 +19,7 @@ export interface Transfer {
 
 /**
  * The board's side of the bus. It sees every transfer but these: reads of decoded RAM and PROM words that are not
- * `Suspect`, and stores to such RAM words for which `storesArePlain`.
+ * `NeedsCheck`, and stores to such RAM words for which `storesArePlain`.
  */
 export interface BusController {
   /** Sets `word` and `waits`. False is a bus error. */
@@ -100,7 +100,7 @@ export class Bus {
   read(address: number, size: number, access: Access, supervisor: boolean): boolean {
     const { transfer } = this;
     const bank = this.decodedBankAt(address);
-    if (bank === undefined || bank.hasMark(address, Mark.Suspect)) {
+    if (bank === undefined || bank.hasMark(address, Mark.NeedsCheck)) {
       return this.controller.read(this.begin(address, size, access, supervisor, 0));
     }
     transfer.word = bank.read(address);
@@ -110,7 +110,7 @@ export class Bus {
 
   write(address: number, size: number, access: Access, supervisor: boolean, word: number): boolean {
     const { ram } = this;
-    if (this.decodedBankAt(address) !== ram || ram.hasMark(address, Mark.Suspect) || !this.isPlainStore(address)) {
+    if (this.decodedBankAt(address) !== ram || ram.hasMark(address, Mark.NeedsCheck) || !this.isPlainStore(address)) {
       return this.controller.write(this.begin(address, size, access, supervisor, word));
     }
     ram.write(address, size, word);

@@ -47,7 +47,7 @@ export enum Slot {
   /** 0 when the FPU is in execution mode with nothing to report. Otherwise compiled code leaves all FP work to it. */
   FpuAttention,
   /** Bit n: f[n] needs the FPU's own look (its parity is bad). Compiled code does not touch such a register. */
-  FpuSuspects,
+  FpuRegistersToCheck,
   /** 53 slots that the FPU lays out for itself: mode, queue, parity bits. */
   FpuPrivate,
 
@@ -77,9 +77,9 @@ export enum Slot {
   /** For each window, then for the f registers: the registers that somebody watches (see core/observers/register-marks.ts). */
   RegisterMarks,
   /** See engines/codegen/engine-slots.ts. */
-  Scratch = End + 16,
+  Engine = End + 16,
   /** See core/observers/cache-log.ts. */
-  CacheLogLength = Scratch + 64,
+  CacheLogLength = Engine + 64,
   CacheLog,
   Count = CacheLog + 5000,
 }

@@ -76,13 +76,13 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   tuneV8();
   const campaign = new Campaign(program, options, plan, locator);
   const job = jobOf(campaign, program);
-  const tell = (message: string): void => {
+  const say = (message: string): void => {
     progress?.clear();
     note(message);
   };
   let progress: Progress | undefined = undefined;
   const executor = address
-    ? await (await import('./queue.js')).openQueue(address, job, tell)
+    ? await (await import('./queue.js')).openQueue(address, job, say)
     : new (await import('./threads.js')).Threads(job, flags.jobs);
 
   const folder = new CampaignFolder(flags.out, job);
@@ -92,7 +92,7 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   progress = new Progress(plan.runs, tally.runs);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
     process.once(signal, () => {
-      tell(`stopped after ${sofar()}; the same command goes on from there`);
+      say(`stopped after ${sofar()}; the same command goes on from there`);
       process.exit(statusAfter(signal));
     });
   }

@@ -8,7 +8,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { RESULTS_HEADER, parseRow } from '../../tools/faults/campaign/results.js';
-import { Tally } from '../../tools/faults/campaign/tally.js';
+import { OutcomeCounts } from '../../tools/faults/campaign/outcome-counts.js';
 import { InputError } from '../../text/input-error.js';
 import { textLines } from '../../text/decoding.js';
 import { attempt, jsonText, makeFolder, readChunks, readText, writeFileAtomically } from '../files.js';
@@ -70,7 +70,7 @@ function claim(folder: string, job: Job): void {
 
 export class CampaignFolder {
   /** Of the rows that are in the file. */
-  readonly tally = new Tally();
+  readonly tally = new OutcomeCounts();
   private readonly path: string;
   private readonly descriptor: number;
   /** The bytes of whole lines. */

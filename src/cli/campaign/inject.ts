@@ -8,7 +8,7 @@ import type { RunSession, RunTool } from '../run/extension.js';
 import { printAside, warn } from '../terminal.js';
 import type { InjectFlags } from './inject-flags.js';
 
-function tell({ events, missed, outcome }: Story): void {
+function printStory({ events, missed, outcome }: Story): void {
   for (const upset of missed) warn(`the run ended before the time of --inject ${upset}`);
   if (events.length === 0) return;
   const lines = events.map(formatEvent);
@@ -28,7 +28,7 @@ export function attach({ machine }: RunSession, flags: InjectFlags): RunTool {
   return {
     finish(stop) {
       const story = experiment.story(stop, Math.round(timeLimit * machine.clock.hertz));
-      tell(story);
+      printStory(story);
       return { upsets: story };
     },
   };

@@ -47,7 +47,7 @@ class QueueExecutor implements Executor {
     private readonly redis: Redis,
     private readonly address: RedisAddress,
     private readonly text: string,
-    private readonly tell: Tell,
+    private readonly say: Tell,
   ) {
     this.id = jobId(text);
     // The other connection reports outages.
@@ -96,7 +96,7 @@ class QueueExecutor implements Executor {
     if (this.hasToldOfNoWorker || performance.now() - this.lastAnswer < LONELY_MS) return;
     this.hasToldOfNoWorker = (await this.queue.getActiveCount()) === 0;
     if (this.hasToldOfNoWorker)
-      this.tell(`waiting for a worker; start one with radsparc worker --queue ${this.address.name}`);
+      this.say(`waiting for a worker; start one with radsparc worker --queue ${this.address.name}`);
   }
 
   /** BullMQ ignores a job whose id it already has. */
@@ -134,7 +134,7 @@ class QueueExecutor implements Executor {
   }
 }
 
-export async function openQueue(address: RedisAddress, job: Job, tell: Tell): Promise<Executor> {
+export async function openQueue(address: RedisAddress, job: Job, say: Tell): Promise<Executor> {
   const text = encodeJob(job);
-  return new QueueExecutor(await connect(address, tell), address, text, tell);
+  return new QueueExecutor(await connect(address, say), address, text, say);
 }

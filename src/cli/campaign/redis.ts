@@ -20,11 +20,11 @@ function problemOf({ code, message }: NodeJS.ErrnoException): string {
 }
 
 /** Throws InputError if the first attempt fails. With `isPatient`, only if a server answers and refuses. */
-export async function connect(address: RedisAddress, tell: Tell, isPatient = false): Promise<Redis> {
+export async function connect(address: RedisAddress, say: Tell, isPatient = false): Promise<Redis> {
   const redis = new Redis(connectionOptions(address));
   let isAway = false;
   const away = (): void => {
-    if (!isAway) tell(`${address.name} does not answer; trying until it does`);
+    if (!isAway) say(`${address.name} does not answer; trying until it does`);
     isAway = true;
   };
   await new Promise<void>((resolve, reject) => {
@@ -40,7 +40,7 @@ export async function connect(address: RedisAddress, tell: Tell, isPatient = fal
       if (!isPatient || error.name === 'ReplyError') refuse(problemOf(error));
     });
     redis.on('reconnecting', away).on('ready', () => {
-      if (isAway) tell(`${address.name} answers`);
+      if (isAway) say(`${address.name} answers`);
       isAway = false;
       isSettled = true;
       resolve();

@@ -7,7 +7,7 @@ import { Ccr } from './control.js';
 import type { CacheName, CachePart, Caches } from './control.js';
 
 /** How to tell the user that the guest wants something that is not there. */
-export interface Complaints {
+export interface Diagnostics {
   warn(message: string): void;
   halt(cause: string): void;
 }
@@ -37,7 +37,7 @@ export class AlternateSpaces implements DataPort {
     private readonly cpu: Cpu,
     private readonly caches: Caches,
     private readonly memory: DataPort,
-    private readonly complaints: Complaints,
+    private readonly diagnostics: Diagnostics,
   ) {}
 
   load(address: number, size: number, access: Access, fullAsi: number): number {
@@ -92,7 +92,7 @@ export class AlternateSpaces implements DataPort {
     if (register >= MMU_WRITABLE_BITS.length) return;
     this.cpu.slots[Slot.Mmu + register] = word & MMU_WRITABLE_BITS[register];
     if (register === 0 && word & MMU_ENABLE) {
-      this.complaints.halt('the program turned on the MMU, and address translation is not simulated');
+      this.diagnostics.halt('the program turned on the MMU, and address translation is not simulated');
     }
   }
 
@@ -108,7 +108,7 @@ export class AlternateSpaces implements DataPort {
     const isGuarded = caches.model.guardsIcacheDiagnostics && (caches.control & Ccr.IcacheUsed) !== 0;
     cpu.status.failed = caches.isFlushing(cache) || (cache === 'icache' ? isGuarded : size !== 4);
     if (caches.holdsContents) return cpu.status.failed ? undefined : diagnostic;
-    this.complaints.warn('the program looks into a cache, which holds nothing with fast timing; use accurate timing');
+    this.diagnostics.warn('the program looks into a cache, which holds nothing with fast timing; use accurate timing');
     return undefined;
   }
 }

@@ -32,7 +32,7 @@ export enum LineFlag {
   /** The way at rank 0. */
   RecentWay = 1,
   /** Compiled code leaves every miss on this line to the interpreter. */
-  Suspect = 2,
+  NeedsCheck = 2,
 }
 
 /** One line of one way, as the cache note shows it. */
@@ -94,8 +94,8 @@ export abstract class CacheArrays {
     return (this.slots[this.base + Part.Lines + line] & LineFlag.RecentWay) ^ rank;
   }
 
-  isSuspect(line: number): boolean {
-    return (this.slots[this.base + Part.Lines + line] & LineFlag.Suspect) !== 0;
+  needsCheck(line: number): boolean {
+    return (this.slots[this.base + Part.Lines + line] & LineFlag.NeedsCheck) !== 0;
   }
 
   /** The rank whose tag is that of `address`, or -1. If both are, one with all of `validBits` comes first. */
@@ -147,7 +147,7 @@ export abstract class CacheArrays {
       this.promote(line, this.wayOf(line, 1));
       this.setTag(line, 0, 0);
       this.setTag(line, 1, 0);
-      this.slots[this.base + Part.Lines + line] &= ~LineFlag.Suspect;
+      this.slots[this.base + Part.Lines + line] &= ~LineFlag.NeedsCheck;
     }
     this.dataParity.fill(0);
     this.tagParity.fill(0);
@@ -168,7 +168,7 @@ export abstract class CacheArrays {
       isSuspect ||= mask !== 0;
     }
     const flags = this.base + Part.Lines + line;
-    this.slots[flags] = (this.slots[flags] & LineFlag.RecentWay) | (isSuspect ? LineFlag.Suspect : 0);
+    this.slots[flags] = (this.slots[flags] & LineFlag.RecentWay) | (isSuspect ? LineFlag.NeedsCheck : 0);
   }
 
   /** For tools. */

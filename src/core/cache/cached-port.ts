@@ -109,7 +109,7 @@ export class CachedPort implements MemoryPort {
     }
     this.counters[Counter.IcacheReads]++;
     const line = icache.lineOf(address);
-    const isSuspect = icache.isSuspect(line);
+    const isSuspect = icache.needsCheck(line);
     if (isSuspect) caches.checkParity('icache', address, 1);
 
     const valid = icache.validBitOf(address);
@@ -171,7 +171,7 @@ export class CachedPort implements MemoryPort {
     const { dcache } = caches;
     this.countAccess(Counter.DcacheReads, address);
     const line = dcache.lineOf(address);
-    const isSuspect = dcache.isSuspect(line);
+    const isSuspect = dcache.needsCheck(line);
     if (isSuspect) caches.checkParity('dcache', address, size === 8 ? 2 : 1);
 
     const isForced = asi < Asi.UserInstruction;
@@ -212,7 +212,7 @@ export class CachedPort implements MemoryPort {
       return;
     }
     const line = dcache.lineOf(address);
-    const isSuspect = dcache.isSuspect(line);
+    const isSuspect = dcache.needsCheck(line);
     if (isSuspect) caches.checkParity('dcache', address, size < 4 ? 1 : 0);
 
     const valid = dcache.validBitOf(address) * (size === 8 ? 3 : 1);

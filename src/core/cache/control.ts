@@ -175,10 +175,10 @@ export class Caches {
   /** Compiled code stands for what is in memory, so an instruction line that holds anything else is suspect too. */
   review(cache: CacheName, line: number): void {
     const { bus } = this.cpu;
-    const wasSuspect = this[cache].isSuspect(line);
+    const wasSuspect = this[cache].needsCheck(line);
     if (cache === 'dcache') this.dcache.review(line);
     else this.icache.review(line, (address, word) => bus.bankAt(address)?.read(address) !== word);
-    if (this[cache].isSuspect(line) !== wasSuspect) this.cpu.clock.yieldNow();
+    if (this[cache].needsCheck(line) !== wasSuspect) this.cpu.clock.yieldNow();
   }
 
   private takeError(cache: CacheName, part: CachePart, cacheAddress: number, counts = true): boolean {

@@ -18,12 +18,12 @@ import type { Personality } from './personalities.js';
 
 /** Figure 15. */
 // prettier-ignore
-export enum Mode { Execution, Pending, Exception }
+export enum FpuMode { Execution, Pending, Exception }
 
 export const MODE_NAMES: readonly string[] = ['execution', 'pending exception', 'exception'];
 
 /** The core's own slots. */
-export enum Own {
+export enum FpuSlot {
   /** `Slot.FpuPrivate`. The bundler inlines these only if the number is written out; a test keeps the two equal. */
   Mode = 203,
   QueueLength,
@@ -77,8 +77,8 @@ export class Core {
     this.datapath = new Datapath(personality.numbers);
   }
 
-  get mode(): Mode {
-    return this.slots[Own.Mode];
+  get mode(): FpuMode {
+    return this.slots[FpuSlot.Mode];
   }
 
   get fsr(): number {
@@ -86,15 +86,15 @@ export class Core {
   }
 
   get queueLength(): number {
-    return this.slots[Own.QueueLength];
+    return this.slots[FpuSlot.QueueLength];
   }
 
   /** Clears all but the f registers and their check bits (3.4.3). */
   reset(): void {
     const { slots } = this;
-    slots.fill(0, Own.Mode, Own.EvenWrong);
-    slots.fill(0, Own.Upset, Own.End);
-    slots[Own.Wrong] = 0;
+    slots.fill(0, FpuSlot.Mode, FpuSlot.EvenWrong);
+    slots.fill(0, FpuSlot.Upset, FpuSlot.End);
+    slots[FpuSlot.Wrong] = 0;
     slots[Slot.Fsr] = this.personality.version << FsrShift.Version;
   }
 
@@ -105,12 +105,12 @@ export class Core {
   writeRegister(register: number, value: number): void {
     const { slots } = this;
     slots[Slot.F + (register ^ 1)] = value;
-    const forced = slots[Own.Forced];
-    if ((slots[Slot.FpuSuspects] | forced) === 0) return;
+    const forced = slots[FpuSlot.Forced];
+    if ((slots[Slot.FpuRegistersToCheck] | forced) === 0) return;
     const bit = 1 << register;
-    slots[Own.EvenWrong] = (slots[Own.EvenWrong] & ~bit) | (forced & Check.RegisterEven ? bit : 0);
-    slots[Own.OddWrong] = (slots[Own.OddWrong] & ~bit) | (forced & Check.RegisterOdd ? bit : 0);
-    slots[Slot.FpuSuspects] = slots[Own.EvenWrong] | slots[Own.OddWrong];
+    slots[FpuSlot.EvenWrong] = (slots[FpuSlot.EvenWrong] & ~bit) | (forced & Check.RegisterEven ? bit : 0);
+    slots[FpuSlot.OddWrong] = (slots[FpuSlot.OddWrong] & ~bit) | (forced & Check.RegisterOdd ? bit : 0);
+    slots[Slot.FpuRegistersToCheck] = slots[FpuSlot.EvenWrong] | slots[FpuSlot.OddWrong];
   }
 
   loadFsr(value: number): void {
@@ -121,7 +121,7 @@ export class Core {
 
   /** Word 0 is the address of the oldest entry, word 1 its instruction. */
   readQueue(word: number): number {
-    return this.slots[Own.Queue + word];
+    return this.slots[FpuSlot.Queue + word];
   }
 
   queueEntries(): QueueEntry[] {
@@ -134,7 +134,7 @@ export class Core {
 
   enqueue(address: number, word: number): void {
     const { slots } = this;
-    const entry = Own.Queue + 2 * slots[Own.QueueLength]++;
+    const entry = FpuSlot.Queue + 2 * slots[FpuSlot.QueueLength]++;
     slots[entry] = address;
     slots[entry + 1] = word;
     slots[Slot.Fsr] |= FsrMask.Qne;
@@ -144,14 +144,14 @@ export class Core {
   dequeue(): void {
     const { slots } = this;
     if (this.queueLength > 1) {
-      slots.copyWithin(Own.Queue, Own.Queue + 2, Own.EvenWrong);
-      slots[Own.QueueLength]--;
+      slots.copyWithin(FpuSlot.Queue, FpuSlot.Queue + 2, FpuSlot.EvenWrong);
+      slots[FpuSlot.QueueLength]--;
       return;
     }
-    slots[Own.QueueLength] = 0;
-    slots[Own.Wrong] &= ~Check.Queue;
+    slots[FpuSlot.QueueLength] = 0;
+    slots[FpuSlot.Wrong] &= ~Check.Queue;
     slots[Slot.Fsr] &= ~FsrMask.Qne;
-    if (this.mode === Mode.Exception) slots[Own.Mode] = Mode.Execution;
+    if (this.mode === FpuMode.Exception) slots[FpuSlot.Mode] = FpuMode.Execution;
   }
 
   /** STDFQ has stored the entry. This is the only time that its address is checked (4.2.4). */
@@ -164,8 +164,8 @@ export class Core {
   /** Enters pending exception mode. */
   raise(ftt: Ftt): void {
     const { slots } = this;
-    if (this.mode === Mode.Pending && FTT_PRIORITY[fttOf(this.fsr)] <= FTT_PRIORITY[ftt]) return;
-    slots[Own.Mode] = Mode.Pending;
+    if (this.mode === FpuMode.Pending && FTT_PRIORITY[fttOf(this.fsr)] <= FTT_PRIORITY[ftt]) return;
+    slots[FpuSlot.Mode] = FpuMode.Pending;
     slots[Slot.Fsr] = (this.fsr & ~FsrMask.Ftt) | (ftt << FsrShift.Ftt);
     // An error in the FSR is reported once: writing FTT makes a new check bit.
     if (ftt === Ftt.NonRestartable) this.regenerate(Check.Fsr);
@@ -173,15 +173,16 @@ export class Core {
 
   /** FXACK. Exception mode lasts until the queue is empty, which it may be already. */
   acknowledge(): void {
-    if (this.mode === Mode.Pending) this.slots[Own.Mode] = this.queueLength > 0 ? Mode.Exception : Mode.Execution;
+    if (this.mode === FpuMode.Pending)
+      this.slots[FpuSlot.Mode] = this.queueLength > 0 ? FpuMode.Exception : FpuMode.Execution;
   }
 
   /** The trap that a store raises on itself. None does in exception mode (3.3.3.1). `stale` masks registers out. */
   faultOfStore(store: Instruction, stale = 0): Ftt {
-    if (this.mode !== Mode.Execution) return Ftt.None;
+    if (this.mode !== FpuMode.Execution) return Ftt.None;
     if (store.op === Op.Stdfq) return this.queueLength === 0 ? Ftt.Sequence : Ftt.None;
     if (store.op === Op.Stfsr) return this.isWrong(Check.Fsr) ? Ftt.NonRestartable : Ftt.None;
-    return this.slots[Slot.FpuSuspects] & registersRead(store) & ~stale ? Ftt.NonRestartable : Ftt.None;
+    return this.slots[Slot.FpuRegistersToCheck] & registersRead(store) & ~stale ? Ftt.NonRestartable : Ftt.None;
   }
 
   implements(operation: FpOperation | undefined): operation is FpOperation {
@@ -193,7 +194,7 @@ export class Core {
   execute(instruction: Instruction): Ftt {
     const { slots, datapath, personality } = this;
     const { fp } = instruction;
-    if ((slots[Slot.FpuSuspects] | slots[Own.Wrong] | slots[Own.Forced]) !== 0) {
+    if ((slots[Slot.FpuRegistersToCheck] | slots[FpuSlot.Wrong] | slots[FpuSlot.Forced]) !== 0) {
       const error = this.parityError(instruction);
       if (error !== Ftt.None) return error;
     }
@@ -209,7 +210,7 @@ export class Core {
     }
     datapath.rounding = fsr >>> FsrShift.Rd;
     datapath.compute(fp);
-    if (slots[Own.Upset] !== 0) this.upsetResult();
+    if (slots[FpuSlot.Upset] !== 0) this.upsetResult();
 
     fsr &= ~FsrMask.Cexc;
     const enabled = (fsr & FsrMask.Tem) >> FsrShift.Tem;
@@ -220,7 +221,7 @@ export class Core {
     }
 
     fsr |= datapath.flags | (datapath.flags << FsrShift.Aexc);
-    if (slots[Own.Mode] === Mode.Execution) fsr &= ~FsrMask.Ftt;
+    if (slots[FpuSlot.Mode] === FpuMode.Execution) fsr &= ~FsrMask.Ftt;
     if (fp.rd === FpType.None) {
       fsr = (fsr & ~FsrMask.Fcc) | ((datapath.high << FsrShift.Fcc) & FsrMask.Fcc);
     } else if (fp.rd === FpType.Double) {
@@ -247,38 +248,38 @@ export class Core {
   /** Returns a way to put the f registers and the FSR back as they are now, but for a trap raised in between. */
   checkpoint(): () => void {
     const { slots } = this;
-    const before = slots.slice(0, Own.End);
+    const before = slots.slice(0, FpuSlot.End);
     return () => {
-      const kept = this.mode === Mode.Execution ? FsrMask.Qne : FsrMask.Qne | FsrMask.Ftt;
+      const kept = this.mode === FpuMode.Execution ? FsrMask.Qne : FsrMask.Qne | FsrMask.Ftt;
       slots.set(before.subarray(Slot.F, Slot.Fsr), Slot.F);
       slots[Slot.Fsr] = (before[Slot.Fsr] & ~kept) | (this.fsr & kept);
-      for (const slot of [Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong]) slots[slot] = before[slot];
+      for (const slot of [Slot.FpuRegistersToCheck, FpuSlot.EvenWrong, FpuSlot.OddWrong]) slots[slot] = before[slot];
     };
   }
 
   /** The data path's latches are loaded anew. */
   clearDatapath(): void {
-    this.slots.fill(0, Own.Upset, Own.FsrLoading);
-    this.slots[Own.Wrong] &= ~Check.Datapath;
+    this.slots.fill(0, FpuSlot.Upset, FpuSlot.FsrLoading);
+    this.slots[FpuSlot.Wrong] &= ~Check.Datapath;
   }
 
   isWrong(checks: Check): boolean {
-    return (this.slots[Own.Wrong] & checks) !== 0;
+    return (this.slots[FpuSlot.Wrong] & checks) !== 0;
   }
 
   /** 1 if TESTPAR has made this generator faulty. */
   forced(check: Check): number {
-    return this.slots[Own.Forced] & check ? 1 : 0;
+    return this.slots[FpuSlot.Forced] & check ? 1 : 0;
   }
 
   private regenerate(checks: Check): void {
     const { slots } = this;
-    slots[Own.Wrong] = (slots[Own.Wrong] & ~checks) | (slots[Own.Forced] & checks);
+    slots[FpuSlot.Wrong] = (slots[FpuSlot.Wrong] & ~checks) | (slots[FpuSlot.Forced] & checks);
   }
 
   /** Only what the FPop uses is checked (4.2.1). Damage to the data path alone leaves it fit to be run again. */
   private parityError(instruction: Instruction): Ftt {
-    const sources = this.slots[Slot.FpuSuspects] & registersRead(instruction);
+    const sources = this.slots[Slot.FpuRegistersToCheck] & registersRead(instruction);
     let error = Ftt.None;
     if (sources !== 0 || this.isWrong(Check.Fsr | Check.QueueInstruction)) error = Ftt.NonRestartable;
     else if (this.isWrong(Check.Datapath) || this.forced(Check.Datapath)) error = Ftt.Restartable;
@@ -291,16 +292,16 @@ export class Core {
     const high = operation.rs2 === FpType.Double ? ~1 : ~0;
     this.datapath.setOperands(
       operation,
-      this.readRegister(rs1 & high) ^ slots[Own.UpsetWords],
-      this.readRegister(rs1 | 1) ^ slots[Own.UpsetWords + 1],
-      this.readRegister(rs2 & high) ^ slots[Own.UpsetWords + 2],
-      this.readRegister(rs2 | 1) ^ slots[Own.UpsetWords + 3],
+      this.readRegister(rs1 & high) ^ slots[FpuSlot.UpsetWords],
+      this.readRegister(rs1 | 1) ^ slots[FpuSlot.UpsetWords + 1],
+      this.readRegister(rs2 & high) ^ slots[FpuSlot.UpsetWords + 2],
+      this.readRegister(rs2 | 1) ^ slots[FpuSlot.UpsetWords + 3],
     );
   }
 
   private upsetResult(): void {
-    this.datapath.high ^= this.slots[Own.UpsetWords + 4];
-    this.datapath.low ^= this.slots[Own.UpsetWords + 5];
+    this.datapath.high ^= this.slots[FpuSlot.UpsetWords + 4];
+    this.datapath.low ^= this.slots[FpuSlot.UpsetWords + 5];
     this.clearDatapath();
   }
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { label, machineWith } from '../../../test/support/machine.js';
 import { Counter, Slot } from '../../state/state.js';
-import { Own } from './core.js';
+import { FpuSlot } from './core.js';
 
 const [NX, DZ, UF, OF, NV] = [1, 2, 4, 8, 16];
 const [TEM, NS, QNE, UNTOUCHED] = [23, 1 << 22, 1 << 13, 0x5a5a5a5a];
@@ -35,8 +35,8 @@ function run(code: string, { a = [0], b = [0], fsr = 0, prepare = undefined, ...
 }
 
 test("the core's slots lie in the room that the state leaves for them", () => {
-  expect(Own.Mode).toBe(Slot.FpuPrivate);
-  expect(Own.End).toBeLessThanOrEqual(Slot.Tick);
+  expect(FpuSlot.Mode).toBe(Slot.FpuPrivate);
+  expect(FpuSlot.End).toBeLessThanOrEqual(Slot.Tick);
 });
 
 describe('the TSC692E', () => {

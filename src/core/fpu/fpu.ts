@@ -9,7 +9,7 @@ import { Counter, Slot } from '../../state/state.js';
 import type { State } from '../../state/state.js';
 import { Admission } from './contract.js';
 import type { FloatingPointUnit, FpPlan, FpuTraits } from './contract.js';
-import { Core, MODE_NAMES, Mode, Own } from './core.js';
+import { Core, MODE_NAMES, FpuMode, FpuSlot } from './core.js';
 import type { QueueEntry } from './core.js';
 import { grfpuCycles, tsc692eCycles } from './cycle-counts.js';
 import type { Column, FpuCycles } from './cycle-counts.js';
@@ -97,7 +97,7 @@ export class Fpu implements FloatingPointUnit {
   admit(instruction: Instruction, plan: FpPlan): Admission {
     this.extraCycles = 0;
     this.hasBadData = false;
-    if ((this.slots[Slot.FpuAttention] | this.slots[Slot.FpuSuspects]) !== 0)
+    if ((this.slots[Slot.FpuAttention] | this.slots[Slot.FpuRegistersToCheck]) !== 0)
       return this.admitWithCare(instruction, plan);
     this.wait(plan);
     return instruction.op === Op.Stdfq ? this.admitStore(instruction) : Admission.Proceed;
@@ -117,13 +117,13 @@ export class Fpu implements FloatingPointUnit {
       const next = slots[Slot.Tick] + loadCycles(instruction) + fetchWaits;
       slots[Slot.FpuReady + Resource.AfterLdfsr] = next;
       slots[Slot.FpuReady + Resource.SecondAfterLdfsr] = next + 1 + fetchWaits;
-      slots[Own.FsrLoading] = slots[Slot.FpuAttention] = 1;
+      slots[FpuSlot.FsrLoading] = slots[Slot.FpuAttention] = 1;
     }
   }
 
   operate(instruction: Instruction, address: number): void {
     const { core, slots } = this;
-    if (core.mode !== Mode.Execution) {
+    if (core.mode !== FpuMode.Execution) {
       // It was issued behind an FPop that has yet to report its exception.
       if (core.queueLength < core.personality.queueDepth) core.enqueue(address, instruction.word);
       return;
@@ -196,8 +196,8 @@ export class Fpu implements FloatingPointUnit {
   private admitWithCare(instruction: Instruction, plan: FpPlan): Admission {
     const { core } = this;
     this.held = 0;
-    if (core.mode === Mode.Pending) return this.admitWhilePending(instruction, plan);
-    if (core.mode === Mode.Exception) {
+    if (core.mode === FpuMode.Pending) return this.admitWhilePending(instruction, plan);
+    if (core.mode === FpuMode.Exception) {
       if (instruction.op !== Op.FPop && !isFpLoad(instruction)) return Admission.Proceed;
       if (!this.fast) this.stall(SEQUENCE_ERROR_CYCLES);
       this.raise(Ftt.Sequence, 0);
@@ -205,7 +205,7 @@ export class Fpu implements FloatingPointUnit {
     }
     const arrival = this.slots[Slot.Tick];
     this.wait(plan);
-    if (this.slots[Own.FsrLoading] !== 0) this.waitForLdfsr(instruction, arrival);
+    if (this.slots[FpuSlot.FsrLoading] !== 0) this.waitForLdfsr(instruction, arrival);
     return isFpStore(instruction) ? this.admitStore(instruction) : Admission.Proceed;
   }
 
@@ -261,7 +261,7 @@ export class Fpu implements FloatingPointUnit {
       this.stall(this.held);
     }
     if (isNext && op === Op.FBfcc) return;
-    this.slots[Own.FsrLoading] = 0;
+    this.slots[FpuSlot.FsrLoading] = 0;
     this.updateAttention();
   }
 
@@ -288,7 +288,7 @@ export class Fpu implements FloatingPointUnit {
 
   private updateAttention(): void {
     const { slots } = this;
-    const reasons = slots[Own.Mode] | slots[Own.Wrong] | slots[Own.Upset] | slots[Own.FsrLoading];
+    const reasons = slots[FpuSlot.Mode] | slots[FpuSlot.Wrong] | slots[FpuSlot.Upset] | slots[FpuSlot.FsrLoading];
     slots[Slot.FpuAttention] = reasons === 0 ? 0 : 1;
   }
 }

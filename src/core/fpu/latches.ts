@@ -1,6 +1,6 @@
 /** The core's storage, as things whose bits an upset can flip. */
 import { Slot } from '../../state/state.js';
-import { Check, Own } from './core.js';
+import { Check, FpuSlot } from './core.js';
 import type { Core } from './core.js';
 import { FsrMask } from './fsr.js';
 
@@ -24,8 +24,8 @@ function registerLatch({ slots, personality }: Core, register: number): Latch {
     flip(bit) {
       if (bit < 32) slots[Slot.F + (register ^ 1)] ^= 1 << bit;
       if (!personality.hasParity) return;
-      slots[bit % 2 === 0 ? Own.EvenWrong : Own.OddWrong] ^= 1 << register;
-      slots[Slot.FpuSuspects] = slots[Own.EvenWrong] | slots[Own.OddWrong];
+      slots[bit % 2 === 0 ? FpuSlot.EvenWrong : FpuSlot.OddWrong] ^= 1 << register;
+      slots[Slot.FpuRegistersToCheck] = slots[FpuSlot.EvenWrong] | slots[FpuSlot.OddWrong];
     },
   };
 }
@@ -41,7 +41,7 @@ function fsrLatch({ slots, personality }: Core): Latch {
     flip(bit) {
       if (bit < 32 && (stored & (1 << bit)) === 0) return;
       if (bit < 32) slots[Slot.Fsr] ^= 1 << bit;
-      if (personality.hasParity) slots[Own.Wrong] ^= Check.Fsr;
+      if (personality.hasParity) slots[FpuSlot.Wrong] ^= Check.Fsr;
     },
   };
 }
@@ -55,8 +55,8 @@ function queueLatch(core: Core, name: string, word: number, check: Check): Latch
     checkBits: personality.hasParity ? 1 : 0,
     flip(bit) {
       if (core.queueLength === 0) return;
-      if (bit < 32) slots[Own.Queue + word] ^= 1 << bit;
-      if (personality.hasParity) slots[Own.Wrong] ^= check;
+      if (bit < 32) slots[FpuSlot.Queue + word] ^= 1 << bit;
+      if (personality.hasParity) slots[FpuSlot.Wrong] ^= check;
     },
   };
 }
@@ -79,9 +79,9 @@ export function datapathLatches({ slots }: Core): Latch[] {
     width: 64,
     checkBits: 1,
     flip(bit) {
-      if (bit < 64) slots[Own.UpsetWords + 2 * index + (bit < 32 ? 1 : 0)] ^= 1 << bit;
-      slots[Own.Wrong] ^= check;
-      slots[Own.Upset] = 1;
+      if (bit < 64) slots[FpuSlot.UpsetWords + 2 * index + (bit < 32 ? 1 : 0)] ^= 1 << bit;
+      slots[FpuSlot.Wrong] ^= check;
+      slots[FpuSlot.Upset] = 1;
     },
   }));
 }

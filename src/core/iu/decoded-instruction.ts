@@ -11,7 +11,7 @@ import type { Issuing } from './interlocks.js';
 import type { CpuModel } from './model.js';
 
 /** An instruction with all that follows from its word on one chip. Both engines work from this. */
-export interface Prepared extends Issuing {
+export interface DecodedInstruction extends Issuing {
   /** How many fetches' wait states it pays. */
   readonly fetches: number;
   /** The trap that it raises, whatever its operands, in supervisor mode and in user mode. */
@@ -62,7 +62,7 @@ function fixedTrap(model: CpuModel, instruction: Instruction, supervisor: boolea
   return instruction.op === Op.Coprocessor || instruction.op === Op.CBccc ? Trap.CoprocessorDisabled : Trap.None;
 }
 
-export function prepare(model: CpuModel, fpu: FloatingPointUnit, word: number): Prepared {
+export function decodeFor(model: CpuModel, fpu: FloatingPointUnit, word: number): DecodedInstruction {
   const instruction = decode(word);
   const { op, traits } = instruction;
   const [size, access] = MEMORY_ACCESSES[op] ?? [0, Access.Fetch];

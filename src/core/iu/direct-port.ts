@@ -24,7 +24,7 @@ export class DirectPort implements MemoryPort {
   fetch(address: number): number {
     const { ram } = this;
     const offset = (address - ram.start) | 0;
-    if (offset >= 0 && offset < ram.decoded && (ram.marks[offset >> 2] & Mark.Suspect) === 0) {
+    if (offset >= 0 && offset < ram.decoded && (ram.marks[offset >> 2] & Mark.NeedsCheck) === 0) {
       if (this.countsWaits) this.status.fetchWaits = ram.waits[Access.Fetch];
       return ram.words[offset >> 2];
     }
@@ -37,7 +37,7 @@ export class DirectPort implements MemoryPort {
   load(address: number, size: number, access: Access, asi: number): number {
     const { ram } = this;
     const offset = (address - ram.start) | 0;
-    if (offset >= 0 && offset < ram.decoded && !ram.hasSuspects) {
+    if (offset >= 0 && offset < ram.decoded && !ram.hasWordsToCheck) {
       this.wait(ram.waits[access]);
       if (size === 8) this.status.low = ram.words[(offset >> 2) + 1];
       return ram.words[offset >> 2];

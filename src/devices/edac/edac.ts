@@ -9,7 +9,7 @@ import { MEC_PARITY_BIT } from './codes.js';
 import type { EdacCode } from './codes.js';
 
 /** What the memory controller checks as it reads. */
-export type Protection = 'none' | 'parity' | 'edac';
+export type MemoryCheck = 'none' | 'parity' | 'edac';
 
 /** What became of a word with wrong check bits when it was used. `unnoticed`: it was passed on as it is. */
 export type MemoryErrorOutcome = 'corrected' | 'uncorrectable' | 'parity-error' | 'unnoticed' | 'overwritten';
@@ -19,7 +19,7 @@ export type MemoryErrorListener = (address: number, outcome: MemoryErrorOutcome)
 /** The stored check bits of each word whose check bits are not the right ones, by address. */
 type WrongCheckBits = Record<number, number>;
 
-/** The check bits of all memory. Only those that do not fit their word are stored, and that word is `Suspect`. */
+/** The check bits of all memory. Only those that do not fit their word are stored, and that word is `NeedsCheck`. */
 export class Edac implements Device<WrongCheckBits> {
   readonly name = 'edac';
   state: WrongCheckBits = {};
@@ -55,9 +55,9 @@ export class Edac implements Device<WrongCheckBits> {
   }
 
   /** The word as the CPU would get it, without any effect. Undefined if it cannot be corrected. */
-  peek(bank: Bank, address: number, protection: Protection): number | undefined {
+  peek(bank: Bank, address: number, protection: MemoryCheck): number | undefined {
     const word = bank.read(address);
-    const isCorrected = protection === 'edac' && bank.hasMark(address, Mark.Suspect);
+    const isCorrected = protection === 'edac' && bank.hasMark(address, Mark.NeedsCheck);
     return isCorrected ? this.code.correct(word, this.checkBitsAt(bank, address)) : word;
   }
 
@@ -73,10 +73,10 @@ export class Edac implements Device<WrongCheckBits> {
   }
 
   /** Sets `transfer.word`, corrected if need be; memory stays as it is. Undefined for a sound word. */
-  read(bank: Bank, transfer: Transfer, protection: Protection): MemoryErrorOutcome | undefined {
+  read(bank: Bank, transfer: Transfer, protection: MemoryCheck): MemoryErrorOutcome | undefined {
     const { address } = transfer;
     transfer.word = bank.read(address);
-    if (!bank.hasMark(address, Mark.Suspect)) return undefined;
+    if (!bank.hasMark(address, Mark.NeedsCheck)) return undefined;
     const stored = this.checkBitsAt(bank, address);
     if (protection !== 'edac') {
       const parityIsBad = (stored ^ this.code.checkBits(transfer.word)) & MEC_PARITY_BIT;
@@ -94,13 +94,13 @@ export class Edac implements Device<WrongCheckBits> {
   write(
     bank: Bank,
     transfer: Transfer,
-    protection: Protection,
+    protection: MemoryCheck,
     alter?: (checkBits: number) => number,
   ): MemoryErrorOutcome | undefined {
     const { address, size, word } = transfer;
     const outcome = size < 4 ? this.read(bank, transfer, protection) : undefined;
     if (isFatal(outcome)) return outcome;
-    if (size === 4 && bank.hasMark(address, Mark.Suspect)) this.report(address, 'overwritten');
+    if (size === 4 && bank.hasMark(address, Mark.NeedsCheck)) this.report(address, 'overwritten');
     const lanes = laneMask(address, size);
     const merged = (transfer.word & ~lanes) | (word & lanes);
     transfer.word = word;
@@ -110,7 +110,7 @@ export class Edac implements Device<WrongCheckBits> {
   }
 
   restored(): void {
-    for (const address of this.damagedAddresses) this.bus.bankAt(address)?.setMark(address, Mark.Suspect, true);
+    for (const address of this.damagedAddresses) this.bus.bankAt(address)?.setMark(address, Mark.NeedsCheck, true);
   }
 
   /** Undefined stands for the right ones. */
@@ -118,11 +118,11 @@ export class Edac implements Device<WrongCheckBits> {
     const wrong = stored !== undefined && stored !== this.code.checkBits(bank.read(address));
     if (wrong) this.state[wordAddress(address)] = stored;
     else delete this.state[wordAddress(address)];
-    bank.setMark(address, Mark.Suspect, wrong);
+    bank.setMark(address, Mark.NeedsCheck, wrong);
   }
 
   private report(address: number, outcome: MemoryErrorOutcome): MemoryErrorOutcome {
-    this.listeners.tell(wordAddress(address), outcome);
+    this.listeners.notify(wordAddress(address), outcome);
     return outcome;
   }
 }

@@ -6,7 +6,7 @@ import type { WaitTable } from '../bank-settings.js';
 import { field } from '../../math/bits.js';
 import { FTMCTRL_CODE } from '../edac/codes.js';
 import { Edac } from '../edac/edac.js';
-import type { MemoryErrorOutcome, Protection } from '../edac/edac.js';
+import type { MemoryErrorOutcome, MemoryCheck } from '../edac/edac.js';
 import type { ApbSlave } from './apb-slave.js';
 
 export enum FtmctrlRegister {
@@ -136,7 +136,7 @@ export class Ftmctrl implements ApbSlave<{ mcfg1: number; mcfg2: number; mcfg3: 
     return waitsOf(waits, waits, Width.Word, false)[access];
   }
 
-  protectionAt(address: number): Protection {
+  protectionAt(address: number): MemoryCheck {
     return this.state.mcfg3 & (address < MemoryArea.Io ? Mcfg3.PE : Mcfg3.RE) ? 'edac' : 'none';
   }
 

@@ -88,6 +88,6 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
     this.interrupts.hold(this.name, active & ~edge);
     const edges = active & edge & (pins ^ before);
     for (let pin = 1; edges >> pin !== 0; pin++) if (edges & (1 << pin)) this.interrupts.pulse(pin);
-    if (pins !== before) this.listeners.tell(pins);
+    if (pins !== before) this.listeners.notify(pins);
   }
 }

@@ -7,7 +7,7 @@ import type { WaitTable } from '../bank-settings.js';
 import { field } from '../../math/bits.js';
 import { MEC_CODE } from '../edac/codes.js';
 import { Edac } from '../edac/edac.js';
-import type { MemoryErrorOutcome, Protection } from '../edac/edac.js';
+import type { MemoryErrorOutcome, MemoryCheck } from '../edac/edac.js';
 import type { System } from '../system.js';
 import { UserDevices } from '../user/user-devices.js';
 import { FaultType } from './fault-status.js';
@@ -104,7 +104,7 @@ export class MemoryMap implements BusController {
     return register?.peek !== undefined && !register.counts && register.afterRead === undefined;
   }
 
-  protectionAt(address: number): Protection {
+  protectionAt(address: number): MemoryCheck {
     const { memcfg } = this.mec.state;
     if (address < Area.Exchange) return this.mec.pins.wideProm ? 'edac' : 'none';
     const [edac, parity] = address < Area.Ram ? [Memcfg.EEC, Memcfg.EPA] : [Memcfg.REC, Memcfg.RPA];

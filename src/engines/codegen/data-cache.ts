@@ -7,12 +7,12 @@ import { i32, select, v128 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex } from '../../wasm/function.js';
-import { logHit, tellMiss, useBus } from './misses.js';
+import { logHit, notifyMiss, useBus } from './misses.js';
 import { Mode } from './mode.js';
-import { hostPlace } from './ram.js';
-import type { Place, Writer } from './ram.js';
-import { Scratch, count, slotValue } from './engine-slots.js';
-import type { Workshop } from './module-context.js';
+import { hostAddress } from './ram.js';
+import type { HostAddress, Writer } from './ram.js';
+import { EngineSlot, count, slotValue } from './engine-slots.js';
+import type { ModuleContext } from './module-context.js';
 
 const KEYS = (Slot.Dcache + Part.Tags) * 4;
 const DCACHE_DATA = (Slot.Dcache + Part.Data) * 4;
@@ -34,12 +34,12 @@ export function lacks(address: I32, place: I32, size: number, rank = 0): I32 {
 
 export function missesSuspectLine(address: I32, place: I32, size: number): I32 {
   const flags = i32.load(i32.shrU(i32.and(address, Geometry.WayBytes - LINE_BYTES), 2), LINES);
-  return select(lacks(address, place, size), i32.and(flags, LineFlag.Suspect), 0);
+  return select(lacks(address, place, size), i32.and(flags, LineFlag.NeedsCheck), 0);
 }
 
 /** Where rank 0 has the bytes of an access. */
-export function cachedPlace(address: I32, place: I32, size: number): Place {
-  return hostPlace(size < 4 ? i32.and(address, Geometry.WayBytes - 1) : place, DCACHE_DATA, size);
+export function cachedPlace(address: I32, place: I32, size: number): HostAddress {
+  return hostAddress(size < 4 ? i32.and(address, Geometry.WayBytes - 1) : place, DCACHE_DATA, size);
 }
 
 /** The line of one access, inside a routine. */
@@ -50,7 +50,7 @@ class Line {
   readonly evicted;
 
   constructor(
-    private readonly unit: Workshop,
+    private readonly context: ModuleContext,
     private readonly f: FunctionBuilder,
     private readonly address: I32,
     private readonly size: number,
@@ -95,9 +95,9 @@ class Line {
       const replaces = f.keep(this.tagDiffers(1));
       this.swapRanks();
       f.if(replaces, () => {
-        if (this.unit.mode & Mode.TellsOfCaches) this.noteEviction();
+        if (this.context.mode & Mode.ReportsCacheEvents) this.noteEviction();
         const invalid = i32.xor(i32.and(address, -LINE_BYTES), KeyFlip.Invalid);
-        f.do(v128.store(line, KEYS, v128.or(v128.splat(invalid), v128.load(0, Scratch.WordOffsets * 4))));
+        f.do(v128.store(line, KEYS, v128.or(v128.splat(invalid), v128.load(0, EngineSlot.WordOffsets * 4))));
       });
     });
     f.do(i32.store(place, KEYS, address));
@@ -113,14 +113,14 @@ class Line {
 }
 
 /** (now, address) -> the time after the load. Afterwards rank 0 has its words. */
-export function loadRoutine(unit: Workshop, size: 4 | 8): FunctionIndex {
-  return unit.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
+export function loadRoutine(context: ModuleContext, size: 4 | 8): FunctionIndex {
+  return context.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
     const [now, address] = f.parameters;
-    const { ram } = unit;
+    const { ram } = context;
     const word = f.keep(i32.and(address, ~3));
-    const line = new Line(unit, f, word, size);
+    const line = new Line(context, f, word, size);
     line.lookUp(
-      () => logHit(unit, f, address, now),
+      () => logHit(context, f, address, now),
       () => {
         line.claimWay();
         for (let offset = 0; offset < size; offset += 4) {
@@ -130,7 +130,7 @@ export function loadRoutine(unit: Workshop, size: 4 | 8): FunctionIndex {
         const stall = ram.waits[size === 8 ? Access.LoadDouble : Access.Load];
         f.set(now, useBus(f, now, stall, Counter.DcacheStallCycles));
         f.do(count(Counter.DcacheReadMisses, 1));
-        tellMiss(unit, f, now, MissKind.Load, slotValue(Slot.Pc), address, line.evicted, stall);
+        notifyMiss(context, f, now, MissKind.Load, slotValue(Slot.Pc), address, line.evicted, stall);
       },
     );
     f.return(now);
@@ -138,34 +138,34 @@ export function loadRoutine(unit: Workshop, size: 4 | 8): FunctionIndex {
 }
 
 /** Returns whether rank 0 is to take the data. The write buffer is free by `now`. */
-function lookUpForStore(unit: Workshop, f: FunctionBuilder, now: I32, address: I32, size: number): I32 {
-  const line = new Line(unit, f, address, size);
-  const allocates = unit.target.caches?.model.writeMiss === 'allocate';
+function lookUpForStore(context: ModuleContext, f: FunctionBuilder, now: I32, address: I32, size: number): I32 {
+  const line = new Line(context, f, address, size);
+  const allocates = context.target.caches?.model.writeMiss === 'allocate';
   const isPresent = size >= 4 && allocates ? 1 : f.keep(1);
   line.lookUp(
-    () => logHit(unit, f, address, now),
+    () => logHit(context, f, address, now),
     () => {
       const hasTag = i32.or(i32.eqz(line.tagDiffers(0)), i32.eqz(line.tagDiffers(1)));
       if (isPresent !== 1) f.set(isPresent, size < 4 ? 0 : hasTag);
       f.if(size < 4 ? 0 : isPresent, () => line.claimWay());
       f.do(count(Counter.DcacheWriteMisses, 1));
-      tellMiss(unit, f, now, MissKind.Store, slotValue(Slot.Pc), address, line.evicted, 0);
+      notifyMiss(context, f, now, MissKind.Store, slotValue(Slot.Pc), address, line.evicted, 0);
     },
   );
   return isPresent;
 }
 
 /** (now, address) -> what `lookUpForStore` returns. */
-function storeRoutine(unit: Workshop, size: number): FunctionIndex {
-  return unit.routine(`store ${size}`, { parameters: 2, results: 1 }, (f) => {
+function storeRoutine(context: ModuleContext, size: number): FunctionIndex {
+  return context.routine(`store ${size}`, { parameters: 2, results: 1 }, (f) => {
     const [now, address] = f.parameters;
-    f.return(lookUpForStore(unit, f, now, address, size));
+    f.return(lookUpForStore(context, f, now, address, size));
   });
 }
 
 /** The cache's part in a store. The look-up is called if rank 0 misses, or always called, or always done in line. */
 export function storeInCache(
-  unit: Workshop,
+  context: ModuleContext,
   f: FunctionBuilder,
   now: I32,
   { address, place, size }: { address: I32; place: I32; size: number },
@@ -173,8 +173,8 @@ export function storeInCache(
   form: 'test' | 'call' | 'inline' = 'test',
 ): void {
   const write = (): void => f.do(writeTo(cachedPlace(address, place, size)));
-  if (form === 'inline') return f.if(lookUpForStore(unit, f, now, address, size), write);
-  const isPresent = call<'i32'>(storeRoutine(unit, size), now, address);
+  if (form === 'inline') return f.if(lookUpForStore(context, f, now, address, size), write);
+  const isPresent = call<'i32'>(storeRoutine(context, size), now, address);
   if (form === 'call') return f.if(isPresent, write);
   f.block((done) => {
     f.ifSeldom(lacks(address, place, size), () => f.if(i32.eqz(isPresent), () => f.branch(done)));

@@ -4,31 +4,31 @@ import { Counter, Slot } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32, Statement } from '../../wasm/expressions.js';
 
-export enum Scratch {
+export enum EngineSlot {
   /** An `IccForm`: how `Slot.Icc` and `IccOperand` stand for the condition codes. */
-  IccForm = Slot.Scratch,
-  IccOperand = Slot.Scratch + 1,
+  IccForm = Slot.Engine,
+  IccOperand = Slot.Engine + 1,
   /** The FPop whose flags cexc should hold, `NO_FLAGS`, or 0 if the FSR is up to date. */
-  LastFpop = Slot.Scratch + 2,
+  LastFpop = Slot.Engine + 2,
   /** An `FpGate`. */
-  FpGate = Slot.Scratch + 3,
+  FpGate = Slot.Engine + 3,
   /** The operands of `LastFpop`, two slots each. */
-  LastRs1 = Slot.Scratch + 4,
-  LastRs2 = Slot.Scratch + 6,
+  LastRs1 = Slot.Engine + 4,
+  LastRs2 = Slot.Engine + 6,
   /** The byte address of the current mode's `EntryTable`. */
-  EntryTable = Slot.Scratch + 8,
+  EntryTable = Slot.Engine + 8,
   /** The key for which there was no region. */
-  MissingKey = Slot.Scratch + 9,
+  MissingKey = Slot.Engine + 9,
   /** The last key that was returned to no caller, or that the engine entered at. */
-  BottomKey = Slot.Scratch + 10,
+  BottomKey = Slot.Engine + 10,
   /** Where the last call led. */
-  Callee = Slot.Scratch + 11,
+  Callee = Slot.Engine + 11,
   /** 0, 4, 8 and so on: the words of a cache line. */
-  WordOffsets = Slot.Scratch + 12,
+  WordOffsets = Slot.Engine + 12,
   /** Takes what is written to %g0. */
-  Sink = Slot.Scratch + 20,
+  Sink = Slot.Engine + 20,
   /** One for each `Counter`. */
-  Counts = Slot.Scratch + 24,
+  Counts = Slot.Engine + 24,
 }
 
 export const NO_FLAGS = 1;
@@ -64,13 +64,13 @@ export function increase(address: number, amount: I32): Statement {
 
 /** Adds to a statistic. */
 export function count(counter: Counter, amount: I32): Statement {
-  return increase((Scratch.Counts + counter) * 4, amount);
+  return increase((EngineSlot.Counts + counter) * 4, amount);
 }
 
 /** Moves what was counted so into the machine's counters. It must come at least every 2^32 cycles. */
 export function settleCounts({ slots, counters }: Cpu): void {
   for (let counter = 0; counter < Counter.Count; counter++) {
-    counters[counter] += slots[Scratch.Counts + counter] >>> 0;
-    slots[Scratch.Counts + counter] = 0;
+    counters[counter] += slots[EngineSlot.Counts + counter] >>> 0;
+    slots[EngineSlot.Counts + counter] = 0;
   }
 }

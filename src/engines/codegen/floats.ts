@@ -1,7 +1,7 @@
 /**
  * FPops on the host's arithmetic. That is exact while rounding is to nearest and the numbers are ordinary, and the
  * only flag can then be inexact, which aexc has already, or which is ruled out by a test. cexc is worked out later
- * from the last FPop's operands. Anything unusual goes to `Interpreter.step` before a register has changed.
+ * from the last FPop's operands. Anything unusual goes to `ReferenceInterpreter.step` before a register has changed.
  */
 import { FsrMask, FsrShift } from '../../core/fpu/fsr.js';
 import { FpKind, FpType } from '../../isa/instructions.js';
@@ -10,7 +10,7 @@ import { Slot } from '../../state/state.js';
 import { f32, f64, i32, i64 } from '../../wasm/expressions.js';
 import type { Code, FloatOperations, I32, Value } from '../../wasm/expressions.js';
 import type { FunctionBuilder } from '../../wasm/function.js';
-import { Scratch, setSlot } from './engine-slots.js';
+import { EngineSlot, setSlot } from './engine-slots.js';
 
 type FloatType = 'f32' | 'f64';
 export type Float = Value<FloatType>;
@@ -107,7 +107,7 @@ function isExact({ kind, rs2, rd }: FpOperation, a: Float, b: Float, result: Flo
   }
 }
 
-/** What the sprint and the JIT each bring to an FPop. */
+/** What the WebAssembly interpreter and the JIT each bring to an FPop. */
 export interface FpopSite {
   readonly f: FunctionBuilder;
   /** If not, a result that was rounded is unusual too. */
@@ -146,9 +146,9 @@ export function ordinaryResult(site: FpopSite, fp: FpOperation, a: Float, b: Flo
 /** Leaves what `settleCexc` needs. */
 export function noteOperands(f: FunctionBuilder, fp: FpOperation, word: I32, a: Float, b: Float): void {
   const { store } = precisionOf(fp.rs2);
-  f.do(setSlot(Scratch.LastFpop, word));
-  if (fp.rs1 !== FpType.None) f.do(store(0, Scratch.LastRs1 * 4, a));
-  f.do(store(0, Scratch.LastRs2 * 4, b));
+  f.do(setSlot(EngineSlot.LastFpop, word));
+  if (fp.rs1 !== FpType.None) f.do(store(0, EngineSlot.LastRs1 * 4, a));
+  f.do(store(0, EngineSlot.LastRs2 * 4, b));
 }
 
 export function isUnordered({ ne }: Precision, a: Float, b: Float): I32 {

@@ -3,7 +3,7 @@ import { FsrMask, FsrShift } from '../../core/fpu/fsr.js';
 import { FpType } from '../../isa/instructions.js';
 import { Slot } from '../../state/state.js';
 import type { Target } from './mode.js';
-import { FpGate, NO_FLAGS, Scratch } from './engine-slots.js';
+import { FpGate, NO_FLAGS, EngineSlot } from './engine-slots.js';
 
 /** Inexact is the lowest of the five flags. */
 const INEXACT_ACCRUED = 1 << FsrShift.Aexc;
@@ -15,16 +15,16 @@ export function fpGateOf({ cpu: { slots }, fpu }: Target): FpGate {
   return (slots[Slot.Fsr] & (INEXACT_TRAPS | INEXACT_ACCRUED)) === INEXACT_ACCRUED ? FpGate.Open : FpGate.ExactOnly;
 }
 
-export function settleCexc({ cpu: { slots }, fpu, interpreter }: Target): void {
-  const word = slots[Scratch.LastFpop];
+export function settleCexc({ cpu: { slots }, fpu, reference }: Target): void {
+  const word = slots[EngineSlot.LastFpop];
   if (word === 0) return;
   let flags = 0;
   if (word !== NO_FLAGS) {
-    const instruction = interpreter.prepared(word, word);
+    const instruction = reference.decoded(word, word);
     const high = instruction.fp?.rs2 === FpType.Double ? 1 : 0;
-    const [rs1, rs2] = [Scratch.LastRs1, Scratch.LastRs2];
+    const [rs1, rs2] = [EngineSlot.LastRs1, EngineSlot.LastRs2];
     flags = fpu.flagsOf(instruction, slots[rs1 + high], slots[rs1], slots[rs2 + high], slots[rs2]);
   }
   slots[Slot.Fsr] = (slots[Slot.Fsr] & ~FsrMask.Cexc) | flags;
-  slots[Scratch.LastFpop] = 0;
+  slots[EngineSlot.LastFpop] = 0;
 }

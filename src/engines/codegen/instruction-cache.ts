@@ -7,10 +7,10 @@ import { Counter, Slot } from '../../state/state.js';
 import { i32, i64, select, v128 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex } from '../../wasm/function.js';
-import { tellMiss, useBus } from './misses.js';
+import { notifyMiss, useBus } from './misses.js';
 import { Mode } from './mode.js';
-import { Scratch, count, setSlot, slotValue } from './engine-slots.js';
-import type { Workshop } from './module-context.js';
+import { EngineSlot, count, setSlot, slotValue } from './engine-slots.js';
+import type { ModuleContext } from './module-context.js';
 
 const TAGS = (Slot.Icache + Part.Tags) * 4;
 const DATA = (Slot.Icache + Part.Data) * 4;
@@ -46,32 +46,35 @@ export function cachedWord(pc: I32): I32 {
 /** Whether the line for `pc` is suspect, or a word that it would be filled from. */
 export function isSuspectFill(bank: Bank, pc: I32): I32 {
   const marks = i64.load(i32.shrU(i32.sub(i32.and(pc, -LINE_BYTES), bank.start), 2), bank.marks.byteOffset);
-  const hasSuspectWord = i64.ne(i64.and(marks, i64.const(BigInt(Mark.Suspect) * 0x0101010101010101n)), i64.const(0n));
-  return i32.or(hasSuspectWord, i32.and(i32.load(i32.shrU(lineOf(pc), 3), LINES), LineFlag.Suspect));
+  const hasSuspectWord = i64.ne(
+    i64.and(marks, i64.const(BigInt(Mark.NeedsCheck) * 0x0101010101010101n)),
+    i64.const(0n),
+  );
+  return i32.or(hasSuspectWord, i32.and(i32.load(i32.shrU(lineOf(pc), 3), LINES), LineFlag.NeedsCheck));
 }
 
 /** The clocks for which a miss at `pc` keeps the bus. */
-export function fillClocks({ mode }: Workshop, { waits }: Bank, pc: I32): I32 {
+export function fillClocks({ mode }: ModuleContext, { waits }: Bank, pc: I32): I32 {
   const burst = mode & Mode.Bursts ? i32.mul(i32.sub(LINE_WORDS - 1, wordOf(pc)), 1 + waits[Access.Burst]) : 0;
   return i32.add(burst, 1 + waits[Access.Fetch]);
 }
 
 /** Most misses are on the first word of a line, and a burst then fills all of it. */
-function emitFill(unit: Workshop, f: FunctionBuilder, bank: Bank, pc: I32, word: I32, to: I32): void {
-  const bursts = (unit.mode & Mode.Bursts) !== 0;
+function emitFill(context: ModuleContext, f: FunctionBuilder, bank: Bank, pc: I32, word: I32, to: I32): void {
+  const bursts = (context.mode & Mode.Bursts) !== 0;
   const from = f.keep(i32.sub(word === 0 ? pc : i32.and(pc, -LINE_BYTES), bank.start));
   const first = f.set(f.local('v128'), v128.splat(i32.shl(word, 2)));
   for (let half = 0; half < LINE_BYTES; half += 16) {
     const words = v128.load(from, bank.words.byteOffset + half);
-    const isFilled = (bursts ? v128.geS : v128.eq)(v128.load(0, Scratch.WordOffsets * 4 + half), first);
+    const isFilled = (bursts ? v128.geS : v128.eq)(v128.load(0, EngineSlot.WordOffsets * 4 + half), first);
     const merged = bursts && word === 0 ? words : v128.select(isFilled, words, v128.load(to, DATA + half));
     f.do(v128.store(to, DATA + half, merged));
   }
 }
 
 /** (now, pc, stall of a miss) -> the time after the fetch. There is a shorter one for the first word of a line. */
-export function lineRoutine(unit: Workshop, bank: Bank, isLineStart = false): FunctionIndex {
-  return unit.routine(`fetch ${bank.name} ${isLineStart}`, { parameters: 3, results: 1 }, (f) => {
+export function lineRoutine(context: ModuleContext, bank: Bank, isLineStart = false): FunctionIndex {
+  return context.routine(`fetch ${bank.name} ${isLineStart}`, { parameters: 3, results: 1 }, (f) => {
     const [now, pc, stall] = f.parameters;
     const word = isLineStart ? 0 : f.keep(wordOf(pc));
     const line = f.keep(lineOf(pc));
@@ -98,32 +101,32 @@ export function lineRoutine(unit: Workshop, bank: Bank, isLineStart = false): Fu
     f.if(differs(recent), () => {
       swap();
       const lost = select(i32.and(other, VALID_BITS), i32.or(i32.and(other, Geometry.TagMask), line), -1);
-      if (unit.mode & Mode.TellsOfCaches) f.set(evicted, select(differs(other), lost, -1));
+      if (context.mode & Mode.ReportsCacheEvents) f.set(evicted, select(differs(other), lost, -1));
       f.set(recent, select(differs(other), ownTag, other));
     });
-    const bursts = (unit.mode & Mode.Bursts) !== 0;
+    const bursts = (context.mode & Mode.Bursts) !== 0;
     const filled = bursts ? i32.and(i32.sub(0, valid), VALID_BITS) : valid;
     f.do(i32.store(tags, TAGS, i32.or(bursts && isLineStart ? ownTag : recent, filled)));
-    emitFill(unit, f, bank, pc, word, f.keep(i32.add(i32.shl(way, Math.log2(Geometry.WayBytes)), line)));
+    emitFill(context, f, bank, pc, word, f.keep(i32.add(i32.shl(way, Math.log2(Geometry.WayBytes)), line)));
 
     const after = useBus(f, now, stall, Counter.IcacheStallCycles);
     f.do(count(Counter.IcacheMisses, 1));
-    tellMiss(unit, f, after, MissKind.Fetch, pc, pc, evicted, stall);
+    notifyMiss(context, f, after, MissKind.Fetch, pc, pc, evicted, stall);
     f.return(after);
   });
 }
 
 /** The wait states of a fetch past the cache. */
-export function uncachedWaits({ mode }: Workshop, { waits }: Bank, pc: I32): I32 {
+export function uncachedWaits({ mode }: ModuleContext, { waits }: Bank, pc: I32): I32 {
   const follows = i32.and(i32.eq(pc, slotValue(Slot.BurstAddress)), i32.ne(i32.and(pc, LINE_BYTES - 1), 0));
   return select(mode & Mode.Bursts ? follows : 0, waits[Access.Burst], waits[Access.Fetch]);
 }
 
 /** (now, pc) -> the time after the fetch. */
-export function uncachedRoutine(unit: Workshop, bank: Bank): FunctionIndex {
-  return unit.routine(`uncached fetch ${bank.name}`, { parameters: 2, results: 1 }, (f) => {
+export function uncachedRoutine(context: ModuleContext, bank: Bank): FunctionIndex {
+  return context.routine(`uncached fetch ${bank.name}`, { parameters: 2, results: 1 }, (f) => {
     const [now, pc] = f.parameters;
-    const stall = f.keep(uncachedWaits(unit, bank, pc));
+    const stall = f.keep(uncachedWaits(context, bank, pc));
     f.do(setSlot(Slot.BurstAddress, i32.add(pc, 4)));
     f.return(useBus(f, now, stall, Counter.WaitStateCycles));
   });

@@ -74,5 +74,5 @@ export function marksOfWindow(cwp: I32): I32 {
 }
 
 export function marksOfFRegisters(): I32 {
-  return i32.or(slotValue(Slot.RegisterMarks + WINDOW_COUNT), slotValue(Slot.FpuSuspects));
+  return i32.or(slotValue(Slot.RegisterMarks + WINDOW_COUNT), slotValue(Slot.FpuRegistersToCheck));
 }

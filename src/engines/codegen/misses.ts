@@ -8,7 +8,7 @@ import { call } from '../../wasm/function.js';
 import type { FunctionBuilder } from '../../wasm/function.js';
 import { Mode } from './mode.js';
 import { count, setSlot, slotValue } from './engine-slots.js';
-import type { Workshop } from './module-context.js';
+import type { ModuleContext } from './module-context.js';
 
 /** The cycles until the write buffer is done with the bus. */
 export function busWait(f: FunctionBuilder, now: I32): I32 {
@@ -27,17 +27,17 @@ export function useBus(f: FunctionBuilder, now: I32, cycles: I32, cause: Counter
   return f.set(time, i32.add(time, cycles));
 }
 
-function log(unit: Workshop, f: FunctionBuilder, fields: [LogField, I32][]): void {
-  if ((unit.mode & Mode.LogsCaches) === 0) return;
+function log(context: ModuleContext, f: FunctionBuilder, fields: [LogField, I32][]): void {
+  if ((context.mode & Mode.LogsCaches) === 0) return;
   const length = f.keep(slotValue(Slot.CacheLogLength));
   for (const [field, value] of fields) f.do(i32.store(i32.shl(length, 2), 4 * (Slot.CacheLog + field), value));
   f.do(setSlot(Slot.CacheLogLength, f.set(length, i32.add(length, LogField.Count))));
-  f.ifSeldom(i32.geU(length, LOG_FULL), () => f.do(call(unit.drainLog)));
+  f.ifSeldom(i32.geU(length, LOG_FULL), () => f.do(call(context.drainLog)));
 }
 
 /** For the data cache, in the mode that writes the log. */
-export function logHit(unit: Workshop, f: FunctionBuilder, address: I32, now: I32): void {
-  log(unit, f, [
+export function logHit(context: ModuleContext, f: FunctionBuilder, address: I32, now: I32): void {
+  log(context, f, [
     [LogField.Site, i32.or(slotValue(Slot.Pc), LogSite.DataHit)],
     [LogField.Address, address],
     [LogField.Tick, now],
@@ -45,18 +45,18 @@ export function logHit(unit: Workshop, f: FunctionBuilder, address: I32, now: I3
 }
 
 /** Tells observers of a miss that is over by `now`, or logs it, as far as the mode asks. */
-export function tellMiss(
-  unit: Workshop,
+export function notifyMiss(
+  context: ModuleContext,
   f: FunctionBuilder,
   now: I32,
   ...report: [kind: MissKind, pc: I32, address: I32, evicted: I32, stall: I32]
 ): void {
   const [kind, pc, address, evicted, stall] = report;
-  if (unit.mode & Mode.TellsCacheMisses) {
+  if (context.mode & Mode.NotifiesCacheMisses) {
     f.do(setSlot(Slot.Tick, now));
-    f.do(call(unit.cacheMiss, ...report));
+    f.do(call(context.cacheMiss, ...report));
   }
-  log(unit, f, [
+  log(context, f, [
     [LogField.Site, i32.or(pc, kind)],
     [LogField.Address, address],
     [LogField.Evicted, evicted],

@@ -3,7 +3,7 @@ import { Ccr } from '../../core/cache/control.js';
 import type { Caches } from '../../core/cache/control.js';
 import type { Cpu } from '../../core/iu/cpu.js';
 import type { Hooks } from '../../core/observers/hooks.js';
-import type { Interpreter } from '../reference/reference-interpreter.js';
+import type { ReferenceInterpreter } from '../reference/reference-interpreter.js';
 import type { FloatingPointUnit } from '../../core/fpu/contract.js';
 import { Slot } from '../../state/state.js';
 import type { State } from '../../state/state.js';
@@ -15,7 +15,7 @@ export interface Target {
   readonly fpu: FloatingPointUnit;
   /** Undefined unless they hold contents. */
   readonly caches: Caches | undefined;
-  readonly interpreter: Interpreter;
+  readonly reference: ReferenceInterpreter;
   readonly isAccurate: boolean;
 }
 
@@ -25,7 +25,7 @@ export interface Target {
  */
 export enum Mode {
   /** Some register, word or cache line needs the interpreter's look, so each use of one is checked. */
-  Guarded = 1 << 0,
+  ChecksMarks = 1 << 0,
   /** The FSR rules out the host's arithmetic for a long stretch. */
   FpopsByCall = 1 << 1,
   IcacheOn = 1 << 2,
@@ -33,13 +33,13 @@ export enum Mode {
   Bursts = 1 << 4,
   /** A valid instruction word does not imply that the rest of its line is valid. */
   ChecksEachWord = 1 << 5,
-  TellsTraps = 1 << 6,
-  TellsTransfers = 1 << 7,
-  TellsCacheAccesses = 1 << 8,
-  TellsCacheMisses = 1 << 9,
+  NotifiesTraps = 1 << 6,
+  NotifiesTransfers = 1 << 7,
+  NotifiesCacheAccesses = 1 << 8,
+  NotifiesCacheMisses = 1 << 9,
   /** Only the log listens to the caches, so compiled code writes it and calls no hook. */
   LogsCaches = 1 << 10,
-  TellsOfCaches = TellsCacheAccesses | TellsCacheMisses | LogsCaches,
+  ReportsCacheEvents = NotifiesCacheAccesses | NotifiesCacheMisses | LogsCaches,
   /** The FSR allows only exact FPops for a long stretch. */
   ExactFpops = 1 << 11,
 }
@@ -63,32 +63,34 @@ function cacheMode({ icache, dcache }: Caches, slots: Int32Array): number | unde
   let flags = 0;
   for (let line = 0; line < icache.lineCount; line++) flags |= slots[Slot.Icache + Part.Lines + line];
   for (let line = 0; line < dcache.lineCount; line++) flags |= slots[Slot.Dcache + Part.Lines + line];
-  return mode | (flags & LineFlag.Suspect ? Mode.Guarded : 0);
+  return mode | (flags & LineFlag.NeedsCheck ? Mode.ChecksMarks : 0);
 }
 
 function cacheHooksMode({ cacheAccess, cacheMiss, onlyLogsCaches }: Hooks): number {
   if (onlyLogsCaches) return Mode.LogsCaches;
-  return (cacheAccess ? Mode.TellsCacheAccesses : 0) | (cacheMiss ? Mode.TellsCacheMisses : 0);
+  return (cacheAccess ? Mode.NotifiesCacheAccesses : 0) | (cacheMiss ? Mode.NotifiesCacheMisses : 0);
 }
 
 /** The part of the mode that holds for a whole run of the engine; undefined if only the interpreter will do. */
-export function lastingMode({ cpu, caches, interpreter }: Target): number | undefined {
+export function runMode({ cpu, caches, reference }: Target): number | undefined {
   const { hooks } = cpu;
   if (hooks.needInterpreter || cpu.ancillary.hasArmedWatchpoint) return undefined;
   const mode = caches ? cacheMode(caches, cpu.slots) : 0;
   if (mode === undefined) return undefined;
   return (
     mode |
-    (cpu.marks.any || interpreter.watcher ? Mode.Guarded : 0) |
-    (hooks.trap ? Mode.TellsTraps : 0) |
-    (hooks.transfer ? Mode.TellsTransfers : 0) |
+    (cpu.marks.any || reference.watcher ? Mode.ChecksMarks : 0) |
+    (hooks.trap ? Mode.NotifiesTraps : 0) |
+    (hooks.transfer ? Mode.NotifiesTransfers : 0) |
     (caches ? cacheHooksMode(hooks) : 0)
   );
 }
 
 /** The part of the mode that any step may change. */
-export function passingMode({ cpu: { bus, slots } }: Target): number {
-  return bus.ram.hasSuspects || bus.prom.hasSuspects || slots[Slot.FpuSuspects] !== 0 ? Mode.Guarded : 0;
+export function stepMode({ cpu: { bus, slots } }: Target): number {
+  return bus.ram.hasWordsToCheck || bus.prom.hasWordsToCheck || slots[Slot.FpuRegistersToCheck] !== 0
+    ? Mode.ChecksMarks
+    : 0;
 }
 
 /** WebAssembly code knows nothing of a cache that is being flushed. */

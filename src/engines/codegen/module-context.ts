@@ -4,7 +4,7 @@ import type { FunctionBuilder, FunctionIndex, Signature } from '../../wasm/funct
 import { ModuleBuilder } from '../../wasm/module.js';
 import type { Target } from './mode.js';
 
-export class Workshop {
+export class ModuleContext {
   readonly ram: Bank;
   readonly module: ModuleBuilder;
   /** `Observer.cacheMiss`, in the mode that tells of misses. */

@@ -6,12 +6,12 @@ import { i32, i64 } from '../../wasm/expressions.js';
 import type { I32, I64, Statement } from '../../wasm/expressions.js';
 
 /** Where the bytes of an access are in the host's memory: at `base + index`. */
-export type Place = [index: I32, base: number];
+export type HostAddress = [index: I32, base: number];
 
-export type Writer = (place: Place) => Statement;
+export type Writer = (place: HostAddress) => Statement;
 
 /** Words are in the host's byte order, so the bytes within one are found by flipping address bits. */
-export function hostPlace(index: I32, base: number, size: number): Place {
+export function hostAddress(index: I32, base: number, size: number): HostAddress {
   return [size < 4 ? i32.xor(index, 4 - size) : index, base];
 }
 
@@ -25,14 +25,14 @@ export function integerWriter(value: I32, size: number): Writer {
 }
 
 /**
- * The `hostPlace` index of an access in RAM, given as two terms. It serves as the offset for `isOutsideRam` and the marks.
+ * The `hostAddress` index of an access in RAM, given as two terms. It serves as the offset for `isOutsideRam` and the marks.
  * Where RAM is aligned, one XOR finds it.
  */
 export function ramIndex(ram: Bank, a: I32, b: I32, size: number): I32 {
   const isAligned = (ram.start & -ram.start) >>> 0 >= ram.size;
   if (size < 4 && isAligned) return i32.xor(i32.add(a, b), ram.start | (4 - size));
   const offset = typeof a === 'number' ? i32.add(b, (a - ram.start) | 0) : i32.add(a, i32.sub(b, ram.start));
-  return hostPlace(offset, 0, size)[0];
+  return hostAddress(offset, 0, size)[0];
 }
 
 /** One test for range and alignment: rotating brings any low bits that are set to the top. */
@@ -48,7 +48,7 @@ function marksAt(ram: Bank, offset: I32, size: number): [marks: I32, repeat: num
 
 export function isMarkedLoad(ram: Bank, offset: I32, size: number): I32 {
   const [marks, repeat] = marksAt(ram, offset, size);
-  return i32.and(marks, (Mark.Watched | Mark.Suspect) * repeat);
+  return i32.and(marks, (Mark.Watched | Mark.NeedsCheck) * repeat);
 }
 
 export function isMarkedStore(ram: Bank, offset: I32, size: number): I32 {
@@ -57,7 +57,7 @@ export function isMarkedStore(ram: Bank, offset: I32, size: number): I32 {
 }
 
 /** What an integer load gives, or for a double its first word. */
-export function integerAt(op: Op, [index, base]: Place): I32 {
+export function integerAt(op: Op, [index, base]: HostAddress): I32 {
   // prettier-ignore
   switch (op) {
     case Op.Ldub: return i32.load8U(index, base);

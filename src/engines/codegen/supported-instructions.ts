@@ -1,5 +1,5 @@
 import { Asr } from '../../core/iu/ancillary.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Op, STBAR_ASR, Trait } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
@@ -11,13 +11,13 @@ const RARE_OPS = new Set([
   Op.Ldstub, Op.Swap, Op.Ldfsr, Op.Stfsr, Op.Stdfq,
 ]);
 
-export function mayBeCommon({ op, traits }: InstructionRow): boolean {
+export function mayBeSupported({ op, traits }: InstructionRow): boolean {
   return !RARE_OPS.has(op) && (traits & Trait.Alternate) === 0;
 }
 
-/** Whether the sprint and the JIT have code for the instruction at all. `Interpreter.step` runs the others. */
-export function isCommon({ cpu, fpu, caches }: Target, instruction: Prepared): boolean {
-  if (instruction.supervisorTrap !== Trap.None || !mayBeCommon(instruction.row)) return false;
+/** Whether the WebAssembly interpreter and the JIT have code for the instruction at all. `ReferenceInterpreter.step` runs the others. */
+export function isSupported({ cpu, fpu, caches }: Target, instruction: DecodedInstruction): boolean {
+  if (instruction.supervisorTrap !== Trap.None || !mayBeSupported(instruction.row)) return false;
   const hasOnlyY = cpu.model.asr17 === undefined;
   switch (instruction.op) {
     case Op.Rdasr:

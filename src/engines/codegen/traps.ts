@@ -8,11 +8,11 @@ import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, Local } from '../../wasm/function.js';
 import { WINDOW_SHIFT, windowAfter } from './integers.js';
 import { count, setSlot, slotValue } from './engine-slots.js';
-import type { Workshop } from './module-context.js';
+import type { ModuleContext } from './module-context.js';
 
 /** `Cpu.trap` with traps on. It moves `tick` on, counts only the wait states, and returns the handler's address. */
-export function enterTrap(unit: Workshop, f: FunctionBuilder, tick: Local, tt: I32, pc: I32, npc: I32): I32 {
-  const { model, bus } = unit.target.cpu;
+export function enterTrap(context: ModuleContext, f: FunctionBuilder, tick: Local, tt: I32, pc: I32, npc: I32): I32 {
+  const { model, bus } = context.target.cpu;
   const psr = f.keep(slotValue(Slot.Psr));
   f.do(setSlot(Slot.Psr, i32.or(i32.and(psr, ~(Psr.ET | Psr.PS)), select(i32.and(psr, Psr.S), Psr.S | Psr.PS, Psr.S))));
   const cwp = f.keep(windowAfter(slotValue(Slot.Cwp), -1));
@@ -23,7 +23,7 @@ export function enterTrap(unit: Workshop, f: FunctionBuilder, tick: Local, tt: I
   const vector = f.keep(i32.or(table, i32.shl(tt, 4)));
   f.do(setSlot(Slot.Tbr, vector));
 
-  for (const { start, size, waits } of unit.paysWaits ? bus.banks : []) {
+  for (const { start, size, waits } of context.paysWaits ? bus.banks : []) {
     const cycles = model.trapCycles * waits[Access.Fetch];
     f.if(cycles === 0 ? 0 : i32.ltU(i32.sub(table, start), size), () => {
       f.set(tick, i32.add(tick, cycles));

@@ -1,34 +1,34 @@
 /**
- * What the sprint needs to know of each instruction, in linear memory. Records are kept by address and checked against
+ * What the WebAssembly interpreter needs to know of each instruction, in linear memory. Records are kept by address and checked against
  * the fetched word, so none goes stale. All zeros is the right record for the word 0.
  */
 import { FCC_TRUTH, ICC_TRUTH } from '../../core/iu/conditions.js';
 import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { registersRead, registersWritten } from '../../core/fpu/operands.js';
 import { Cond, Reg } from '../../isa/decode.js';
 import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait } from '../../isa/instructions.js';
 import type { FpOperation, InstructionRow } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
-import { isCommon, mayBeCommon } from '../codegen/supported-instructions.js';
+import { isSupported, mayBeSupported } from '../codegen/supported-instructions.js';
 import { addressOfDouble, addressOfSingle } from '../codegen/floats.js';
 import type { Target } from '../codegen/mode.js';
-import { Scratch } from '../codegen/engine-slots.js';
+import { EngineSlot } from '../codegen/engine-slots.js';
 
-export enum Records {
+export enum RecordLayout {
   Count = 1 << 17,
   Bytes = 32,
   /** An FP instruction has a second record, in an area of its own. */
   FpBytes = 64,
 }
 
-/** Byte offsets in a record. Registers are given as byte offsets in a window's row of `RecordTable.windows`. */
-export enum Field {
+/** Byte offsets in a record. Registers are given as byte offsets in a window's row of `DecodeCache.windows`. */
+export enum RecordField {
   Word = 0,
   /** Two `Issue`s, the newer first. */
   Issues = 4,
   Immediate = 12,
-  /** An index into `HANDLED`, plus 1; or 0 for `Interpreter.step`. */
+  /** An index into `HANDLED`, plus 1; or 0 for `ReferenceInterpreter.step`. */
   Handler = 16,
   Rs1,
   Rs2,
@@ -68,21 +68,25 @@ export enum FpField {
   Claims = 24,
 }
 
-/** A row has the byte addresses of r0 to r31, and then that of `Scratch.Sink`. */
+/** A row has the byte addresses of r0 to r31, and then that of `EngineSlot.Sink`. */
 export enum Row {
   Sink = 2 * 32,
   Shift = 7,
 }
 
-/** The kinds of instruction that the sprint has code for. */
+/** The kinds of instruction that the WebAssembly interpreter has code for. */
 export const HANDLED: readonly (InstructionRow | FpOperation)[] = [
-  ...INSTRUCTIONS.filter((row) => mayBeCommon(row) && row.op !== Op.FPop),
+  ...INSTRUCTIONS.filter((row) => mayBeSupported(row) && row.op !== Op.FPop),
   ...FP_OPERATIONS.filter(({ rs2, rd }) => rs2 !== FpType.Quad && rd !== FpType.Quad),
 ];
 
-/** The sprint's tables, and how they are filled. */
-export class RecordTable {
-  static readonly AREAS = [Records.Count * Records.Bytes, Records.Count * Records.FpBytes, WINDOW_COUNT << Row.Shift];
+/** The WebAssembly interpreter's tables, and how they are filled. */
+export class DecodeCache {
+  static readonly AREAS = [
+    RecordLayout.Count * RecordLayout.Bytes,
+    RecordLayout.Count * RecordLayout.FpBytes,
+    WINDOW_COUNT << Row.Shift,
+  ];
   /** Byte addresses. */
   readonly records: number;
   readonly fpRecords: number;
@@ -93,22 +97,22 @@ export class RecordTable {
 
   constructor(private readonly target: Target) {
     const { state } = target;
-    [this.records, this.fpRecords, this.windows] = RecordTable.AREAS.map((bytes) => state.allocate(bytes));
+    [this.records, this.fpRecords, this.windows] = DecodeCache.AREAS.map((bytes) => state.allocate(bytes));
     this.bytes = new Uint8Array(state.memory.buffer, this.records, this.windows - this.records);
     this.words = new Int32Array(state.memory.buffer, this.records, this.bytes.length / 4);
     for (let cwp = 0; cwp < WINDOW_COUNT; cwp++) {
       const row = new Uint16Array(state.memory.buffer, this.windows + (cwp << Row.Shift), 33);
       for (let register = 0; register < 32; register++) row[register] = 4 * physicalRegister(register, cwp);
-      row[Row.Sink / 2] = 4 * Scratch.Sink;
+      row[Row.Sink / 2] = 4 * EngineSlot.Sink;
     }
   }
 
   /** Makes the record at `pc` that of `word`, and its first `Issue` that for `hazards`. */
   learn(pc: number, word: number, hazards: number): void {
     const { words, target } = this;
-    const index = (pc >> 2) & (Records.Count - 1);
-    const first = index * (Records.Bytes / 4);
-    const instruction = target.interpreter.prepared(pc, word);
+    const index = (pc >> 2) & (RecordLayout.Count - 1);
+    const first = index * (RecordLayout.Bytes / 4);
+    const instruction = target.reference.decoded(pc, word);
     let issue = 0;
     if (target.isAccurate) {
       const { interlocks } = target.cpu.model;
@@ -116,38 +120,38 @@ export class RecordTable {
       const after = hazardsAfter(interlocks, hazards, instruction, stall);
       issue = hazards | (after << Issue.HazardsAfterShift) | (stall << Issue.StallShift);
     }
-    const isKnown = words[first + Field.Word / 4] === word;
-    words[first + Field.Issues / 4 + 1] = isKnown ? words[first + Field.Issues / 4] : issue;
-    words[first + Field.Issues / 4] = issue;
+    const isKnown = words[first + RecordField.Word / 4] === word;
+    words[first + RecordField.Issues / 4 + 1] = isKnown ? words[first + RecordField.Issues / 4] : issue;
+    words[first + RecordField.Issues / 4] = issue;
     if (isKnown) return;
-    this.write(index * Records.Bytes, instruction);
-    if (instruction.traits & Trait.Fp && isCommon(target, instruction)) {
-      this.writeFp(this.fpRecords - this.records + index * Records.FpBytes, instruction);
+    this.write(index * RecordLayout.Bytes, instruction);
+    if (instruction.traits & Trait.Fp && isSupported(target, instruction)) {
+      this.writeFp(this.fpRecords - this.records + index * RecordLayout.FpBytes, instruction);
     }
   }
 
-  private write(at: number, instruction: Prepared): void {
+  private write(at: number, instruction: DecodedInstruction): void {
     const { bytes, words } = this;
     const { op, traits, cond, annul, row, writes } = instruction;
     const rd = op === Op.Call ? Reg.O7 : traits & Trait.Pair ? instruction.rd & ~1 : instruction.rd;
-    words[(at + Field.Word) >> 2] = instruction.word;
-    words[(at + Field.Immediate) >> 2] = instruction.immediate;
-    words[(at + Field.Registers) >> 2] = instruction.reads | instruction.stores | writes;
-    bytes[at + Field.Handler] = isCommon(this.target, instruction)
+    words[(at + RecordField.Word) >> 2] = instruction.word;
+    words[(at + RecordField.Immediate) >> 2] = instruction.immediate;
+    words[(at + RecordField.Registers) >> 2] = instruction.reads | instruction.stores | writes;
+    bytes[at + RecordField.Handler] = isSupported(this.target, instruction)
       ? (this.handlers.get(instruction.fp ?? row) ?? 0)
       : 0;
-    bytes[at + Field.Rs1] = 2 * instruction.rs1;
-    bytes[at + Field.Rs2] = 2 * instruction.rs2;
-    bytes[at + Field.Rd] = rd === Reg.G0 && row.form !== Form.Store ? Row.Sink : 2 * rd;
-    bytes[at + Field.OddRd] = 2 * (rd | 1);
-    bytes[at + Field.Cycles] = instruction.cycles;
-    bytes[at + Field.Fetches] = instruction.fetches;
+    bytes[at + RecordField.Rs1] = 2 * instruction.rs1;
+    bytes[at + RecordField.Rs2] = 2 * instruction.rs2;
+    bytes[at + RecordField.Rd] = rd === Reg.G0 && row.form !== Form.Store ? Row.Sink : 2 * rd;
+    bytes[at + RecordField.OddRd] = 2 * (rd | 1);
+    bytes[at + RecordField.Cycles] = instruction.cycles;
+    bytes[at + RecordField.Fetches] = instruction.fetches;
     const taken = (op === Op.FBfcc ? FCC_TRUTH : ICC_TRUTH)[cond];
     const annuls = !annul ? 0 : cond === Cond.Always ? ~0 : ~taken;
-    words[(at + Field.Taken) >> 2] = op === Op.Jmpl ? -1 : taken | (annuls << 16);
+    words[(at + RecordField.Taken) >> 2] = op === Op.Jmpl ? -1 : taken | (annuls << 16);
   }
 
-  private writeFp(at: number, instruction: Prepared): void {
+  private writeFp(at: number, instruction: DecodedInstruction): void {
     const { bytes } = this;
     const { fp, traits, rs1, rs2, rd, plan } = instruction;
     const offsetOf = (register: number, isDouble: boolean): number =>

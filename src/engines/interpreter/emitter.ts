@@ -9,16 +9,16 @@ import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex, Label, Local } from '../../wasm/function.js';
 import { Mode } from '../codegen/mode.js';
 import { count, setSlot, slotValue } from '../codegen/engine-slots.js';
-import type { Workshop } from '../codegen/module-context.js';
-import { Field, Row } from './decode-cache.js';
-import type { RecordTable } from './decode-cache.js';
+import type { ModuleContext } from '../codegen/module-context.js';
+import { RecordField, Row } from './decode-cache.js';
+import type { DecodeCache } from './decode-cache.js';
 
 /**
- * One turn of the sprint's loop, as the code for each kind of instruction sees it. That code first makes all its
+ * One turn of the WebAssembly interpreter's loop, as the code for each kind of instruction sees it. That code first makes all its
  * checks, and then changes the state. It moves `now` on for its stalls, and sets `next` if it jumps.
  */
 
-export class Lap {
+export class InterpreterEmitter {
   readonly pc: Local;
   readonly npc: Local;
   /** What becomes the nPC. */
@@ -33,15 +33,15 @@ export class Lap {
   /** Byte offsets: of the instruction's record, and of the current window's row. */
   readonly record: Local;
   readonly window: Local;
-  /** A branch to it hands the instruction to `Interpreter.step`. */
+  /** A branch to it hands the instruction to `ReferenceInterpreter.step`. */
   leave: Label = 0;
   /** A branch to it takes the trap whose type is in `next`. */
   trapped: Label = 0;
 
   constructor(
-    readonly unit: Workshop,
+    readonly context: ModuleContext,
     readonly f: FunctionBuilder,
-    readonly table: RecordTable,
+    readonly table: DecodeCache,
     /** Where the code is. */
     readonly bank: Bank,
     /** (from, to): hears that a JMPL goes somewhere new. */
@@ -53,14 +53,14 @@ export class Lap {
 
   /** What the CPU pays for each fetch. */
   get fetchWaits(): number {
-    return this.unit.paysWaits ? this.bank.waits[Access.Fetch] : 0;
+    return this.context.paysWaits ? this.bank.waits[Access.Fetch] : 0;
   }
 
   has(mode: Mode): boolean {
-    return (this.unit.mode & mode) !== 0;
+    return (this.context.mode & mode) !== 0;
   }
 
-  byte(field: Field): I32 {
+  byte(field: RecordField): I32 {
     return i32.load8U(this.record, this.table.records + field);
   }
 
@@ -68,11 +68,11 @@ export class Lap {
     return i32.load(this.record, this.table.records + field);
   }
 
-  register(field: Field): I32 {
+  register(field: RecordField): I32 {
     return i32.load(this.addressOf(field));
   }
 
-  setRegister(value: I32, field = Field.Rd): void {
+  setRegister(value: I32, field = RecordField.Rd): void {
     this.f.do(i32.store(this.addressOf(field), 0, value));
   }
 
@@ -91,7 +91,7 @@ export class Lap {
 
   /** For the traps that healthy programs take all the time. */
   trapIf(condition: I32, tt: I32): void {
-    if (this.has(Mode.Guarded | Mode.TellsTraps)) return this.leaveIf(condition);
+    if (this.has(Mode.ChecksMarks | Mode.NotifiesTraps)) return this.leaveIf(condition);
     this.f.ifSeldom(condition, () => {
       this.f.set(this.next, tt);
       this.leaveIf(i32.or(i32.eqz(i32.and(slotValue(Slot.Psr), Psr.ET)), i32.eq(this.next, Trap.Software)));
@@ -105,7 +105,7 @@ export class Lap {
     this.f.do(count(cause, cycles));
   }
 
-  private addressOf(field: Field): I32 {
+  private addressOf(field: RecordField): I32 {
     return i32.load16U(i32.add(this.window, this.byte(field)), this.table.windows);
   }
 }

@@ -1,4 +1,4 @@
-/** The sprint's instruction fetches. */
+/** The WebAssembly interpreter's instruction fetches. */
 import { Cond, isTransfer } from '../../isa/decode.js';
 import { INSTRUCTIONS, Op } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
@@ -19,7 +19,7 @@ import {
 } from '../codegen/instruction-cache.js';
 import { Mode } from '../codegen/mode.js';
 import { count } from '../codegen/engine-slots.js';
-import type { Lap } from './emitter.js';
+import type { InterpreterEmitter } from './emitter.js';
 
 interface WordPattern {
   readonly mask: number;
@@ -38,28 +38,28 @@ function patternOf({ format, code }: InstructionRow): WordPattern {
   return { mask: (3 << 30) | (mask << shift), bits: (format << 30) | (code << shift) };
 }
 
-function offsetOf({ bank }: Lap, pc: I32): I32 {
+function offsetOf({ bank }: InterpreterEmitter, pc: I32): I32 {
   return i32.sub(pc, bank.start);
 }
 
-/** Whether a fetch that gets past the cache is one for `Interpreter.step`. */
-export function mayFailToFetch(lap: Lap, pc: I32): I32 {
-  const { bank, f } = lap;
-  const isOutside = i32.geU(offsetOf(lap, pc), bank.decoded);
-  if (!lap.has(Mode.Guarded)) return isOutside;
+/** Whether a fetch that gets past the cache is one for `ReferenceInterpreter.step`. */
+export function mayFailToFetch(e: InterpreterEmitter, pc: I32): I32 {
+  const { bank, f } = e;
+  const isOutside = i32.geU(offsetOf(e, pc), bank.decoded);
+  if (!e.has(Mode.ChecksMarks)) return isOutside;
   const fails = f.keep(isOutside);
-  const isSuspect = i32.and(i32.load8U(i32.shrU(offsetOf(lap, pc), 2), bank.marks.byteOffset), Mark.Suspect);
-  f.if(i32.eqz(fails), () => f.set(fails, lap.has(Mode.IcacheOn) ? isSuspectFill(bank, pc) : isSuspect));
+  const isSuspect = i32.and(i32.load8U(i32.shrU(offsetOf(e, pc), 2), bank.marks.byteOffset), Mark.NeedsCheck);
+  f.if(i32.eqz(fails), () => f.set(fails, e.has(Mode.IcacheOn) ? isSuspectFill(bank, pc) : isSuspect));
   return fails;
 }
 
 /** (now, pc, next pc) -> the time after a fetch that the recent way cannot serve. See `streamedWords`. */
-function missRoutine({ unit, bank }: Lap): FunctionIndex {
-  return unit.routine('miss', { parameters: 3, results: 1 }, (f) => {
+function missRoutine({ context, bank }: InterpreterEmitter): FunctionIndex {
+  return context.routine('miss', { parameters: 3, results: 1 }, (f) => {
     const [now, pc, npc] = f.parameters;
     const last = f.keep(pc);
     f.block((found) => {
-      f.if(unit.mode & Mode.Bursts ? i32.ne(npc, i32.add(pc, 4)) : 1, () => f.branch(found));
+      f.if(context.mode & Mode.Bursts ? i32.ne(npc, i32.add(pc, 4)) : 1, () => f.branch(found));
       f.loop((again) => {
         f.if(i32.eqz(i32.and(i32.add(last, 4), LINE_BYTES - 1)), () => f.branch(found));
         const word = f.keep(i32.load(i32.sub(last, bank.start), bank.words.byteOffset));
@@ -72,39 +72,39 @@ function missRoutine({ unit, bank }: Lap): FunctionIndex {
       });
     });
     const streamed = i32.add(i32.shrU(i32.sub(last, pc), 2), 1);
-    f.return(call<'i32'>(lineRoutine(unit, bank), now, pc, i32.sub(fillClocks(unit, bank, pc), streamed)));
+    f.return(call<'i32'>(lineRoutine(context, bank), now, pc, i32.sub(fillClocks(context, bank, pc), streamed)));
   });
 }
 
 /**
  * The word at the PC. With the cache on, a miss is dealt with here and moves `tick` on: should the instruction then be
- * left to `Interpreter.step`, its fetch is a hit.
+ * left to `ReferenceInterpreter.step`, its fetch is a hit.
  */
-export function wordAtPc(lap: Lap, tick: Local): I32 {
-  const { f, pc, bank } = lap;
-  if (!lap.has(Mode.IcacheOn)) {
-    lap.leaveIf(mayFailToFetch(lap, pc));
-    return i32.load(offsetOf(lap, pc), bank.words.byteOffset);
+export function wordAtPc(e: InterpreterEmitter, tick: Local): I32 {
+  const { f, pc, bank } = e;
+  if (!e.has(Mode.IcacheOn)) {
+    e.leaveIf(mayFailToFetch(e, pc));
+    return i32.load(offsetOf(e, pc), bank.words.byteOffset);
   }
   f.ifSeldom(fetchMisses(pc), () => {
-    lap.leaveIf(mayFailToFetch(lap, pc));
-    f.set(tick, call<'i32'>(missRoutine(lap), tick, pc, lap.npc));
+    e.leaveIf(mayFailToFetch(e, pc));
+    f.set(tick, call<'i32'>(missRoutine(e), tick, pc, e.npc));
   });
   return cachedWord(pc);
 }
 
 /** Whether each fetch goes past a cache that is off. */
-export function fetchesUncached(lap: Lap): boolean {
-  return lap.unit.target.caches !== undefined && !lap.has(Mode.IcacheOn);
+export function fetchesUncached(e: InterpreterEmitter): boolean {
+  return e.context.target.caches !== undefined && !e.has(Mode.IcacheOn);
 }
 
 /** The fetch of an annulled delay slot, which is at the PC. */
-export function fetchAnnulled(lap: Lap, tick: Local): void {
-  const { f, pc, unit } = lap;
-  if (lap.has(Mode.IcacheOn)) {
-    f.ifSeldom(fetchMisses(pc), () => f.set(tick, call<'i32'>(missRoutine(lap), tick, pc, lap.npc)));
+export function fetchAnnulled(e: InterpreterEmitter, tick: Local): void {
+  const { f, pc, context } = e;
+  if (e.has(Mode.IcacheOn)) {
+    f.ifSeldom(fetchMisses(pc), () => f.set(tick, call<'i32'>(missRoutine(e), tick, pc, e.npc)));
     f.do(count(Counter.IcacheReads, 1));
-  } else if (fetchesUncached(lap)) {
-    f.set(tick, call<'i32'>(uncachedRoutine(unit, lap.bank), tick, pc));
+  } else if (fetchesUncached(e)) {
+    f.set(tick, call<'i32'>(uncachedRoutine(context, e.bank), tick, pc));
   }
 }

@@ -14,10 +14,10 @@ const MOST_JUMPS = 1 << 17;
 /**
  * What the interpreter sees of a program, for the JIT: how often jumps arrive where, and where indirect ones go.
  *
- * The sprint counts arrivals itself, but stops at each one that would make a count a multiple of `stride`, and leaves
- * that one to the JIT. The JIT does not count where it has code, so there the sprint soon stops every time.
+ * The WebAssembly interpreter counts arrivals itself, but stops at each one that would make a count a multiple of `stride`, and leaves
+ * that one to the JIT. The JIT does not count where it has code, so there the WebAssembly interpreter soon stops every time.
  */
-export class Arrivals {
+export class JumpProfile {
   static readonly AREA_BYTES = 4 * Table.Size;
   /** By `indexOf`. Two addresses that share a count only get compiled sooner. */
   readonly counts: Uint32Array;
@@ -28,7 +28,7 @@ export class Arrivals {
     state: State,
     readonly stride: number,
   ) {
-    this.counts = new Uint32Array(state.memory.buffer, state.allocate(Arrivals.AREA_BYTES), Table.Size);
+    this.counts = new Uint32Array(state.memory.buffer, state.allocate(JumpProfile.AREA_BYTES), Table.Size);
   }
 
   indexOf(pc: number): number {

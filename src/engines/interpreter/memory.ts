@@ -1,4 +1,4 @@
-/** The sprint's loads and stores. Whatever is not a plain access to RAM goes to `Interpreter.step`. */
+/** The WebAssembly interpreter's loads and stores. Whatever is not a plain access to RAM goes to `ReferenceInterpreter.step`. */
 import { Form, Op, Trait } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
 import type { Access } from '../../memory/bank.js';
@@ -9,7 +9,7 @@ import { cachedPlace, lacks, loadRoutine, missesSuspectLine, placeOf, storeInCac
 import { busWait } from '../codegen/misses.js';
 import { Mode } from '../codegen/mode.js';
 import {
-  hostPlace,
+  hostAddress,
   integerAt,
   integerWriter,
   isMarkedLoad,
@@ -18,62 +18,67 @@ import {
   pairWriter,
   swapHalves,
 } from '../codegen/ram.js';
-import type { Place, Writer } from '../codegen/ram.js';
+import type { HostAddress, Writer } from '../codegen/ram.js';
 import { count } from '../codegen/engine-slots.js';
 import { F_REGISTERS, admit, fRegister, retire } from './fpu.js';
-import type { Lap } from './emitter.js';
-import { Field, FpField } from './decode-cache.js';
+import type { InterpreterEmitter } from './emitter.js';
+import { RecordField, FpField } from './decode-cache.js';
 
-function readInto(lap: Lap, op: Op, place: Place): void {
+function readInto(e: InterpreterEmitter, op: Op, place: HostAddress): void {
   const [index, base] = place;
-  if (op === Op.Ldf) return lap.f.do(i32.store(fRegister(lap, FpField.Rd), F_REGISTERS, i32.load(index, base)));
+  if (op === Op.Ldf) return e.f.do(i32.store(fRegister(e, FpField.Rd), F_REGISTERS, i32.load(index, base)));
   if (op === Op.Lddf)
-    return lap.f.do(i64.store(fRegister(lap, FpField.Rd), F_REGISTERS, swapHalves(i64.load(index, base))));
-  lap.setRegister(integerAt(op, place));
-  if (op === Op.Ldd) lap.setRegister(i32.load(index, base + 4), Field.OddRd);
+    return e.f.do(i64.store(fRegister(e, FpField.Rd), F_REGISTERS, swapHalves(i64.load(index, base))));
+  e.setRegister(integerAt(op, place));
+  if (op === Op.Ldd) e.setRegister(i32.load(index, base + 4), RecordField.OddRd);
 }
 
-function dataOf(lap: Lap, op: Op, size: number): Writer {
-  if (op === Op.Stf) return integerWriter(i32.load(fRegister(lap, FpField.Rd), F_REGISTERS), size);
+function dataOf(e: InterpreterEmitter, op: Op, size: number): Writer {
+  if (op === Op.Stf) return integerWriter(i32.load(fRegister(e, FpField.Rd), F_REGISTERS), size);
   if (op === Op.Stdf) {
-    return ([index, base]) => i64.store(index, base, swapHalves(i64.load(fRegister(lap, FpField.Rd), F_REGISTERS)));
+    return ([index, base]) => i64.store(index, base, swapHalves(i64.load(fRegister(e, FpField.Rd), F_REGISTERS)));
   }
-  const value = lap.f.keep(lap.register(Field.Rd));
-  return op === Op.Std ? pairWriter(value, lap.register(Field.OddRd)) : integerWriter(value, size);
+  const value = e.f.keep(e.register(RecordField.Rd));
+  return op === Op.Std ? pairWriter(value, e.register(RecordField.OddRd)) : integerWriter(value, size);
 }
 
-export function loadOrStore(lap: Lap, { op, form, traits }: InstructionRow, size: number, access: Access): void {
-  const { f, unit, now } = lap;
-  const { ram, target } = unit;
-  const isCached = lap.has(Mode.DcacheOn);
+export function loadOrStore(
+  e: InterpreterEmitter,
+  { op, form, traits }: InstructionRow,
+  size: number,
+  access: Access,
+): void {
+  const { f, context, now } = e;
+  const { ram, target } = context;
+  const isCached = e.has(Mode.DcacheOn);
   const isStore = form === Form.Store;
-  const address = f.keep(i32.add(lap.a, lap.b));
+  const address = f.keep(i32.add(e.a, e.b));
   const offset = f.keep(i32.sub(address, ram.start));
   const place = isCached ? f.keep(placeOf(address, size)) : 0;
-  const inRam = hostPlace(offset, ram.words.byteOffset, size);
+  const inRam = hostAddress(offset, ram.words.byteOffset, size);
 
-  lap.leaveIf(isOutsideRam(ram, offset, size));
-  if (isStore) lap.leaveIf(isMarkedStore(ram, offset, size));
-  else if (lap.has(Mode.Guarded)) lap.leaveIf(isMarkedLoad(ram, offset, size));
-  if (isCached && lap.has(Mode.Guarded)) lap.leaveIf(missesSuspectLine(address, place, size));
-  const held = traits & Trait.Fp ? admit(lap) : undefined;
+  e.leaveIf(isOutsideRam(ram, offset, size));
+  if (isStore) e.leaveIf(isMarkedStore(ram, offset, size));
+  else if (e.has(Mode.ChecksMarks)) e.leaveIf(isMarkedLoad(ram, offset, size));
+  if (isCached && e.has(Mode.ChecksMarks)) e.leaveIf(missesSuspectLine(address, place, size));
+  const held = traits & Trait.Fp ? admit(e) : undefined;
 
   if (isCached) f.do(count(isStore ? Counter.DcacheWrites : Counter.DcacheReads, 1));
-  if (target.caches && (isStore || !isCached)) lap.stall(Counter.WriteBufferStallCycles, busWait(f, now));
+  if (target.caches && (isStore || !isCached)) e.stall(Counter.WriteBufferStallCycles, busWait(f, now));
   if (isStore) {
-    const writeTo = dataOf(lap, op, size);
-    if (isCached) storeInCache(unit, f, now, { address, place, size }, writeTo);
+    const writeTo = dataOf(e, op, size);
+    if (isCached) storeInCache(context, f, now, { address, place, size }, writeTo);
     f.do(writeTo(inRam));
-    if (target.caches) lap.setSlot(Slot.BusFreeAt, i32.add(now, (size === 8 ? 2 : 1) + ram.waits[access]));
+    if (target.caches) e.setSlot(Slot.BusFreeAt, i32.add(now, (size === 8 ? 2 : 1) + ram.waits[access]));
   } else if (isCached) {
     f.ifSeldom(lacks(address, place, size), () =>
-      f.set(now, call<'i32'>(loadRoutine(unit, size === 8 ? 8 : 4), now, address)),
+      f.set(now, call<'i32'>(loadRoutine(context, size === 8 ? 8 : 4), now, address)),
     );
-    readInto(lap, op, cachedPlace(address, place, size));
+    readInto(e, op, cachedPlace(address, place, size));
   } else {
-    readInto(lap, op, inRam);
+    readInto(e, op, inRam);
   }
   const goesByBus = !target.caches || (!isStore && !isCached);
-  if (target.isAccurate && goesByBus) lap.stall(Counter.WaitStateCycles, ram.waits[access]);
-  if (held !== undefined) retire(lap, held);
+  if (target.isAccurate && goesByBus) e.stall(Counter.WaitStateCycles, ram.waits[access]);
+  if (held !== undefined) retire(e, held);
 }

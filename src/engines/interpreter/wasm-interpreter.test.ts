@@ -12,7 +12,7 @@ table: .skip 0x810; jmp %l2; rett %l2 + 4
 word: .word 0`;
 
 describe.each(CHIP_NAMES)('on %s', (chip) => {
-  test.each(['interpreter', 'jit'])('the %s sprints through a short run, traps included', (engine) => {
+  test.each(['interpreter', 'jit'])('the %s stays in WebAssembly through a short run, traps included', (engine) => {
     const machine = machineWith(SOURCE, { chip, engine });
     expect(machine.run().reason).toBe('error-mode');
     expect(machine.cpu.register(4)).toBe((TRIPS * (TRIPS + 1)) / 2);

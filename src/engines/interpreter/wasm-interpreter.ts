@@ -1,60 +1,63 @@
-/** A sprint takes a few milliseconds to build, so each is built only after this many steps without it. */
 import { Geometry } from '../../core/cache/arrays.js';
 import { isReturn } from '../../core/observers/transfers.js';
 import { Reg } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import type { Bank } from '../../memory/bank.js';
-import { Slot } from '../../state/state.js';
-import type { Arrivals } from './jump-profile.js';
+import { Counter, Slot } from '../../state/state.js';
+import type { JumpProfile } from './jump-profile.js';
 import type { Engine } from '../engine.js';
 import { fpGateOf, settleCexc } from '../codegen/fsr.js';
-import { Mode, isFlushing, lastingMode, passingMode } from '../codegen/mode.js';
+import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
 import type { Target } from '../codegen/mode.js';
-import { Scratch, settleCounts } from '../codegen/engine-slots.js';
-import { Outcome, buildSprint } from './loop.js';
-import type { Sprint } from './loop.js';
-import { RecordTable } from './decode-cache.js';
-import { Workshop } from '../codegen/module-context.js';
+import { EngineSlot, settleCounts } from '../codegen/engine-slots.js';
+import { Outcome, buildInterpreterLoop } from './loop.js';
+import type { InterpreterLoop } from './loop.js';
+import { DecodeCache } from './decode-cache.js';
+import { ModuleContext } from '../codegen/module-context.js';
 
-const PATIENCE = 1000;
-const MOST_SPRINTS = 32;
+/** A loop takes a few milliseconds to build, so each is built only after this many steps without it. */
+const STEPS_BEFORE_BUILDING = 1000;
+const MOST_VARIANTS = 32;
 /** V8 moves a function to its optimised code only when it is entered again. */
-const LONGEST_SPRINT = 1 << 16;
-/** For fewer cycles, finding the sprint takes longer than stepping. */
+const LONGEST_RUN = 1 << 16;
+/** For fewer cycles, finding the loop takes longer than stepping. */
 const SHORTEST_RUN = 8;
-const SPRINT_MODES = Mode.Guarded | Mode.TellsTraps | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts;
+const LOOP_MODES = Mode.ChecksMarks | Mode.NotifiesTraps | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts;
 
-interface Track {
+interface Variant {
   readonly mode: number;
   readonly setting: string;
   readonly bank: Bank;
   steps: number;
-  sprint: Sprint | undefined;
+  loop: InterpreterLoop | undefined;
 }
 
-/** The engine that compiles nothing: it sprints where it can, and steps through the rest. */
-export class Sprinter implements Engine {
-  static readonly AREAS = RecordTable.AREAS;
-  /** How many instructions have gone by `Interpreter.step`. */
+/** The engine that compiles nothing: it interprets in WebAssembly where it can, and steps through the rest. */
+export class WasmInterpreter implements Engine {
+  static readonly AREAS = DecodeCache.AREAS;
+  /** How many instructions have gone by `ReferenceInterpreter.step`. */
   steps = 0;
+  /** How many instructions the loops have completed. */
+  instructions = 0;
   private readonly slots: Int32Array;
-  private readonly tracks = new Map<string, Track>();
-  private table: RecordTable | undefined;
-  private track: Track | undefined;
+  private readonly variants = new Map<string, Variant>();
+  private table: DecodeCache | undefined;
+  private variant: Variant | undefined;
 
   constructor(
     private readonly target: Target,
-    private readonly arrivals?: Arrivals,
+    private readonly profile?: JumpProfile,
+    private readonly stepsBeforeBuilding = STEPS_BEFORE_BUILDING,
   ) {
     const { cpu } = target;
     this.slots = cpu.slots;
-    for (let word = 0; word < Geometry.IcacheLineWords; word++) cpu.slots[Scratch.WordOffsets + word] = 4 * word;
+    for (let word = 0; word < Geometry.IcacheLineWords; word++) cpu.slots[EngineSlot.WordOffsets + word] = 4 * word;
     cpu.bus.onConfigure = () => cpu.clock.yieldNow();
   }
 
   run(): void {
     const { slots } = this;
-    this.advance(slots[Slot.Limit] - slots[Slot.Tick] < SHORTEST_RUN ? undefined : lastingMode(this.target), false);
+    this.advance(slots[Slot.Limit] - slots[Slot.Tick] < SHORTEST_RUN ? undefined : runMode(this.target), false);
     this.settle();
   }
 
@@ -62,21 +65,24 @@ export class Sprinter implements Engine {
    * Runs up to `Slot.Limit`. With `untilArrival` it also stops after reading a device, and at the arrivals that the JIT
    * must see; it returns whether it stopped at such an arrival.
    */
-  advance(lasting: number | undefined, untilArrival: boolean): boolean {
+  advance(fixedMode: number | undefined, untilArrival: boolean): boolean {
     const { slots, target } = this;
-    const { interpreter, cpu } = target;
-    const maySprint = lasting !== undefined && (lasting & Mode.TellsOfCaches) === 0 && !interpreter.isWatchedClosely;
+    const { reference, cpu } = target;
+    const mayLoop =
+      fixedMode !== undefined && (fixedMode & Mode.ReportsCacheEvents) === 0 && !reference.isWatchedClosely;
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
-      const sprint = maySprint ? this.sprintFor(lasting) : undefined;
-      if (sprint !== undefined) {
-        slots[Scratch.FpGate] = fpGateOf(target);
-        const outcome = sprint(Math.min(slots[Slot.Limit], slots[Slot.Tick] + LONGEST_SPRINT), untilArrival ? 1 : 0);
+      const loop = mayLoop ? this.loopFor(fixedMode) : undefined;
+      if (loop !== undefined) {
+        slots[EngineSlot.FpGate] = fpGateOf(target);
+        const counted = slots[EngineSlot.Counts + Counter.Instructions];
+        const outcome = loop(Math.min(slots[Slot.Limit], slots[Slot.Tick] + LONGEST_RUN), untilArrival ? 1 : 0);
+        this.instructions += (slots[EngineSlot.Counts + Counter.Instructions] - counted) | 0;
         settleCexc(target);
         if (outcome === Outcome.Arrived) return true;
         if (outcome === Outcome.Done) continue;
       }
       const next = (slots[Slot.Pc] + 4) | 0;
-      interpreter.step();
+      reference.step();
       this.steps++;
       if (!untilArrival) continue;
       this.noteLastJump();
@@ -91,43 +97,43 @@ export class Sprinter implements Engine {
   }
 
   counters(): Record<string, number> {
-    return { 'single steps in JavaScript': this.steps };
+    return { 'single steps in JavaScript': this.steps, 'instructions interpreted in WebAssembly': this.instructions };
   }
 
   private noteLastJump(): void {
-    const { lastJump } = this.target.interpreter;
+    const { lastJump } = this.target.reference;
     const { instruction, from, to } = lastJump;
     lastJump.instruction = undefined;
     if (instruction === undefined || isReturn(instruction)) return;
-    if (instruction.op === Op.Jmpl) this.arrivals?.noteJump(from, to);
-    if (instruction.writes & (1 << Reg.O7)) this.slots[Scratch.Callee] = to;
+    if (instruction.op === Op.Jmpl) this.profile?.noteJump(from, to);
+    if (instruction.writes & (1 << Reg.O7)) this.slots[EngineSlot.Callee] = to;
   }
 
-  private sprintFor(lasting: number): Sprint | undefined {
+  private loopFor(fixedMode: number): InterpreterLoop | undefined {
     const { slots, target } = this;
     const { bus } = target.cpu;
     const bank = bus.decodedBankAt(slots[Slot.Pc]);
     if (bank === undefined || (slots[Slot.Pc] | slots[Slot.Npc]) & 3 || isFlushing(slots)) return undefined;
-    const mode = (lasting & SPRINT_MODES) | passingMode(target);
-    let { track } = this;
-    if (track?.mode !== mode || track.bank !== bank || track.setting !== bus.setting) {
-      track = this.track = this.trackFor(mode, bus.setting, bank);
+    const mode = (fixedMode & LOOP_MODES) | stepMode(target);
+    let { variant } = this;
+    if (variant?.mode !== mode || variant.bank !== bank || variant.setting !== bus.setting) {
+      variant = this.variant = this.variantFor(mode, bus.setting, bank);
     }
-    if (track.sprint === undefined && ++track.steps > PATIENCE) {
-      this.table ??= new RecordTable(target);
-      track.sprint = buildSprint(new Workshop(target, mode), bank, this.table, this.arrivals);
+    if (variant.loop === undefined && ++variant.steps >= this.stepsBeforeBuilding) {
+      this.table ??= new DecodeCache(target);
+      variant.loop = buildInterpreterLoop(new ModuleContext(target, mode), bank, this.table, this.profile);
     }
-    return track.sprint;
+    return variant.loop;
   }
 
-  private trackFor(mode: number, setting: string, bank: Bank): Track {
-    const { tracks } = this;
+  private variantFor(mode: number, setting: string, bank: Bank): Variant {
+    const { variants } = this;
     const name = `${mode} ${bank.name} ${setting}`;
-    let track = tracks.get(name);
-    if (track === undefined) {
-      if (tracks.size === MOST_SPRINTS) tracks.clear();
-      tracks.set(name, (track = { mode, setting, bank, steps: 0, sprint: undefined }));
+    let variant = variants.get(name);
+    if (variant === undefined) {
+      if (variants.size === MOST_VARIANTS) variants.clear();
+      variants.set(name, (variant = { mode, setting, bank, steps: 0, loop: undefined }));
     }
-    return track;
+    return variant;
   }
 }

@@ -2,7 +2,7 @@
 import { iccOfAdd, iccOfSubtract } from '../../core/iu/conditions.js';
 import { fpGateOf, settleCexc } from '../codegen/fsr.js';
 import type { Target } from '../codegen/mode.js';
-import { FpGate, IccForm, Scratch } from '../codegen/engine-slots.js';
+import { FpGate, IccForm, EngineSlot } from '../codegen/engine-slots.js';
 import { Admission } from '../../core/fpu/contract.js';
 import { Slot } from '../../state/state.js';
 import { Tag } from './convention.js';
@@ -11,18 +11,18 @@ import type { Exit } from './path-counters.js';
 
 function settleIcc(slots: Int32Array): void {
   const a = slots[Slot.Icc];
-  const b = slots[Scratch.IccOperand];
+  const b = slots[EngineSlot.IccOperand];
   slots[Slot.Icc] =
-    slots[Scratch.IccForm] === IccForm.Sum ? iccOfAdd(a, b, (a + b) | 0) : iccOfSubtract(a, b, (a - b) | 0);
-  slots[Scratch.IccForm] = IccForm.Flags;
+    slots[EngineSlot.IccForm] === IccForm.Sum ? iccOfAdd(a, b, (a + b) | 0) : iccOfSubtract(a, b, (a - b) | 0);
+  slots[EngineSlot.IccForm] = IccForm.Flags;
 }
 
-/** Completes the state that compiled code left. Without an exit, it found no region for `Scratch.MissingKey`. */
+/** Completes the state that compiled code left. Without an exit, it found no region for `EngineSlot.MissingKey`. */
 export function leaveCompiledCode(target: Target, exit: Exit | undefined): void {
   const { slots } = target.cpu;
   if (exit === undefined) {
-    const tag = slots[Scratch.MissingKey] & Tag.Mask;
-    slots[Slot.Pc] = slots[Scratch.MissingKey] - tag;
+    const tag = slots[EngineSlot.MissingKey] & Tag.Mask;
+    slots[Slot.Pc] = slots[EngineSlot.MissingKey] - tag;
     if (tag !== Tag.DelaySlot) slots[Slot.Npc] = slots[Slot.Pc] + 4;
     if (tag !== Tag.Hazards) slots[Slot.Hazards] = 0;
   } else {
@@ -31,23 +31,23 @@ export function leaveCompiledCode(target: Target, exit: Exit | undefined): void 
     slots[Slot.Hazards] = exit.hazards;
     slots[Slot.Tick] += exit.cycles;
   }
-  if (slots[Scratch.IccForm] !== IccForm.Flags) settleIcc(slots);
+  if (slots[EngineSlot.IccForm] !== IccForm.Flags) settleIcc(slots);
   settleCexc(target);
 }
 
 export function callbacksFor(target: Target): Omit<Imports, 'dispatch'> {
-  const { cpu, fpu, interpreter } = target;
+  const { cpu, fpu, reference } = target;
   const { hooks } = cpu;
   return {
     fpop(pc, word) {
-      const instruction = interpreter.prepared(pc, word);
+      const instruction = reference.decoded(pc, word);
       // Compiled code calls only while the FPU has nothing to report, so the FPop is always let in.
       if (fpu.admit(instruction, instruction.plan) !== Admission.Proceed)
         throw new Error('The FPU refused a compiled FPop');
       fpu.operate(instruction, pc >>> 0);
       fpu.retire(instruction, instruction.plan, cpu.signals.fetchWaitsAt(pc));
       if (fpGateOf(target) === FpGate.NoFpops) return;
-      cpu.slots[Scratch.FpGate] = FpGate.Closed;
+      cpu.slots[EngineSlot.FpGate] = FpGate.Closed;
       cpu.clock.yieldNow();
     },
     trap: (tt, pc, npc) => hooks.trap?.(tt, pc >>> 0, npc >>> 0),

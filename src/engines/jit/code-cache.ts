@@ -6,10 +6,10 @@ import type { Entry } from './convention.js';
 import type { Imports } from './emit/jit-module.js';
 import { EntryTable, buildDispatcher } from './entry-table.js';
 import type { Dispatcher } from './entry-table.js';
-import type { Candidate, Heat } from './compile-policy.js';
-import { Ledger } from './path-counters.js';
-import { Margins } from './cycle-bounds.js';
-import { Source, staleWords } from './code-reader.js';
+import type { Candidate, CompilePolicy } from './compile-policy.js';
+import { PathCounters } from './path-counters.js';
+import { CycleBounds } from './cycle-bounds.js';
+import { CodeReader, staleWords } from './code-reader.js';
 
 /** Past any of these, all compiled code is thrown away, so that no guest makes it grow for ever. */
 const MOST_VERSIONS = 16;
@@ -21,16 +21,16 @@ const MOST_ENTRIES = EntryTable.MOST_ENTRIES / 2;
 const MOST_REWRITES = 2;
 
 /** The code for one `Mode` and one setting of the memory controller. */
-export interface Version {
+export interface CodeForMode {
   readonly mode: number;
   /** See `Bus.setting`. */
   readonly setting: string;
   readonly table: EntryTable;
-  readonly margins: Margins;
+  readonly bounds: CycleBounds;
 }
 
 interface Module {
-  readonly version: Version;
+  readonly version: CodeForMode;
   /** What it was compiled from, by signed address. */
   readonly words: ReadonlyMap<number, number>;
   /** Each with the place of its region in the function table. */
@@ -43,11 +43,11 @@ interface Module {
 
 /** All compiled code: makes it, finds it, and notices when the guest's code changes under it. */
 export class CodeCache {
-  static readonly AREAS = [Ledger.AREA_BYTES, MOST_VERSIONS * EntryTable.AREA_BYTES];
-  readonly ledger: Ledger;
+  static readonly AREAS = [PathCounters.AREA_BYTES, MOST_VERSIONS * EntryTable.AREA_BYTES];
+  readonly pathCounters: PathCounters;
   readonly totals = { modules: 0, regions: 0, instructions: 0, bytes: 0, invalidations: 0, flushes: 0 };
   private readonly tablesAddress: number;
-  private versions: Version[] = [];
+  private versions: CodeForMode[] = [];
   private readonly rewrites = new Map<number, number>();
   private modules: Module[] = [];
   private functions = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
@@ -59,7 +59,7 @@ export class CodeCache {
     private readonly target: Target,
     private readonly callbacks: Omit<Imports, 'dispatch'>,
   ) {
-    this.ledger = new Ledger(target.state, target.cpu);
+    this.pathCounters = new PathCounters(target.state, target.cpu);
     this.tablesAddress = target.state.allocate(MOST_VERSIONS * EntryTable.AREA_BYTES);
     for (const bank of target.cpu.bus.banks) {
       bank.onCompiledWordChange = (address) => {
@@ -76,7 +76,7 @@ export class CodeCache {
 
   get isFull(): boolean {
     return (
-      this.ledger.isFull ||
+      this.pathCounters.isFull ||
       this.modules.filter(({ isAwake }) => !isAwake).length >= MOST_SLEEPING_MODULES ||
       this.modules.length >= MOST_MODULES ||
       this.instructionCount >= MOST_INSTRUCTIONS ||
@@ -84,7 +84,7 @@ export class CodeCache {
     );
   }
 
-  versionFor(mode: number, setting: string): Version {
+  versionFor(mode: number, setting: string): CodeForMode {
     let version = this.versions.find((other) => other.mode === mode && other.setting === setting);
     if (version === undefined) {
       if (this.versions.length === MOST_VERSIONS) this.flush();
@@ -92,49 +92,49 @@ export class CodeCache {
         this.target.state.memory,
         this.tablesAddress + this.versions.length * EntryTable.AREA_BYTES,
       );
-      this.versions.push((version = { mode, setting, table, margins: new Margins(this.target) }));
+      this.versions.push((version = { mode, setting, table, bounds: new CycleBounds(this.target) }));
     }
     return version;
   }
 
   /** Whether the region for the hazards that matter was found. It then serves this entry too. */
-  addAlias(version: Version, entry: Entry): boolean {
+  addAlias(version: CodeForMode, entry: Entry): boolean {
     if (this.entryCount >= MOST_ENTRIES) return false;
-    const source = new Source(this.target, (address) => this.isOffLimits(address));
-    const simpler = { ...entry, hazards: source.hazardsThatMatter(entry.hazards, entry.pc) };
+    const reader = new CodeReader(this.target, (address) => this.isOffLimits(address));
+    const simpler = { ...entry, hazards: reader.hazardsThatMatter(entry.hazards, entry.pc) };
     const region = version.table.find(keyOf(simpler), simpler.hazards);
     const module = region === 0 ? undefined : this.modules.findLast(({ entries }) => entries[0].region <= region);
-    if (module === undefined || [...source.words].some(([address, word]) => module.words.get(address) !== word))
+    if (module === undefined || [...reader.words].some(([address, word]) => module.words.get(address) !== word))
       return false;
     this.addEntry(module, { ...entry, region });
     return true;
   }
 
   /** Compiles the hot code, and whatever else is warm. */
-  compile(version: Version, hot: Candidate, heat: Heat): void {
-    const { target, ledger, totals } = this;
+  compile(version: CodeForMode, hot: Candidate, policy: CompilePolicy): void {
+    const { target, pathCounters, totals } = this;
     const stale = staleWords(target);
-    const source = new Source(target, (address) => stale.has(address) || this.isOffLimits(address));
+    const reader = new CodeReader(target, (address) => stale.has(address) || this.isOffLimits(address));
     const awake = this.modules.filter((module) => module.isAwake && module.version === version);
     const batch = compileBatch(
       {
         target,
-        ledger,
+        pathCounters,
         ...version,
-        thrashes: heat.thrashes(target.cpu.counters),
+        thrashes: policy.thrashes(target.cpu.counters),
         imports: { ...this.callbacks, dispatch: this.dispatcher.dispatch },
       },
       {
         hot,
-        heat,
-        source,
+        policy,
+        reader,
         hasRegion: (entry) => version.table.find(keyOf(entry), entry.hazards) !== 0,
         isCovered: (pc) => this.isMarked(pc) && awake.some(({ words }) => words.has(pc)),
       },
     );
     if (batch === undefined) return;
 
-    const module: Module = { version, words: source.words, entries: [], isAwake: true };
+    const module: Module = { version, words: reader.words, entries: [], isAwake: true };
     const first = this.functions.grow(batch.entries.length);
     batch.entries.forEach((entry, index) => {
       this.functions.set(first + index, batch.functions[index]);
@@ -172,13 +172,13 @@ export class CodeCache {
     for (const address of staleWords(this.target)) this.invalidate(address);
   }
 
-  /** Every `Version` is void afterwards. */
+  /** Every `CodeForMode` is void afterwards. */
   flush(): void {
     for (const module of this.modules) this.mark(module, false);
     for (const { table } of this.versions) table.clear();
     this.versions = [];
     this.rewrites.clear();
-    this.ledger.clear();
+    this.pathCounters.clear();
     this.totals.flushes += Math.min(this.modules.length, 1);
     this.modules = [];
     this.functions = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
@@ -187,7 +187,7 @@ export class CodeCache {
   }
 
   private isOffLimits(address: number): boolean {
-    return this.target.interpreter.breakpoints.has(address >>> 0) || (this.rewrites.get(address) ?? 0) >= MOST_REWRITES;
+    return this.target.reference.breakpoints.has(address >>> 0) || (this.rewrites.get(address) ?? 0) >= MOST_REWRITES;
   }
 
   private isMarked(address: number): boolean {
@@ -199,7 +199,7 @@ export class CodeCache {
     const isOutdated = (address: number): boolean => {
       const bank = this.target.cpu.bus.bankAt(address);
       if (bank === undefined || bank.read(address) !== words.get(address)) return true;
-      return bank.hasMark(address, Mark.Suspect) || this.isOffLimits(address);
+      return bank.hasMark(address, Mark.NeedsCheck) || this.isOffLimits(address);
     };
     if (obstacle === undefined || !isOutdated(obstacle)) module.obstacle = [...words.keys()].find(isOutdated);
     return module.obstacle === undefined;
@@ -216,7 +216,7 @@ export class CodeCache {
   }
 
   /** Of two regions for one entry the older wins: the newer stood in for it while it slept. */
-  private refill({ table }: Version): void {
+  private refill({ table }: CodeForMode): void {
     table.clear();
     for (const { isAwake, version, entries } of this.modules.toReversed()) {
       if (isAwake && version.table === table)

@@ -1,8 +1,8 @@
 import { Part, SPOILED_TAG } from '../../core/cache/arrays.js';
 import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
 import type { InterlockModel } from '../../core/iu/model.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
-import { isCommon } from '../codegen/supported-instructions.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
+import { isSupported } from '../codegen/supported-instructions.js';
 import type { Target } from '../codegen/mode.js';
 import { Mark } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
@@ -28,14 +28,14 @@ export function staleWords({ caches, cpu }: Target): Set<number> {
 const RECENT = 16;
 
 /** The guest's code as the compiler reads it. It notes every word that the compiled code will depend on. */
-export class Source {
+export class CodeReader {
   /** By signed address. */
   readonly words = new Map<number, number>();
   /** Undefined where the timing has no interlocks. */
   readonly interlocks: InterlockModel | undefined;
 
   /** Each instruction is asked for several times in a row. */
-  private readonly recent = new Array<Prepared | undefined>(RECENT).fill(undefined);
+  private readonly recent = new Array<DecodedInstruction | undefined>(RECENT).fill(undefined);
   private readonly recentAddresses = new Int32Array(RECENT);
 
   /** `isOffLimits` names the addresses that must be left to the interpreter. */
@@ -53,13 +53,13 @@ export class Source {
   }
 
   /** Undefined if only the interpreter may fetch it. */
-  instruction(address: number): Prepared | undefined {
+  instruction(address: number): DecodedInstruction | undefined {
     const index = (address >> 2) & (RECENT - 1);
     if (this.recentAddresses[index] === (address | 0) && this.recent[index]) return this.recent[index];
     const bank = this.target.cpu.bus.decodedBankAt(address);
-    if (bank === undefined || bank.hasMark(address, Mark.Suspect) || this.isOffLimits(address | 0)) return undefined;
+    if (bank === undefined || bank.hasMark(address, Mark.NeedsCheck) || this.isOffLimits(address | 0)) return undefined;
     this.recentAddresses[index] = address;
-    return (this.recent[index] = this.target.interpreter.prepared(address, this.word(address)));
+    return (this.recent[index] = this.target.reference.decoded(address, this.word(address)));
   }
 
   /** The fewest of `hazards` that stall the code at `pc` just as all of them do. None lasts past two instructions. */
@@ -69,7 +69,7 @@ export class Source {
     const first = this.instruction(pc);
     const second = this.instruction(pc + 4);
     // An instruction that is left to the interpreter may stop the machine, which then shows its hazards.
-    if (!first || !second || !isCommon(this.target, first)) return hazards;
+    if (!first || !second || !isSupported(this.target, first)) return hazards;
     const stallsWith = (some: number): number => {
       const stall = stallFor(model, some, first);
       return stall * 16 + stallFor(model, hazardsAfter(model, some, first, stall), second);

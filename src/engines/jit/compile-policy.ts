@@ -1,5 +1,5 @@
 import type { CacheName } from '../../core/cache/control.js';
-import { Arrivals } from '../interpreter/jump-profile.js';
+import { JumpProfile } from '../interpreter/jump-profile.js';
 import { Counter } from '../../state/state.js';
 import type { State } from '../../state/state.js';
 import type { Entry } from './convention.js';
@@ -10,10 +10,10 @@ const LISTED_SHARE = 50;
 const MOST_STRIDE = 32;
 const WARM_SHARE = 5;
 /**
- * So many listed places, with so many new ones in so few arrivals, are one huge loop. There the interpreter falls out of the host's
+ * So many listed places, with so many new ones in so few profile, are one huge loop. There the interpreter falls out of the host's
  * caches, so they all count as warm once the list has stopped growing.
  */
-const CROWD = { places: 1200, newPlaces: 300, arrivals: 20_000 };
+const CROWD = { places: 1200, newPlaces: 300, profile: 20_000 };
 
 /** Miss rates are taken over at least this many fetches. A fetch can miss at most once a line. */
 const LEAST_SAMPLE = 20_000;
@@ -26,10 +26,10 @@ export interface Candidate extends Entry {
 }
 
 /** Decides from the arrivals what is worth compiling, and when. */
-export class Heat {
+export class CompilePolicy {
   /** Places that are not compiled, and may be worth it soon. */
   private listed: Candidate[] = [];
-  readonly arrivals: Arrivals;
+  readonly profile: JumpProfile;
   private readonly counts: Uint32Array;
   private readonly listedAt: number;
   private readonly warmAt: number;
@@ -45,20 +45,20 @@ export class Heat {
     private readonly threshold: number,
   ) {
     this.listedAt = Math.min(2 ** Math.ceil(Math.log2(Math.ceil(threshold / LISTED_SHARE))), MOST_STRIDE);
-    this.arrivals = new Arrivals(state, this.listedAt);
-    this.counts = this.arrivals.counts;
+    this.profile = new JumpProfile(state, this.listedAt);
+    this.counts = this.profile.counts;
     this.warmAt = Math.ceil(threshold / WARM_SHARE);
   }
 
   /** Counts an arrival, and returns whether it is time to compile. */
   arrive(place: Candidate, weight: number): boolean {
-    const count = (this.counts[this.arrivals.indexOf(place.pc)] += weight);
+    const count = (this.counts[this.profile.indexOf(place.pc)] += weight);
     if (count >= this.listedAt && count - weight < this.listedAt && this.listed.length < MOST_REMEMBERED) {
       this.listed.push(place);
       this.recentlyListed++;
     }
     if (count % this.listedAt === 0) this.recentArrivals += this.listedAt;
-    if (this.recentArrivals >= CROWD.arrivals) {
+    if (this.recentArrivals >= CROWD.profile) {
       const isFilling = this.recentlyListed >= CROWD.newPlaces;
       this.isCrowded ||= this.wasFilling && !isFilling && this.listed.length >= CROWD.places;
       this.wasFilling = isFilling;
@@ -68,7 +68,7 @@ export class Heat {
   }
 
   isWarm(pc: number): boolean {
-    return this.counts[this.arrivals.indexOf(pc)] >= this.warmAt;
+    return this.counts[this.profile.indexOf(pc)] >= this.warmAt;
   }
 
   /** Offers each warm place of a mode, and says whether it is halfway to hot. Those that are taken start cold again. */
@@ -77,7 +77,7 @@ export class Heat {
     this.listed = this.listed
       .sort((a, b) => a.pc - b.pc)
       .filter((candidate) => {
-        const index = this.arrivals.indexOf(candidate.pc);
+        const index = this.profile.indexOf(candidate.pc);
         const count = this.counts[index];
         if (candidate.mode === mode && count >= least && take(candidate, 2 * count >= this.threshold))
           this.counts[index] = 0;
@@ -87,7 +87,7 @@ export class Heat {
 
   /** After a batch. A full one has left warm code for the next. */
   restart(hot: number, wasFull: boolean): void {
-    this.counts[this.arrivals.indexOf(hot)] = 0;
+    this.counts[this.profile.indexOf(hot)] = 0;
     this.isCrowded &&= wasFull;
   }
 

@@ -1,5 +1,5 @@
 import { Geometry } from '../../core/cache/arrays.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import type { Target } from '../codegen/mode.js';
 import { decode } from '../../isa/decode.js';
 import { FP_OPERATIONS, Op, Trait } from '../../isa/instructions.js';
@@ -13,13 +13,13 @@ const MOST_EXTRA_FP_CYCLES = 32;
 const LEAST_CREDIT = 160;
 
 /** The most cycles that things can take. With these, compiled code stops short of a deadline and never passes it. */
-export class Margins {
+export class CycleBounds {
   /** The longest that a store from compiled code keeps the bus. */
   readonly busCycles: number;
   /** What one check for the deadline secures. */
-  readonly credit: number;
+  readonly checkInterval: number;
   /** Kept in hand besides, so that the interpreter runs the last two instructions and leaves the exact hazards. */
-  readonly reserve: number;
+  readonly tailCycles: number;
   private readonly dataCycles: number;
   private readonly fpCycles: number;
 
@@ -32,8 +32,10 @@ export class Margins {
     this.dataCycles = this.busCycles + longestAccess;
     this.fpCycles = Math.max(0, ...claims.map(({ delay }) => delay)) + extra;
     const longestFetch = this.fetchCycles(cpu.bus.ram);
-    this.credit = Math.max(LEAST_CREDIT, 3 * this.fpCycles) + 4 * longestFetch;
-    this.reserve = isAccurate ? longestFetch + this.dataCycles + this.fpCycles + (cpu.model.cycles[Op.Udiv] ?? 4) : 0;
+    this.checkInterval = Math.max(LEAST_CREDIT, 3 * this.fpCycles) + 4 * longestFetch;
+    this.tailCycles = isAccurate
+      ? longestFetch + this.dataCycles + this.fpCycles + (cpu.model.cycles[Op.Udiv] ?? 4)
+      : 0;
   }
 
   /** For a fetch from this bank that does not hit a cache. */
@@ -43,7 +45,7 @@ export class Margins {
   }
 
   /** For an instruction, without its fetch and its interlock. */
-  executeCycles({ cycles, size, traits, plan, op }: Prepared): number {
+  executeCycles({ cycles, size, traits, plan, op }: DecodedInstruction): number {
     const mayWait = traits & Trait.Fp && (op === Op.FPop || plan.waitsFor.length + plan.holdsFor.length > 0);
     return cycles + plan.freeze + (size === 0 ? 0 : this.dataCycles) + (mayWait ? this.fpCycles : 0);
   }

@@ -1,5 +1,5 @@
 /** Finds the region for a key, from JavaScript and from compiled code alike: a hash table with linear probing. */
-import { Scratch, setSlot, slotValue } from '../codegen/engine-slots.js';
+import { EngineSlot, setSlot, slotValue } from '../codegen/engine-slots.js';
 import { Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
 import { ModuleBuilder } from '../../wasm/module.js';
@@ -81,10 +81,10 @@ export function buildDispatcher(memory: WebAssembly.Memory, table: WebAssembly.T
     const hazards = d.keep(select(i32.eq(tag, Tag.Hazards), slotValue(Slot.Hazards), 0));
     const index = d.keep(i32.shrU(key, 2));
     d.loop((next) => {
-      const bucket = d.keep(i32.add(i32.shl(i32.and(index, Layout.BucketMask), 3), slotValue(Scratch.EntryTable)));
+      const bucket = d.keep(i32.add(i32.shl(i32.and(index, Layout.BucketMask), 3), slotValue(EngineSlot.EntryTable)));
       const value = d.keep(i32.load(bucket, 4));
       d.ifSeldom(i32.eqz(value), () => {
-        d.do(setSlot(Scratch.MissingKey, key));
+        d.do(setSlot(EngineSlot.MissingKey, key));
         d.return(tick, Tag.Exit);
       });
       d.ifSeldom(i32.or(i32.xor(i32.load(bucket), key), i32.xor(i32.and(value, Layout.HazardMask), hazards)), () => {
@@ -100,7 +100,7 @@ export function buildDispatcher(memory: WebAssembly.Memory, table: WebAssembly.T
     const [key] = e.parameters;
     const tick = e.keep(slotValue(Slot.Tick));
     e.loop((again) => {
-      e.do(setSlot(Scratch.BottomKey, key));
+      e.do(setSlot(EngineSlot.BottomKey, key));
       e.callInto([tick, key], dispatch, tick, 0, key);
       e.if(i32.ne(i32.and(key, Tag.Mask), Tag.Exit), () => e.branch(again));
     });

@@ -3,7 +3,7 @@
  * does the same until something is due, so whole trips can be accounted for without running them. The result is
  * exactly that of running them.
  */
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import type { Target } from '../codegen/mode.js';
 import { Form, Op, Trait } from '../../isa/instructions.js';
 import { Mark } from '../../memory/bank.js';
@@ -64,7 +64,7 @@ export class IdleLoops {
 
   /** Returns what `Observer.executed` heard, or undefined if the trip was cut short or did not come round. */
   private runTrip(): [pc: number, taken: number][] | undefined {
-    const { cpu, interpreter } = this.target;
+    const { cpu, reference } = this.target;
     const { slots, hooks, pc, npc } = cpu;
     const executed: [number, number][] = [];
     const tell = hooks.executed;
@@ -72,7 +72,7 @@ export class IdleLoops {
     let isRound = false;
     for (let left = MOST_TRIP_INSTRUCTIONS; left > 0 && !isRound; left--) {
       if (slots[Slot.Tick] >= slots[Slot.Limit] || !this.isHarmless(cpu.pc)) break;
-      interpreter.step();
+      reference.step();
       isRound = cpu.pc === pc && cpu.npc === npc;
     }
     hooks.executed = tell;
@@ -81,34 +81,34 @@ export class IdleLoops {
   }
 
   private isHarmless(pc: number): boolean {
-    const { cpu, interpreter, caches } = this.target;
+    const { cpu, reference, caches } = this.target;
     const bank = cpu.bus.decodedBankAt(pc);
     if (bank === undefined || !this.isPlainWord(pc) || !this.isPlainWord(pc + 4)) return false;
     // A stale line may hold another instruction than memory does.
     const rank = caches?.icache.find(pc, caches.icache.validBitOf(pc)) ?? -1;
     if (rank >= 0 && caches?.icache.data(pc, rank) !== bank.read(pc) && caches?.icache.isValid(pc, rank)) return false;
 
-    const instruction = interpreter.prepared(pc, bank.read(pc));
+    const instruction = reference.decoded(pc, bank.read(pc));
     const { op, traits, size, row } = instruction;
     if (traits & Trait.Fp || CHANGING_OPS.includes(op) || (cpu.marks.any && this.touchesMark(instruction)))
       return false;
     return size === 0 || (row.form === Form.Load && this.isSteadyLoad(instruction));
   }
 
-  private touchesMark({ op, reads, writes }: Prepared): boolean {
+  private touchesMark({ op, reads, writes }: DecodedInstruction): boolean {
     const { slots, cwp } = this.target.cpu;
     return op === Op.Save || op === Op.Restore || (slots[Slot.RegisterMarks + cwp] & (reads | writes)) !== 0;
   }
 
-  private isSteadyLoad({ rs1, rs2, immediate, traits, asi, size }: Prepared): boolean {
+  private isSteadyLoad({ rs1, rs2, immediate, traits, asi, size }: DecodedInstruction): boolean {
     const { cpu } = this.target;
     if (traits & Trait.Alternate && asi !== Asi.ForcedMiss && asi !== Asi.Bypass) return false;
     const address = (cpu.register(rs1) + cpu.register(rs2) + immediate) >>> 0;
     if (cpu.bus.decodedBankAt(address)) return this.isPlainWord(address) && this.isPlainWord(address + size - 1);
-    return size <= 4 && this.target.interpreter.watcher === undefined && cpu.bus.controller.isSteady(address);
+    return size <= 4 && this.target.reference.watcher === undefined && cpu.bus.controller.isSteady(address);
   }
 
   private isPlainWord(address: number): boolean {
-    return this.target.cpu.bus.decodedBankAt(address)?.hasMark(address, Mark.Suspect | Mark.Watched) === false;
+    return this.target.cpu.bus.decodedBankAt(address)?.hasMark(address, Mark.NeedsCheck | Mark.Watched) === false;
   }
 }

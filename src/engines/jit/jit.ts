@@ -1,27 +1,27 @@
-import { Arrivals } from '../interpreter/jump-profile.js';
+import { JumpProfile } from '../interpreter/jump-profile.js';
 import type { Engine } from '../engine.js';
 import { fpGateOf } from '../codegen/fsr.js';
-import { Mode, isFlushing, lastingMode, passingMode } from '../codegen/mode.js';
+import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
 import type { Target } from '../codegen/mode.js';
-import { FpGate, Scratch } from '../codegen/engine-slots.js';
-import { Sprinter } from '../interpreter/wasm-interpreter.js';
+import { FpGate, EngineSlot } from '../codegen/engine-slots.js';
+import { WasmInterpreter } from '../interpreter/wasm-interpreter.js';
 import { Counter, Slot } from '../../state/state.js';
 import { callbacksFor, leaveCompiledCode } from './boundary.js';
 import { CodeCache } from './code-cache.js';
-import type { Version } from './code-cache.js';
+import type { CodeForMode } from './code-cache.js';
 import { keyOf } from './convention.js';
-import { Heat } from './compile-policy.js';
+import { CompilePolicy } from './compile-policy.js';
 import { IdleLoops } from './idle-loops.js';
 import { ExitReason } from './path-counters.js';
 
-/** The first module takes as long as sprinting through this many cycles, so by default a shorter run only interprets. */
+/** The first module takes as long as interpreting through this many cycles, so by default a shorter run only interprets. */
 const WARM_UP_CYCLES = 3_000_000;
 const DEFAULT_THRESHOLD = 6000;
-/** `Interpreter.step` takes as long as this many instructions in the sprint. */
+/** `ReferenceInterpreter.step` takes as long as this many instructions in the WebAssembly interpreter. */
 const STEP_WEIGHT = 10;
 /** Leaving compiled code for want of a region costs about as much as interpreting this many blocks. */
 const GAP_WEIGHT = 16;
-/** Where the sprint cannot run, compiling pays so many times sooner. */
+/** Where the WebAssembly interpreter cannot run, compiling pays so many times sooner. */
 const WATCHED_WEIGHT = 4;
 /** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
 const FP_EXIT_SHARE = 2;
@@ -40,16 +40,16 @@ const LAST_SLICE = 1 << 27;
 
 /** The default engine: interprets until code is hot, and from then on runs it as WebAssembly. */
 export class Jit implements Engine {
-  static readonly AREAS = [...CodeCache.AREAS, ...Sprinter.AREAS, Arrivals.AREA_BYTES];
+  static readonly AREAS = [...CodeCache.AREAS, ...WasmInterpreter.AREAS, JumpProfile.AREA_BYTES];
   onWarmedUp: Engine['onWarmedUp'];
 
   private readonly slots: Int32Array;
   private readonly cache: CodeCache;
-  private readonly heat: Heat;
-  private readonly sprinter: Sprinter;
+  private readonly policy: CompilePolicy;
+  private readonly interpreter: WasmInterpreter;
   private readonly idleLoops: IdleLoops;
   private readonly exitCounts = new Map<ExitReason, { count: number }>();
-  private version: Version | undefined;
+  private version: CodeForMode | undefined;
   private slice = LAST_SLICE;
   private weight = 1;
   private fpExits = 0;
@@ -66,20 +66,20 @@ export class Jit implements Engine {
     const { cpu } = target;
     this.slots = cpu.slots;
     this.cache = new CodeCache(target, callbacksFor(target));
-    this.heat = new Heat(target.state, threshold ?? DEFAULT_THRESHOLD);
-    this.sprinter = new Sprinter(target, this.heat.arrivals);
+    this.policy = new CompilePolicy(target.state, threshold ?? DEFAULT_THRESHOLD);
+    this.interpreter = new WasmInterpreter(target, this.policy.profile, threshold);
     this.warmUpLeft = threshold === undefined ? WARM_UP_CYCLES : 0;
     this.idleLoops = new IdleLoops(target);
     if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
   }
 
   run(avoidsCompiledCode: boolean): void {
-    const { slots, sprinter } = this;
+    const { slots, interpreter } = this;
     const { cpu } = this.target;
-    const mode = lastingMode(this.target);
-    if (mode === undefined) return void sprinter.advance(mode, false);
+    const mode = runMode(this.target);
+    if (mode === undefined) return void interpreter.advance(mode, false);
     if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
-    if (avoidsCompiledCode) return void sprinter.advance(mode, false);
+    if (avoidsCompiledCode) return void interpreter.advance(mode, false);
     if (this.warmUpLeft > 0) return this.warmUp(mode);
     if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
       slots[Slot.Limit] = slots[Slot.Tick] + this.slice;
@@ -89,14 +89,15 @@ export class Jit implements Engine {
     let hasArrived = true;
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
       const version = this.versionFor(mode);
-      const { credit, reserve } = version.margins;
-      if (slots[Slot.Tick] + credit + reserve >= slots[Slot.Limit]) return void sprinter.advance(mode, false);
+      const { checkInterval, tailCycles } = version.bounds;
+      if (slots[Slot.Tick] + checkInterval + tailCycles >= slots[Slot.Limit])
+        return void interpreter.advance(mode, false);
       const key: number | undefined = hasArrived ? this.findRegion(version) : undefined;
-      if (key !== undefined && this.isCalm(version)) {
+      if (key !== undefined && this.canEnter(version)) {
         this.enter(version, key);
       } else {
         this.weight = 1;
-        hasArrived = sprinter.advance(mode, true);
+        hasArrived = interpreter.advance(mode, true);
       }
       const { deviceRead } = cpu.status;
       cpu.status.deviceRead = -1;
@@ -105,8 +106,8 @@ export class Jit implements Engine {
   }
 
   settle(): void {
-    if (!this.isSettled) this.cache.ledger.settle();
-    this.sprinter.settle();
+    if (!this.isSettled) this.cache.pathCounters.settle();
+    this.interpreter.settle();
     this.isSettled = true;
     this.settledEpoch = this.target.cpu.counters[Counter.Epoch];
   }
@@ -127,15 +128,17 @@ export class Jit implements Engine {
   }
 
   counters(): Record<string, number> {
+    this.settle();
     const { modules, regions, instructions, bytes, invalidations, flushes } = this.cache.totals;
     return {
+      'instructions run in compiled code': this.cache.pathCounters.instructions,
       'modules compiled': modules,
       'regions compiled': regions,
       'instructions compiled': instructions,
       'bytes of WebAssembly': bytes,
       'modules outdated': invalidations,
       'code cache flushes': flushes,
-      ...this.sprinter.counters(),
+      ...this.interpreter.counters(),
       'cycles of idle loops skipped': this.idleLoops.skippedCycles,
       ...Object.fromEntries(
         Object.values(ExitReason).map((reason) => [`exits: ${reason}`, this.exitCounts.get(reason)?.count ?? 0]),
@@ -144,20 +147,20 @@ export class Jit implements Engine {
   }
 
   private warmUp(mode: number): void {
-    const { slots, sprinter } = this;
-    const [start, steps] = [slots[Slot.Tick], sprinter.steps];
+    const { slots, interpreter } = this;
+    const [start, steps] = [slots[Slot.Tick], interpreter.steps];
     slots[Slot.Limit] = Math.min(slots[Slot.Limit], start + this.warmUpLeft);
-    sprinter.advance(mode, false);
-    this.warmUpLeft -= slots[Slot.Tick] - start + STEP_WEIGHT * (sprinter.steps - steps);
+    interpreter.advance(mode, false);
+    this.warmUpLeft -= slots[Slot.Tick] - start + STEP_WEIGHT * (interpreter.steps - steps);
     if (this.warmUpLeft <= 0) this.onWarmedUp?.();
   }
 
   /** Adds the parts of the mode that any instruction may change. */
-  private versionFor(lasting: number): Version {
+  private versionFor(fixedMode: number): CodeForMode {
     const { bus } = this.target.cpu;
     const fpMode =
       this.fpExits > FP_EXIT_SHARE * (this.threshold ?? DEFAULT_THRESHOLD) ? FP_MODES[fpGateOf(this.target)] : 0;
-    const mode = lasting | passingMode(this.target) | fpMode;
+    const mode = fixedMode | stepMode(this.target) | fpMode;
     if (this.isFlushDue) {
       this.cache.flush();
       this.isFlushDue = false;
@@ -168,25 +171,25 @@ export class Jit implements Engine {
   }
 
   /** The key of the region at the PC, which is compiled now if it is hot. */
-  private findRegion(version: Version): number | undefined {
+  private findRegion(version: CodeForMode): number | undefined {
     const { slots, cache } = this;
     const pc = slots[Slot.Pc];
     const hazards = slots[Slot.Hazards];
     const isDelaySlot = slots[Slot.Npc] !== ((pc + 4) | 0);
     if ((pc | slots[Slot.Npc]) & 3 || (isDelaySlot && hazards !== 0)) return undefined;
-    const entry = { pc, hazards, isDelaySlot, isFunction: slots[Scratch.Callee] === pc, mode: version.mode };
+    const entry = { pc, hazards, isDelaySlot, isFunction: slots[EngineSlot.Callee] === pc, mode: version.mode };
     const key = keyOf(entry);
     if (version.table.find(key, hazards) !== 0) return key;
     if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, entry)) return key;
-    const weight = Math.max(this.weight, this.target.interpreter.isWatchedClosely ? WATCHED_WEIGHT : 1);
-    if (!this.heat.arrive(entry, weight)) return undefined;
+    const weight = Math.max(this.weight, this.target.reference.isWatchedClosely ? WATCHED_WEIGHT : 1);
+    if (!this.policy.arrive(entry, weight)) return undefined;
 
     if (cache.isFull) {
       this.isFlushDue = true;
       return undefined;
     }
     if (this.target.caches) this.settle();
-    cache.compile(version, entry, this.heat);
+    cache.compile(version, entry, this.policy);
     this.slice = FIRST_SLICE;
     slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
     return version.table.find(key, hazards) !== 0 || (hazards !== 0 && cache.addAlias(version, entry))
@@ -195,35 +198,35 @@ export class Jit implements Engine {
   }
 
   /** Compiled code knows nothing of cache flushes, or of stores that take longer than its own. */
-  private isCalm({ margins }: Version): boolean {
+  private canEnter({ bounds }: CodeForMode): boolean {
     const { slots } = this;
-    return !isFlushing(slots) && slots[Slot.Tick] >= slots[Slot.BusFreeAt] - margins.busCycles;
+    return !isFlushing(slots) && slots[Slot.Tick] >= slots[Slot.BusFreeAt] - bounds.busCycles;
   }
 
   /** Runs compiled code, and then the instruction that it gave up on. */
-  private enter({ table }: Version, key: number): void {
+  private enter({ table }: CodeForMode, key: number): void {
     const { slots, target } = this;
-    const { ledger, dispatcher } = this.cache;
+    const { pathCounters, dispatcher } = this.cache;
     const start = slots[Slot.Tick];
-    slots[Scratch.EntryTable] = table.address;
-    slots[Scratch.FpGate] = fpGateOf(target);
-    const exit = ledger.exits[dispatcher.enter(key)];
+    slots[EngineSlot.EntryTable] = table.address;
+    slots[EngineSlot.FpGate] = fpGateOf(target);
+    const exit = pathCounters.exits[dispatcher.enter(key)];
     this.isSettled = false;
     leaveCompiledCode(target, exit);
-    if (exit?.tally !== undefined) ledger.book(exit.tally);
+    if (exit?.cost !== undefined) pathCounters.addToCounters(exit.cost);
     const reason = exit?.reason ?? ExitReason.NoRegion;
     this.countExit(reason);
     // A return to a caller that is not on the host's stack follows from an earlier exit, and is no cause of its own.
-    const isGap = exit === undefined && slots[Scratch.MissingKey] !== slots[Scratch.BottomKey];
+    const isGap = exit === undefined && slots[EngineSlot.MissingKey] !== slots[EngineSlot.BottomKey];
     this.weight = isGap ? GAP_WEIGHT : 1;
 
-    const { interpreter, cpu } = target;
-    if (slots[Slot.Tick] !== start && interpreter.breakpoints.size > 0 && interpreter.breakpoints.has(cpu.pc))
+    const { reference, cpu } = target;
+    if (slots[Slot.Tick] !== start && reference.breakpoints.size > 0 && reference.breakpoints.has(cpu.pc))
       cpu.clock.yieldNow();
     if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return;
-    if (reason === ExitReason.FpState && FP_MODES[slots[Scratch.FpGate] as FpGate] !== 0) this.fpExits++;
+    if (reason === ExitReason.FpState && FP_MODES[slots[EngineSlot.FpGate] as FpGate] !== 0) this.fpExits++;
     if (reason === ExitReason.Spin) this.idleLoops.skip();
-    else interpreter.step();
+    else reference.step();
   }
 
   private countExit(reason: ExitReason): void {

@@ -1,20 +1,20 @@
 /**
  * Statistics without counting each thing. What a path through compiled code adds to the counters is known when it is
- * compiled, so the code only counts how often each path is run, and the ledger multiplies out on demand.
+ * compiled, so the code only counts how often each path is run, and the pathCounters multiplies out on demand.
  */
 import type { Cpu } from '../../core/iu/cpu.js';
 import { Counter } from '../../state/state.js';
 import type { State } from '../../state/state.js';
 
-/** Beside the `Counter`s, a tally lists the instructions that completed. Their `amount` is their address. */
+/** Beside the `Counter`s, a cost lists the instructions that completed. Their `amount` is their address. */
 export enum Completed {
   Instruction = -1,
   TakenBranch = -2,
 }
 
 /** A list that paths with a common start share. */
-export interface Tally {
-  readonly previous: Tally | undefined;
+export interface PathCost {
+  readonly previous: PathCost | undefined;
   readonly item: Counter | Completed;
   readonly amount: number;
 }
@@ -42,16 +42,18 @@ export interface Exit {
   readonly hazards: number;
   /** Cycles that the returned tick lacks. */
   readonly cycles: number;
-  readonly tally: Tally | undefined;
+  readonly cost: PathCost | undefined;
 }
 
 const MOST_PATHS = 1 << 20;
 
-export class Ledger {
+export class PathCounters {
   static readonly AREA_BYTES = MOST_PATHS * 4;
   /** Exit 0 stands for a missing region. */
   readonly exits: (Exit | undefined)[] = [undefined];
-  private readonly paths: Tally[] = [];
+  /** How many instructions compiled code has completed, up to the last `settle`. */
+  instructions = 0;
+  private readonly paths: PathCost[] = [];
   private readonly runs: Uint32Array;
   /** For all paths end to end, pairs of a counter and its amount; and where each path's pairs start. */
   private readonly totals: number[] = [];
@@ -62,13 +64,13 @@ export class Ledger {
     state: State,
     private readonly cpu: Cpu,
   ) {
-    this.runs = new Uint32Array(state.memory.buffer, state.allocate(Ledger.AREA_BYTES), MOST_PATHS);
+    this.runs = new Uint32Array(state.memory.buffer, state.allocate(PathCounters.AREA_BYTES), MOST_PATHS);
   }
 
   /** Returns the byte address of the word in which compiled code counts the path's runs. */
-  addPath(tally: Tally): number {
+  addPath(cost: PathCost): number {
     const { sums, totals } = this;
-    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+    for (let entry: PathCost | undefined = cost; entry; entry = entry.previous) {
       if (entry.item < 0) sums[Counter.Instructions]++;
       else sums[entry.item] += entry.amount;
     }
@@ -76,7 +78,7 @@ export class Ledger {
       if (sums[counter] !== 0) totals.push(counter, sums[counter]);
     sums.fill(0);
     this.starts.push(totals.length);
-    return this.runs.byteOffset + 4 * (this.paths.push(tally) - 1);
+    return this.runs.byteOffset + 4 * (this.paths.push(cost) - 1);
   }
 
   get isFull(): boolean {
@@ -88,26 +90,30 @@ export class Ledger {
   }
 
   /** Books the part of a path that led to an exit. */
-  book(tally: Tally): void {
+  addToCounters(cost: PathCost): void {
     const { counters, hooks } = this.cpu;
-    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+    const before = counters[Counter.Instructions];
+    for (let entry: PathCost | undefined = cost; entry; entry = entry.previous) {
       if (entry.item < 0) counters[Counter.Instructions]++;
       else counters[entry.item] += entry.amount;
     }
-    if (hooks.executed !== undefined) this.tell(tally, 1);
+    this.instructions += counters[Counter.Instructions] - before;
+    if (hooks.executed !== undefined) this.notifyExecuted(cost, 1);
   }
 
   /** Must come at least every 2^32 cycles. */
   settle(): void {
     const { runs, paths, totals, starts } = this;
     const { counters, hooks } = this.cpu;
+    const before = counters[Counter.Instructions];
     for (let path = 0; path < paths.length; path++) {
       const times = runs[path];
       if (times === 0) continue;
       runs[path] = 0;
       for (let at = starts[path]; at < starts[path + 1]; at += 2) counters[totals[at]] += totals[at + 1] * times;
-      if (hooks.executed !== undefined) this.tell(paths[path], times);
+      if (hooks.executed !== undefined) this.notifyExecuted(paths[path], times);
     }
+    this.instructions += counters[Counter.Instructions] - before;
   }
 
   /** For when all compiled code is thrown away. */
@@ -117,8 +123,8 @@ export class Ledger {
     this.starts.length = this.exits.length = 1;
   }
 
-  private tell(tally: Tally, times: number): void {
-    for (let entry: Tally | undefined = tally; entry; entry = entry.previous) {
+  private notifyExecuted(cost: PathCost, times: number): void {
+    for (let entry: PathCost | undefined = cost; entry; entry = entry.previous) {
       if (entry.item < 0)
         this.cpu.hooks.executed?.(entry.amount >>> 0, times, entry.item === Completed.TakenBranch ? times : 0);
     }

@@ -1,17 +1,17 @@
 /** Finds a region: the code that an entry reaches by branches, jumps that were seen, and calls to small functions. */
 import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../../core/iu/interlocks.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { isReturn } from '../../core/observers/transfers.js';
-import { isCommon } from '../codegen/supported-instructions.js';
+import { isSupported } from '../codegen/supported-instructions.js';
 import { Cond, Reg, isTransfer } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import type { Entry } from './convention.js';
-import type { Source } from './code-reader.js';
+import type { CodeReader } from './code-reader.js';
 
 /** An instruction at an address, with its interlock worked out. */
 export interface Step {
   readonly pc: number;
-  readonly instruction: Prepared;
+  readonly instruction: DecodedInstruction;
   readonly hazards: number;
   readonly stall: number;
   readonly hazardsAfter: number;
@@ -78,7 +78,7 @@ export class RegionFinder {
   instructionCount = 0;
 
   constructor(
-    private readonly source: Source,
+    private readonly reader: CodeReader,
     private readonly guidance: Guidance,
   ) {}
 
@@ -143,15 +143,15 @@ export class RegionFinder {
   }
 
   private edge(pc: number, hazards: number, returnsTo: number): Edge {
-    const edge = { pc: pc | 0, hazards: this.source.hazardsThatMatter(hazards, pc), returnsTo, block: undefined };
+    const edge = { pc: pc | 0, hazards: this.reader.hazardsThatMatter(hazards, pc), returnsTo, block: undefined };
     this.queue.push(edge);
     return edge;
   }
 
   private step(pc: number, hazards: number): Step | undefined {
-    const { interlocks, target } = this.source;
-    const instruction = this.source.instruction(pc);
-    if (instruction === undefined || !isCommon(target, instruction)) return undefined;
+    const { interlocks, target } = this.reader;
+    const instruction = this.reader.instruction(pc);
+    if (instruction === undefined || !isSupported(target, instruction)) return undefined;
     this.instructionCount++;
     const stall = interlocks ? stallFor(interlocks, hazards, instruction) : 0;
     const after = interlocks ? hazardsAfter(interlocks, hazards, instruction, stall) : 0;
@@ -196,11 +196,11 @@ export class RegionFinder {
 
   private branch(step: Step, returnsTo: number): Block | undefined {
     const { cond, annul, immediate } = step.instruction;
-    const { interlocks } = this.source;
+    const { interlocks } = this.reader;
     const directions = cond === Cond.Always ? [true] : cond === Cond.Never ? [false] : [true, false];
     const runsSlot = (isTaken: boolean): boolean => !annul || (isTaken && cond !== Cond.Always);
     const slot = this.slot(step.pc + 4, step.hazardsAfter);
-    if (directions.some(runsSlot) ? !slot : !this.source.instruction(step.pc + 4)) return undefined;
+    if (directions.some(runsSlot) ? !slot : !this.reader.instruction(step.pc + 4)) return undefined;
 
     const arms = directions.map((isTaken) => ({ isTaken, slot: runsSlot(isTaken) ? slot : undefined }));
     const afterAnnul = interlocks ? hazardsAfterAnnulledSlot(interlocks, step.hazardsAfter) : 0;
@@ -235,7 +235,7 @@ export class RegionFinder {
       return ending(Otherwise.Jump, []);
 
     // A function that returns a structure skips the UNIMP behind the call.
-    const after = (pc + (this.source.instruction(pc + 8)?.op === Op.Unimp ? 12 : 8)) | 0;
+    const after = (pc + (this.reader.instruction(pc + 8)?.op === Op.Unimp ? 12 : 8)) | 0;
     const mayInline = targets.length <= MOST_INLINED_TARGETS && this.instructionCount < MOST_INSTRUCTIONS;
     const inlined = mayInline
       ? targets.filter((target) => this.isSmallLeaf(target)).map((target) => to(target, after))
@@ -246,7 +246,7 @@ export class RegionFinder {
 
   private resumedSlot(pc: number): Block {
     const slot = this.slot(pc, 0);
-    const transfer = this.source.instruction(pc - 4);
+    const transfer = this.reader.instruction(pc - 4);
     const otherwise = transfer && isReturn(transfer) ? Otherwise.Return : Otherwise.Jump;
     if (slot === undefined) throw new Error('A delay slot that cannot be compiled was made an entry');
     return { steps: [], ending: { kind: 'jump', slot, otherwise }, edges: [] };
@@ -255,12 +255,12 @@ export class RegionFinder {
   private isSmallLeaf(entry: number): boolean {
     const seen = new Set([entry]);
     for (const pc of seen) {
-      const instruction = this.source.instruction(pc);
+      const instruction = this.reader.instruction(pc);
       if (instruction === undefined || seen.size > MOST_INLINED_INSTRUCTIONS) return false;
       if (isReturn(instruction)) continue;
       const { op, cond, immediate } = instruction;
       const isBranch = op === Op.Bicc || op === Op.FBfcc;
-      if ((isTransfer(instruction) && !isBranch) || op === Op.Ticc || !isCommon(this.source.target, instruction))
+      if ((isTransfer(instruction) && !isBranch) || op === Op.Ticc || !isSupported(this.reader.target, instruction))
         return false;
       if (isBranch) seen.add((pc + immediate) | 0);
       if (!isBranch || cond !== Cond.Always) seen.add((pc + (isBranch ? 8 : 4)) | 0);
@@ -282,6 +282,6 @@ export function stepsOf({ steps, ending }: Block): Step[] {
 }
 
 /** A delay slot that may transfer control itself is left to the interpreter. */
-export function canBeSlot(instruction: Prepared): boolean {
+export function canBeSlot(instruction: DecodedInstruction): boolean {
   return !isTransfer(instruction) && instruction.op !== Op.Ticc;
 }

@@ -10,11 +10,11 @@ import { divide, iccOf, multiply, multiplyStep, operate } from './arithmetic.js'
 import { FCC_TRUTH, ICC_TRUTH, Icc, iccOfAdd, iccOfSubtract } from '../../core/iu/conditions.js';
 import type { Cpu } from '../../core/iu/cpu.js';
 import type { LoadStoreUnit } from './load-store.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Psr, Tbr } from '../../core/iu/psr.js';
 
 /** Where control goes after an instruction. */
-export enum Flow {
+export enum ControlFlow {
   Next,
   /** To `target`, after the delay slot. */
   Taken,
@@ -25,7 +25,7 @@ export enum Flow {
 
 /** The last CALL or JMPL, from which the JIT learns where functions start and where jumps go. */
 export interface Jump {
-  instruction: Prepared | undefined;
+  instruction: DecodedInstruction | undefined;
   from: number;
   to: number;
 }
@@ -33,7 +33,7 @@ export interface Jump {
 /** What each instruction does (SPARC V8 manual, appendix B). One that traps changes nothing. */
 export class Executor {
   /** Set by transfer instructions. */
-  flow = Flow.Next;
+  flow = ControlFlow.Next;
   private target = 0;
   readonly lastJump: Jump = { instruction: undefined, from: 0, to: 0 };
   private readonly slots: Int32Array;
@@ -47,7 +47,7 @@ export class Executor {
     this.slots = cpu.slots;
   }
 
-  execute(instruction: Prepared): Trap {
+  execute(instruction: DecodedInstruction): Trap {
     const { cpu } = this;
     const a = cpu.register(instruction.rs1) | 0;
     const b = (cpu.register(instruction.rs2) + instruction.immediate) | 0;
@@ -57,10 +57,10 @@ export class Executor {
   }
 
   /** After the instruction at `pc`: where it jumps to, or else `otherwise`. It puts `flow` back to `Next`. */
-  takeJump(instruction: Prepared, pc: number, otherwise: number): number {
+  takeJump(instruction: DecodedInstruction, pc: number, otherwise: number): number {
     const { flow } = this;
-    this.flow = Flow.Next;
-    if (flow === Flow.Next || flow === Flow.Annulled) return otherwise;
+    this.flow = ControlFlow.Next;
+    if (flow === ControlFlow.Next || flow === ControlFlow.Annulled) return otherwise;
     if (instruction.op === Op.Jmpl || instruction.op === Op.Call) {
       this.lastJump.instruction = instruction;
       this.lastJump.from = pc;
@@ -69,7 +69,7 @@ export class Executor {
     return this.target;
   }
 
-  private executeInRegisters(instruction: Prepared, a: number, b: number): Trap {
+  private executeInRegisters(instruction: DecodedInstruction, a: number, b: number): Trap {
     const { slots, cpu } = this;
     const { op, rd } = instruction;
     const setsIcc = (instruction.traits & Trait.SetsIcc) !== 0;
@@ -169,20 +169,20 @@ export class Executor {
   }
 
   /** The condition is bit 0 of `truth`. */
-  private branch({ annul, cond, immediate }: Prepared, truth: number): Trap {
+  private branch({ annul, cond, immediate }: DecodedInstruction, truth: number): Trap {
     this.target = (this.slots[Slot.Pc] + immediate) | 0;
-    if (truth & 1) this.flow = annul && cond === Cond.Always ? Flow.TakenAnnulled : Flow.Taken;
-    else if (annul) this.flow = Flow.Annulled;
+    if (truth & 1) this.flow = annul && cond === Cond.Always ? ControlFlow.TakenAnnulled : ControlFlow.Taken;
+    else if (annul) this.flow = ControlFlow.Annulled;
     return Trap.None;
   }
 
   private transferTo(target: number): Trap {
-    this.flow = Flow.Taken;
+    this.flow = ControlFlow.Taken;
     this.target = target | 0;
     return Trap.None;
   }
 
-  private executeFp(instruction: Prepared): Trap {
+  private executeFp(instruction: DecodedInstruction): Trap {
     const { fpu, slots } = this;
     const admission = fpu.admit(instruction, instruction.plan);
     if (admission === Admission.Trap) return Trap.FpException;

@@ -8,7 +8,7 @@ import { Slot } from '../../state/state.js';
 import { WatchedAccess } from '../../core/iu/ancillary.js';
 import type { Cpu } from '../../core/iu/cpu.js';
 import type { AccessListener } from '../../core/observers/observer.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Psr } from '../../core/iu/psr.js';
 
 /** The bytes at `address` of the big-endian word that holds them, zero-extended. */
@@ -22,7 +22,7 @@ function replicate(value: number, size: number): number {
   return size === 1 ? Math.imul(value & 0xff, 0x01010101) : Math.imul(value & 0xffff, 0x00010001);
 }
 
-function watchedAccessesOf({ row, op }: Prepared): number {
+function watchedAccessesOf({ row, op }: DecodedInstruction): number {
   if (row.form === Form.Store) return WatchedAccess.Store;
   return row.form === Form.Load && op !== Op.Ldstub ? WatchedAccess.Load : WatchedAccess.Load | WatchedAccess.Store;
 }
@@ -43,7 +43,7 @@ export class LoadStoreUnit {
     this.status = cpu.status;
   }
 
-  execute(instruction: Prepared, a: number, b: number): Trap {
+  execute(instruction: DecodedInstruction, a: number, b: number): Trap {
     const { cpu, status } = this;
     const { op, rd } = instruction;
     const address = op === Op.Casa ? a : (a + b) | 0;
@@ -73,7 +73,7 @@ export class LoadStoreUnit {
     return Trap.None;
   }
 
-  private executeFp(instruction: Prepared, address: number): Trap {
+  private executeFp(instruction: DecodedInstruction, address: number): Trap {
     const { fpu, status } = this;
     const { op, rd, plan } = instruction;
     const admission = fpu.admit(instruction, plan);
@@ -101,7 +101,7 @@ export class LoadStoreUnit {
     return Trap.None;
   }
 
-  private load({ size, access, traits, asi }: Prepared, address: number): number {
+  private load({ size, access, traits, asi }: DecodedInstruction, address: number): number {
     const word =
       traits & Trait.Alternate
         ? this.alternateSpaces.load(address, size, access, asi)
@@ -111,7 +111,7 @@ export class LoadStoreUnit {
     return value;
   }
 
-  private store({ size, access, traits, asi }: Prepared, address: number, value: number, low: number): void {
+  private store({ size, access, traits, asi }: DecodedInstruction, address: number, value: number, low: number): void {
     const word = replicate(value, size);
     if (traits & Trait.Alternate) this.alternateSpaces.store(address, size, access, asi, word, low | 0);
     else this.memory.store(address, size, access, this.ordinaryAsi(), word, low | 0);

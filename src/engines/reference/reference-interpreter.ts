@@ -6,14 +6,14 @@ import type { DataPort, MemoryPort, PortStatus } from '../../memory/port.js';
 import { Counter, Slot } from '../../state/state.js';
 import { WatchedAccess } from '../../core/iu/ancillary.js';
 import type { Cpu } from '../../core/iu/cpu.js';
-import { Executor, Flow } from './execute.js';
+import { Executor, ControlFlow } from './execute.js';
 import type { Jump } from './execute.js';
 import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../../core/iu/interlocks.js';
 import { LoadStoreUnit } from './load-store.js';
 import type { InterlockModel } from '../../core/iu/model.js';
 import type { AccessListener } from '../../core/observers/observer.js';
-import { prepare } from '../../core/iu/decoded-instruction.js';
-import type { Prepared } from '../../core/iu/decoded-instruction.js';
+import { decodeFor } from '../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Psr } from '../../core/iu/psr.js';
 import { transferKind } from '../../core/observers/transfers.js';
 
@@ -26,7 +26,7 @@ enum Recent {
 const MOST_WORDS = 1 << 17;
 
 /** The reference: fetches, issues and times any one instruction. */
-export class Interpreter {
+export class ReferenceInterpreter {
   /** Unsigned addresses. Arriving at one ends the engine's run. */
   readonly breakpoints = new Set<number>();
   /** Hears of every load and store, if a tool watches any. */
@@ -39,10 +39,10 @@ export class Interpreter {
   private readonly loadStore: LoadStoreUnit;
   private readonly executor: Executor;
   private readonly interlocks: InterlockModel | undefined;
-  private readonly byWord = new Map<number, Prepared>();
-  private readonly recent: Prepared[];
+  private readonly byWord = new Map<number, DecodedInstruction>();
+  private readonly recent: DecodedInstruction[];
   /** Whether anything must be checked or told around each instruction. */
-  private careful = false;
+  private isInstrumented = false;
 
   constructor(
     private readonly cpu: Cpu,
@@ -57,7 +57,7 @@ export class Interpreter {
     this.loadStore = new LoadStoreUnit(cpu, fpu, memory, alternateSpaces);
     this.executor = new Executor(cpu, fpu, memory, this.loadStore);
     this.interlocks = countsInterlocks ? cpu.model.interlocks : undefined;
-    this.recent = new Array<Prepared>(Recent.Count).fill(prepare(cpu.model, fpu, 0));
+    this.recent = new Array<DecodedInstruction>(Recent.Count).fill(decodeFor(cpu.model, fpu, 0));
     this.lastJump = this.executor.lastJump;
   }
 
@@ -74,7 +74,7 @@ export class Interpreter {
       };
     }
     const isObserved = needInterpreter || watcher !== undefined || this.isWatchedClosely;
-    this.careful = isObserved || loadStore.checksWatchpoints || cpu.marks.any;
+    this.isInstrumented = isObserved || loadStore.checksWatchpoints || cpu.marks.any;
   }
 
   /** Whether somebody must hear of each instruction or transfer, or may stop the run at one. */
@@ -84,10 +84,10 @@ export class Interpreter {
   }
 
   /** The instruction with this word. The address only picks where it is kept. */
-  prepared(address: number, word: number): Prepared {
+  decoded(address: number, word: number): DecodedInstruction {
     const index = (address >> 2) & (Recent.Count - 1);
     const instruction = this.recent[index];
-    return instruction.word === word ? instruction : (this.recent[index] = this.preparedWord(word));
+    return instruction.word === word ? instruction : (this.recent[index] = this.decodedWord(word));
   }
 
   /** Runs one instruction, with its annulled delay slot if it has one, or takes its trap. */
@@ -100,8 +100,8 @@ export class Interpreter {
       status.failed = false;
       return this.trap(Trap.InstructionAccess);
     }
-    const instruction = this.prepared(pc, word);
-    if (this.careful) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
+    const instruction = this.decoded(pc, word);
+    if (this.isInstrumented) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
 
     if (interlocks !== undefined) this.interlock(interlocks, slots[Slot.Hazards], instruction);
 
@@ -115,34 +115,34 @@ export class Interpreter {
     const { flow } = this.executor;
     slots[Slot.Pc] = npc;
     slots[Slot.Npc] = npc + 4;
-    if (flow !== Flow.Next) this.follow(flow, instruction, pc);
-    if (this.careful) this.afterwards(instruction, flow, pc, npc);
+    if (flow !== ControlFlow.Next) this.follow(flow, instruction, pc);
+    if (this.isInstrumented) this.afterwards(instruction, flow, pc, npc);
   }
 
-  private preparedWord(word: number): Prepared {
+  private decodedWord(word: number): DecodedInstruction {
     const { byWord } = this;
     let instruction = byWord.get(word);
     if (instruction === undefined) {
       if (byWord.size === MOST_WORDS) byWord.clear();
-      byWord.set(word, (instruction = prepare(this.cpu.model, this.fpu, word)));
+      byWord.set(word, (instruction = decodeFor(this.cpu.model, this.fpu, word)));
     }
     return instruction;
   }
 
-  private interlock(model: InterlockModel, hazards: number, instruction: Prepared): void {
+  private interlock(model: InterlockModel, hazards: number, instruction: DecodedInstruction): void {
     const stall = stallFor(model, hazards, instruction);
     if (stall !== 0) this.cpu.stall(Counter.InterlockCycles, stall);
     this.slots[Slot.Hazards] = hazardsAfter(model, hazards, instruction, stall);
   }
 
   /** The trap, if any, that keeps the instruction from even starting. */
-  private refusal(instruction: Prepared): Trap {
+  private refusal(instruction: DecodedInstruction): Trap {
     const { cpu, slots } = this;
     const psr = slots[Slot.Psr];
     const trap = psr & Psr.S ? instruction.supervisorTrap : instruction.userTrap;
     if (trap !== Trap.None) return trap;
     if (instruction.traits & Trait.Fp && (psr & Psr.EF) === 0) return Trap.FpDisabled;
-    if (!this.careful) return Trap.None;
+    if (!this.isInstrumented) return Trap.None;
     if (this.loadStore.checksWatchpoints && cpu.ancillary.hitsWatchpoint(slots[Slot.Pc], WatchedAccess.Fetch)) {
       return Trap.Watchpoint;
     }
@@ -150,10 +150,10 @@ export class Interpreter {
   }
 
   /** The PC is at the delay slot. */
-  private follow(flow: Flow, instruction: Prepared, pc: number): void {
+  private follow(flow: ControlFlow, instruction: DecodedInstruction, pc: number): void {
     const { slots, status, executor, interlocks } = this;
     slots[Slot.Npc] = executor.takeJump(instruction, pc, slots[Slot.Npc]);
-    if (flow === Flow.Taken) return;
+    if (flow === ControlFlow.Taken) return;
 
     this.memory.fetch(slots[Slot.Pc], slots[Slot.Npc] === ((slots[Slot.Pc] + 4) | 0));
     status.failed = false;
@@ -163,7 +163,7 @@ export class Interpreter {
     this.cpu.jumpTo(slots[Slot.Npc]);
   }
 
-  private trapOn(instruction: Prepared, trap: Trap): void {
+  private trapOn(instruction: DecodedInstruction, trap: Trap): void {
     if (trap >= Trap.Software) {
       // A Ticc that traps has done its work.
       const { pc, hooks } = this.cpu;
@@ -176,26 +176,30 @@ export class Interpreter {
 
   private trap(trap: Trap): void {
     this.cpu.trap(trap);
-    if (this.careful) this.checkBreakpoint();
+    if (this.isInstrumented) this.checkBreakpoint();
   }
 
-  private afterwards(instruction: Prepared, flow: Flow, pc: number, npc: number): void {
+  private afterwards(instruction: DecodedInstruction, flow: ControlFlow, pc: number, npc: number): void {
     const { hooks, marks } = this.cpu;
     if (marks.any) marks.afterWrite(instruction.writes, registersWritten(instruction));
     const isBranch = instruction.op === Op.Bicc || instruction.op === Op.FBfcc;
-    hooks.executed?.(pc >>> 0, 1, isBranch && (flow === Flow.Taken || flow === Flow.TakenAnnulled) ? 1 : 0);
+    hooks.executed?.(
+      pc >>> 0,
+      1,
+      isBranch && (flow === ControlFlow.Taken || flow === ControlFlow.TakenAnnulled) ? 1 : 0,
+    );
     hooks.afterInstruction?.(pc >>> 0, instruction);
     if (hooks.transfer !== undefined) {
-      if (flow === Flow.TakenAnnulled) this.reportTransfer(pc, undefined, false);
+      if (flow === ControlFlow.TakenAnnulled) this.reportTransfer(pc, undefined, false);
       else this.reportTransfer((pc - 4) | 0, instruction, npc === ((pc + 4) | 0));
     }
     this.checkBreakpoint();
   }
 
-  private reportTransfer(from: number, slot: Prepared | undefined, isSequential: boolean): void {
+  private reportTransfer(from: number, slot: DecodedInstruction | undefined, isSequential: boolean): void {
     const { hooks, bus, pc } = this.cpu;
     const word = bus.bankAt(from)?.read(from) ?? 0;
-    const kind = transferKind(hooks, this.prepared(from, word), slot, from, isSequential);
+    const kind = transferKind(hooks, this.decoded(from, word), slot, from, isSequential);
     if (kind !== undefined) hooks.transfer?.(kind, from >>> 0, pc);
   }
 

@@ -9,7 +9,7 @@ export interface Moment {
   readonly isEdit: boolean;
 }
 
-interface Entry extends Moment {
+interface KeptMoment extends Moment {
   /** The memory that it does not share with the entry before. */
   bytes: number;
 }
@@ -36,7 +36,7 @@ function unsharedBytes(checkpoint: Checkpoint, earlier: Checkpoint): number {
  * further apart away from it, so the time that it takes to go back grows with the distance and not with the run.
  */
 export class Timeline {
-  private readonly entries: Entry[];
+  private readonly entries: KeptMoment[];
 
   /** The first moment is outside the budget, and the one added last is kept whatever it costs. */
   constructor(
@@ -103,7 +103,7 @@ export class Timeline {
   }
 
   /** Edits cannot be made again by running. If they alone are over the budget, the start of the run has to go. */
-  private thinAround(focus: Entry): void {
+  private thinAround(focus: KeptMoment): void {
     const { entries } = this;
     while (this.bytes > this.budget || entries.filter(({ isEdit }) => !isEdit).length > MOST_CHECKPOINTS) {
       const index = this.leastMissed(focus) ?? (focus.isEdit ? 0 : undefined);
@@ -114,7 +114,7 @@ export class Timeline {
   }
 
   /** The checkpoint whose loss leaves the smallest gap for its distance from `focus`. */
-  private leastMissed(focus: Entry): number | undefined {
+  private leastMissed(focus: KeptMoment): number | undefined {
     const { entries } = this;
     let least: number | undefined;
     let leastLoss = Infinity;

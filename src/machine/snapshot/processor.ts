@@ -1,6 +1,6 @@
 /** The CPU and the FPU in a snapshot: each slot under a name of its own, so that slots may move between releases. */
 import { Psr, PsrShift, Tbr } from '../../core/iu/psr.js';
-import { Own } from '../../core/fpu/core.js';
+import { FpuSlot } from '../../core/fpu/core.js';
 import { Resource } from '../../core/fpu/plans.js';
 import { Counter, INTEGER_REGISTER_COUNT, RunState, Slot, WINDOW_COUNT } from '../../state/state.js';
 import type { Field } from './field.js';
@@ -42,16 +42,16 @@ const REGISTERS = {
   mmu:               { slot: Slot.Mmu, count: 5 },
 
   fsr:               { slot: Slot.Fsr },
-  fpuMode:           { slot: Own.Mode, max: 2 },
-  fpuQueueLength:    { slot: Own.QueueLength, max: 3 },
-  fpuQueue:          { slot: Own.Queue, count: 6 },
-  fpuEvenWrong:      { slot: Own.EvenWrong },
-  fpuOddWrong:       { slot: Own.OddWrong },
-  fpuChecksWrong:    { slot: Own.Wrong },
-  fpuChecksForced:   { slot: Own.Forced },
-  fpuUpset:          { slot: Own.Upset },
-  fpuUpsetWords:     { slot: Own.UpsetWords, count: 6 },
-  fpuFsrLoading:     { slot: Own.FsrLoading, max: 1 },
+  fpuMode:           { slot: FpuSlot.Mode, max: 2 },
+  fpuQueueLength:    { slot: FpuSlot.QueueLength, max: 3 },
+  fpuQueue:          { slot: FpuSlot.Queue, count: 6 },
+  fpuEvenWrong:      { slot: FpuSlot.EvenWrong },
+  fpuOddWrong:       { slot: FpuSlot.OddWrong },
+  fpuChecksWrong:    { slot: FpuSlot.Wrong },
+  fpuChecksForced:   { slot: FpuSlot.Forced },
+  fpuUpset:          { slot: FpuSlot.Upset },
+  fpuUpsetWords:     { slot: FpuSlot.UpsetWords, count: 6 },
+  fpuFsrLoading:     { slot: FpuSlot.FsrLoading, max: 1 },
 } satisfies Record<string, Stored>;
 
 /** Stored as cycles from now. */
@@ -128,8 +128,9 @@ export function restoreRegisters(saved: Field, slots: Int32Array): void {
   const floatRegisters = saved.at('floatRegisters').list(F_REGISTER_COUNT);
   floatRegisters.forEach((field, n) => (slots[Slot.F + (n ^ 1)] = field.word()));
   if (slots[Slot.Registers] !== 0) saved.at('integerRegisters').refuse('does not start with 0');
-  slots[Slot.FpuSuspects] = slots[Own.EvenWrong] | slots[Own.OddWrong];
-  slots[Slot.FpuAttention] = slots[Own.Mode] | slots[Own.Wrong] | slots[Own.Upset] | slots[Own.FsrLoading] ? 1 : 0;
+  slots[Slot.FpuRegistersToCheck] = slots[FpuSlot.EvenWrong] | slots[FpuSlot.OddWrong];
+  slots[Slot.FpuAttention] =
+    slots[FpuSlot.Mode] | slots[FpuSlot.Wrong] | slots[FpuSlot.Upset] | slots[FpuSlot.FsrLoading] ? 1 : 0;
 }
 
 export function saveTimes(slots: Int32Array): object {

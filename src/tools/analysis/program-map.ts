@@ -20,7 +20,7 @@ export interface SymbolRange extends AddressRange {
 }
 
 /** An instruction, for a reader. */
-export interface Place {
+export interface CodeLocation {
   readonly address: number;
   /** `main+0x1c`, or the address. */
   readonly name: string;
@@ -108,7 +108,7 @@ export class ProgramMap {
     return own ? { file: own.file, line: own.line } : this.lineAt(start);
   }
 
-  placeOf(address: number): Place {
+  placeOf(address: number): CodeLocation {
     const range = this.symbolAt(address);
     const offset = range && address > range.start ? `+${hex(address - range.start, 1)}` : '';
     return { address, name: range ? range.name + offset : hex(address), source: this.lineAt(address) };
@@ -138,6 +138,6 @@ export function lineText({ file, line }: SourceLine): string {
 }
 
 /** `main+0x1c (main.c:12)`. */
-export function placeText({ name, source }: Place): string {
+export function placeText({ name, source }: CodeLocation): string {
   return source ? `${name} (${lineText(source)})` : name;
 }

@@ -6,12 +6,12 @@ import { detectionOf } from './detection.js';
 
 /** Simulated seconds within which a program must end, unless the user gives a limit. */
 export const DEFAULT_TIME_LIMIT = 60;
-export const MOST_WAYPOINTS = 128;
+export const MOST_CHECKPOINTS = 128;
 const FIRST_INTERVAL = 64;
-/** Waypoints are thinned out once their memory pages take this much. */
-const MOST_WAYPOINT_BYTES = 256 * 2 ** 20;
+/** Checkpoints are thinned out once their memory pages take this much. */
+const MOST_CHECKPOINT_BYTES = 256 * 2 ** 20;
 
-export interface Waypoint {
+export interface ReferenceCheckpoint {
   readonly checkpoint: Checkpoint;
   readonly lastFault: Fault | undefined;
 }
@@ -37,9 +37,9 @@ export function recordOutput(machine: Machine): { outputs: Output[]; stop(): voi
   return { outputs, stop: () => ends.forEach((end) => end()) };
 }
 
-function bytesHeldBy(waypoints: readonly Waypoint[]): number {
+function bytesHeldBy(checkpoints: readonly ReferenceCheckpoint[]): number {
   const pages = new Set<Int32Array>();
-  for (const { checkpoint } of waypoints) {
+  for (const { checkpoint } of checkpoints) {
     for (const image of Object.values(checkpoint.banks)) for (const page of image.values()) pages.add(page);
   }
   return pages.size * PAGE_BYTES;
@@ -47,7 +47,7 @@ function bytesHeldBy(waypoints: readonly Waypoint[]): number {
 
 export interface CleanRun {
   /** Evenly spaced, from the start. The last is the end. */
-  readonly waypoints: readonly Waypoint[];
+  readonly checkpoints: readonly ReferenceCheckpoint[];
   readonly stop: Stop;
   readonly cycles: number;
   readonly instructions: number;
@@ -56,14 +56,17 @@ export interface CleanRun {
   readonly lastErrorCycle: number;
 }
 
-export function goTo(machine: Machine, { checkpoint, lastFault }: Waypoint): void {
+export function goTo(machine: Machine, { checkpoint, lastFault }: ReferenceCheckpoint): void {
   machine.restore(checkpoint);
   machine.lastFault = lastFault;
 }
 
-/** Runs the machine on to its end or to the limit, where it is left. `interval` is the least between waypoints. */
-export function makeCleanRun(machine: Machine, untilCycle: number, interval = FIRST_INTERVAL): CleanRun {
-  const here = (): Waypoint => ({ checkpoint: machine.capture(), lastFault: structuredClone(machine.lastFault) });
+/** Runs the machine on to its end or to the limit, where it is left. `spacing` is the least between checkpoints. */
+export function makeCleanRun(machine: Machine, untilCycle: number, spacing = FIRST_INTERVAL): CleanRun {
+  const here = (): ReferenceCheckpoint => ({
+    checkpoint: machine.capture(),
+    lastFault: structuredClone(machine.lastFault),
+  });
   const recording = recordOutput(machine);
   let lastErrorCycle = -1;
   const stopListening = machine.protection.onError((error) => {
@@ -72,20 +75,20 @@ export function makeCleanRun(machine: Machine, untilCycle: number, interval = FI
 
   // The length is not known, so the interval doubles whenever there are too many.
   const start = machine.cycles;
-  let waypoints = [here()];
+  let checkpoints = [here()];
   let stop: Stop;
   for (;;) {
-    stop = machine.run({ untilCycle: Math.min(start + waypoints.length * interval, untilCycle) });
+    stop = machine.run({ untilCycle: Math.min(start + checkpoints.length * spacing, untilCycle) });
     if (stop.reason !== 'limit' || machine.cycles >= untilCycle) break;
-    waypoints.push(here());
-    const isTooLarge = waypoints.length % 8 === 0 && bytesHeldBy(waypoints) > MOST_WAYPOINT_BYTES;
-    if (waypoints.length < MOST_WAYPOINTS && !isTooLarge) continue;
-    waypoints = waypoints.filter((_, index) => index % 2 === 0);
-    interval *= 2;
+    checkpoints.push(here());
+    const isTooLarge = checkpoints.length % 8 === 0 && bytesHeldBy(checkpoints) > MOST_CHECKPOINT_BYTES;
+    if (checkpoints.length < MOST_CHECKPOINTS && !isTooLarge) continue;
+    checkpoints = checkpoints.filter((_, index) => index % 2 === 0);
+    spacing *= 2;
   }
-  waypoints.push(here());
+  checkpoints.push(here());
   recording.stop();
   stopListening();
   const { cycles, instructions } = machine;
-  return { waypoints, stop, cycles, instructions, outputs: recording.outputs, lastErrorCycle };
+  return { checkpoints, stop, cycles, instructions, outputs: recording.outputs, lastErrorCycle };
 }

@@ -1,6 +1,6 @@
 /** What an upset came to, judged by comparing the end of its run with the end of the clean one. */
 import { InputError, quote } from '../../text/input-error.js';
-import { Own } from '../../core/fpu/core.js';
+import { FpuSlot } from '../../core/fpu/core.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import { endingOf, verdictOf } from '../../machine/explain/verdict.js';
 import type { Machine, Stop } from '../../machine/machine.js';
@@ -38,8 +38,8 @@ const OWED_SHARE = 0.9;
 const STORAGE_SLOTS = [
   [Slot.Registers, Slot.RunState],
   [Slot.F, Slot.Fsr + 1],
-  [Own.EvenWrong, Own.Forced],
-  [Own.Upset, Own.Upset + 1],
+  [FpuSlot.EvenWrong, FpuSlot.Forced],
+  [FpuSlot.Upset, FpuSlot.Upset + 1],
 ];
 
 /** How a run ended, as far as the result goes. */
@@ -97,7 +97,7 @@ export class Judge {
   ) {
     this.variables = findVariables(machine, result);
     this.expected = this.endingOf(machine, clean.stop);
-    this.end = clean.waypoints[clean.waypoints.length - 1].checkpoint;
+    this.end = clean.checkpoints[clean.checkpoints.length - 1].checkpoint;
     this.counts = clean.outputs.map(({ first, bytes, cycles }) => {
       if (!this.isEndless) return { least: first + bytes.length, most: first + bytes.length };
       return { least: first + cycles.filter((cycle) => cycle <= clean.cycles * OWED_SHARE).length, most: Infinity };

@@ -5,7 +5,7 @@ import type { Machine } from '../../machine/machine.js';
 import { findSite } from './sites/find-site.js';
 import type { Site } from './sites/site.js';
 
-export interface Target {
+export interface UpsetTarget {
   readonly site: Site;
   readonly bits: readonly number[];
 }
@@ -36,7 +36,7 @@ function parseBits(text: string): number[] {
 }
 
 /** `SITE:BITS`. A register without a window is in the one that is current now. */
-export function parseTarget(machine: Machine, text: string): Target {
+export function parseTarget(machine: Machine, text: string): UpsetTarget {
   const colon = text.lastIndexOf(':');
   if (colon < 0) throw new InputError(`${quote(text)} names no bits`, { hint: 'write SITE:BITS, as in f4:2,3' });
   const name = text.slice(0, colon).trim();

@@ -21,7 +21,7 @@ import { STANDARD_REGISTER_COUNT, describeTarget, registersOf } from './register
 import type { GdbRegister } from './registers.js';
 import { Signal, signalled } from './stops.js';
 import type { StopReport } from './stops.js';
-import type { PointKind, Target } from './target.js';
+import type { PointKind, DebugTarget } from './target.js';
 
 export interface ConnectionOptions {
   readonly commands: readonly MonitorCommand[];
@@ -108,7 +108,7 @@ export class Connection {
   );
 
   constructor(
-    private readonly target: Target,
+    private readonly target: DebugTarget,
     private readonly options: ConnectionOptions,
   ) {
     this.registers = registersOf(target.machine);

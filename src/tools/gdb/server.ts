@@ -3,7 +3,7 @@ import type { History } from '../../machine/history/history.js';
 import { Connection } from './connection.js';
 import { MONITOR_COMMANDS } from './monitor.js';
 import type { MonitorCommand } from './monitor.js';
-import { Target } from './target.js';
+import { DebugTarget } from './target.js';
 import type { GdbHost } from './target.js';
 
 /** @internal */
@@ -25,14 +25,14 @@ export class GdbServer {
   readonly ended: Promise<Stop | undefined>;
   private end!: (stop: Stop | undefined) => void;
   private fail!: (error: unknown) => void;
-  private readonly target: Target;
+  private readonly target: DebugTarget;
   private readonly commands: readonly MonitorCommand[];
 
   constructor(history: History);
   /** @internal */
   constructor(history: History, options: GdbServerOptions);
   constructor(history: History, options: GdbServerOptions = {}) {
-    this.target = new Target(history, options);
+    this.target = new DebugTarget(history, options);
     this.commands = [...MONITOR_COMMANDS, ...(options.commands ?? [])];
     this.ended = new Promise((resolve, reject) => ([this.end, this.fail] = [resolve, reject]));
   }

@@ -29,7 +29,7 @@ function letEventsIn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }
 
-export class Target {
+export class DebugTarget {
   readonly machine: Machine;
   /** The stop from which the machine cannot go on, as long as it is there. */
   private deadEnd: { readonly stop: Stop; readonly cycle: number } | undefined;

@@ -6,7 +6,7 @@
  * Its memory puts off a wait state while the FPU freezes the pipeline, where the real MEC lets the two overlap.
  */
 import { hex } from '../../text/numbers.js';
-import { Mode, Own } from '../../core/fpu/core.js';
+import { FpuMode, FpuSlot } from '../../core/fpu/core.js';
 import { isCompare, isFpStore } from '../../core/fpu/operands.js';
 import { oddParityBit } from '../../core/fpu/parity.js';
 import type { Tsc692e } from '../chip/chip.js';
@@ -45,7 +45,7 @@ interface Control {
 /** In a trap's bus cycles, FLUSH comes with the W stage of the aborted instruction. */
 const FLUSH_CYCLE = 2;
 /** The slots that say which parity bits are wrong. */
-export const PARITY_SLOTS = [Slot.FpuSuspects, Own.EvenWrong, Own.OddWrong, Own.Wrong];
+export const PARITY_SLOTS = [Slot.FpuRegistersToCheck, FpuSlot.EvenWrong, FpuSlot.OddWrong, FpuSlot.Wrong];
 
 export class Driver {
   /** Cycles that FHOLD or FCCV froze. */
@@ -119,10 +119,10 @@ export class Driver {
     if (kind === 'annulled' || (traits & Trait.Fp) === 0 || op === Op.FBfcc) return false;
     if (tt === undefined || tt === Trap.FpException || tt === Trap.DataAccess) return true;
     const { pipeline, core } = this.chip;
-    const isQuiet = pipeline.unit.isFree && pipeline.stages.all().length === 0 && core.mode === Mode.Execution;
+    const isQuiet = pipeline.unit.isFree && pipeline.stages.all().length === 0 && core.mode === FpuMode.Execution;
     const hasNoEffect =
       op === Op.FPop ? waits === 0 && !isCompare(instruction) : !isFpStore(instruction) || op === Op.Stf;
-    return isQuiet && hasNoEffect && tt !== Trap.FpDisabled && core.slots[Slot.FpuSuspects] === 0;
+    return isQuiet && hasNoEffect && tt !== Trap.FpDisabled && core.slots[Slot.FpuRegistersToCheck] === 0;
   }
 
   /** Spends the cycles in which the pipeline is frozen, then the one in which it moves. */

@@ -1,6 +1,6 @@
 /** Runs a pin-level TSC692E beside a machine, and gives its pins cycle by cycle. */
 import { InputError } from '../../text/input-error.js';
-import { Core, MODE_NAMES, Mode, Own } from '../../core/fpu/core.js';
+import { Core, MODE_NAMES, FpuMode, FpuSlot } from '../../core/fpu/core.js';
 import { isCompare } from '../../core/fpu/operands.js';
 import { TSC692E } from '../../core/fpu/personalities.js';
 import { Tsc692e } from '../chip/chip.js';
@@ -43,7 +43,7 @@ export function checkRecordable({ options }: Machine, where?: string): void {
 }
 
 function coreBefore({ fpu }: Step): Core {
-  const slots = new Int32Array(Own.End);
+  const slots = new Int32Array(FpuSlot.End);
   slots.set(fpu, Slot.F);
   return new Core(slots, TSC692E);
 }
@@ -51,10 +51,10 @@ function coreBefore({ fpu }: Step): Core {
 /** The cycle at which a chip with nothing under way could take over at this step, if there is one. */
 function restingCycle(step: Step): number | undefined {
   const { instruction, fpu, fpuStallCycles, start } = step;
-  if (step.kind === 'annulled' || fpu[Own.FsrLoading - Slot.F] !== 0) return undefined;
+  if (step.kind === 'annulled' || fpu[FpuSlot.FsrLoading - Slot.F] !== 0) return undefined;
   if (!step.fpuWasBusy) return fpuStallCycles === 0 ? start : undefined;
   const waitsItOut = instruction.op === Op.FPop && !isCompare(instruction) && step.tt === undefined;
-  return waitsItOut && fpu[Own.Mode - Slot.F] === Mode.Execution ? start + fpuStallCycles : undefined;
+  return waitsItOut && fpu[FpuSlot.Mode - Slot.F] === FpuMode.Execution ? start + fpuStallCycles : undefined;
 }
 
 /** Keeps the machine in the interpreter from its making until `finish`, or until the last cycle is recorded. */

@@ -1,6 +1,6 @@
 /** Turns what an observer hears of a running machine into the steps of the TSC691E's pipeline. */
 import type { Observer } from '../../core/observers/observer.js';
-import { Own } from '../../core/fpu/core.js';
+import { FpuSlot } from '../../core/fpu/core.js';
 import { Cond, decode } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { NOP, Op } from '../../isa/instructions.js';
@@ -139,7 +139,7 @@ export class StepObserver {
   }
 
   private fpuSlots(): Int32Array {
-    return this.machine.cpu.slots.slice(Slot.F, Own.End);
+    return this.machine.cpu.slots.slice(Slot.F, FpuSlot.End);
   }
 
   private counters(): number[] {

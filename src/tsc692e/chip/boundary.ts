@@ -18,7 +18,7 @@ export interface Drivers {
   readonly enabled: Record<OutputGroup, boolean>;
 }
 
-export type Cell =
+export type BoundaryCell =
   | { readonly kind: 'input'; readonly name: InputName; readonly bit: number }
   | {
       readonly kind: 'output';
@@ -28,15 +28,15 @@ export type Cell =
     }
   | { readonly kind: 'enable'; readonly group: OutputGroup };
 
-export const BOUNDARY_CELLS: readonly Cell[] = [
-  ...PACKAGE_PINS.flatMap(({ signal, bit }): Cell[] => {
+export const BOUNDARY_CELLS: readonly BoundaryCell[] = [
+  ...PACKAGE_PINS.flatMap(({ signal, bit }): BoundaryCell[] => {
     if (!signal || TAP_SIGNALS.includes(signal.name)) return [];
     const { name, isInput } = signal;
     const group = GROUP_NAMES.find((each) => OUTPUT_GROUPS[each].some((output) => output === name));
-    const input: Cell[] = isInput ? [{ kind: 'input', name: name as InputName, bit }] : [];
+    const input: BoundaryCell[] = isInput ? [{ kind: 'input', name: name as InputName, bit }] : [];
     return group ? [...input, { kind: 'output', name: name as keyof Drivers['levels'], bit, group }] : input;
   }),
-  ...GROUP_NAMES.map((group): Cell => ({ kind: 'enable', group })),
+  ...GROUP_NAMES.map((group): BoundaryCell => ({ kind: 'enable', group })),
 ];
 
 /** The levels on the pins. */

@@ -1,6 +1,6 @@
 /** The TSC692E's description in BSDL (IEEE 1149.1), made from the package's pins and our boundary register. */
 import { BOUNDARY_CELLS } from './boundary.js';
-import type { Cell } from './boundary.js';
+import type { BoundaryCell } from './boundary.js';
 import { PARITY_PATH_LENGTH } from './chip.js';
 import { PACKAGE_PINS } from './package.js';
 import { SIGNALS } from './signals.js';
@@ -58,7 +58,7 @@ function pinMap({ name, pins }: Port): string[] {
   return `${name}: (${lines.join('\n')})`.split('\n');
 }
 
-function describeCell(cell: Cell, index: number): string {
+function describeCell(cell: BoundaryCell, index: number): string {
   if (cell.kind === 'enable') return `${index} (BC_1, *, control, 0)`;
   const isBus = SIGNALS.some(({ name, width }) => name === cell.name && width > 1);
   const port = isBus ? `${cell.name}(${cell.bit})` : portName(cell.name);

@@ -1,5 +1,5 @@
 /** The latches of the pin-level TSC692E: the core's, and those of its buffers, stages and control logic. */
-import { Mode, Own } from '../../core/fpu/core.js';
+import { FpuMode, FpuSlot } from '../../core/fpu/core.js';
 import { coreLatches, datapathLatches } from '../../core/fpu/latches.js';
 import type { Latch } from '../../core/fpu/latches.js';
 import type { Tsc692e } from './chip.js';
@@ -48,7 +48,7 @@ export function chipLatches(chip: Tsc692e): Latch[] {
     wordLatch('store', () => pipeline.storeData),
     { ...controlLatch('reset', () => (chip.resetRailsDisagree = !chip.resetRailsDisagree)), checkBits: 1 },
     controlLatch('counter', (bit) => (unit.elapsed ^= 1 << bit), COUNTER_BITS),
-    controlLatch('fexc', () => (core.slots[Own.Mode] = pipeline.fexc ? Mode.Execution : Mode.Pending)),
+    controlLatch('fexc', () => (core.slots[FpuSlot.Mode] = pipeline.fexc ? FpuMode.Execution : FpuMode.Pending)),
     controlLatch('fhold', () => (pipeline.loadWait ^= 1)),
     controlLatch('fccv', () => (pipeline.fccv = !pipeline.fccv)),
     controlLatch('fnull', () => (pipeline.fnull = !pipeline.fnull)),

@@ -4,7 +4,7 @@
  * Modelled: the logic level of every signal at each clock edge. Not modelled: delays within a cycle, and supplies.
  */
 import { Slot } from '../../state/state.js';
-import { Check, Core, MODE_NAMES, Own } from '../../core/fpu/core.js';
+import { Check, Core, MODE_NAMES, FpuSlot } from '../../core/fpu/core.js';
 import type { QueueEntry } from '../../core/fpu/core.js';
 import type { FpuCycles } from '../../core/fpu/cycle-counts.js';
 import { FsrMask, Ftt } from '../../core/fpu/fsr.js';
@@ -50,7 +50,7 @@ export class Tsc692e implements ChipState {
   sensed: Partial<Outputs> = {};
 
   /** @internal */
-  readonly core = new Core(new Int32Array(Own.End), TSC692E);
+  readonly core = new Core(new Int32Array(FpuSlot.End), TSC692E);
   /** @internal */
   readonly pipeline: Pipeline;
   /** @internal The two rails that carry RESET disagree. */
@@ -74,10 +74,10 @@ export class Tsc692e implements ChipState {
     this.tap = new Tap(
       { capture: () => this.captureBoundary(), update: (bits) => this.updateBoundary(bits) },
       {
-        capture: () => toBits(slots[Own.Forced], PARITY_PATH_LENGTH),
-        update: (bits) => (slots[Own.Forced] = fromBits(bits)),
+        capture: () => toBits(slots[FpuSlot.Forced], PARITY_PATH_LENGTH),
+        update: (bits) => (slots[FpuSlot.Forced] = fromBits(bits)),
       },
-      () => (slots[Own.Forced] = 0),
+      () => (slots[FpuSlot.Forced] = 0),
     );
   }
 
@@ -160,7 +160,7 @@ export class Tsc692e implements ChipState {
     registers.slice(0, Slot.Fsr - Slot.F).forEach((value, register) => core.writeRegister(register, value));
     core.loadFsr(fsr);
     core.slots[Slot.Fsr] |= fsr & FsrMask.Ftt;
-    core.slots[Own.Mode] = Math.max(MODE_NAMES.indexOf(mode), 0);
+    core.slots[FpuSlot.Mode] = Math.max(MODE_NAMES.indexOf(mode), 0);
     if (queue.length > 0) core.enqueue(queue[0].address, queue[0].word);
     this.pipeline.unit.primed = true;
     this.pipeline.unit.undefinedRegisters = 0;

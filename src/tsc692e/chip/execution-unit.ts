@@ -6,7 +6,7 @@
  */
 import { decode } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
-import { Check, Mode, Own } from '../../core/fpu/core.js';
+import { Check, FpuMode, FpuSlot } from '../../core/fpu/core.js';
 import type { Core } from '../../core/fpu/core.js';
 import type { FpuCycles } from '../../core/fpu/cycle-counts.js';
 import { Ftt } from '../../core/fpu/fsr.js';
@@ -58,7 +58,7 @@ export class ExecutionUnit {
     if (!active) return;
     if (active.phase === Phase.Reading) return this.queue(active);
     // An error from elsewhere suspends it, and the trap handler finds it in the queue (3.3.3).
-    if (core.mode !== Mode.Execution) return this.end(active);
+    if (core.mode !== FpuMode.Execution) return this.end(active);
     if (++this.elapsed < this.cycles) return;
     const uses = registersRead(active.instruction) | registersWritten(active.instruction);
     const needed = load && (load.op === Op.Ldfsr || (registersWritten(load.instruction) & uses) !== 0);
@@ -92,11 +92,11 @@ export class ExecutionUnit {
 
   private queue(fpop: Launched): void {
     const { core } = this;
-    if (core.mode !== Mode.Execution && !fpop.committed) return;
+    if (core.mode !== FpuMode.Execution && !fpop.committed) return;
     if (core.queueLength > 0) return this.end(fpop);
     core.enqueue(fpop.address.value, fpop.word.value);
-    if (fpop.address.wrong) core.slots[Own.Wrong] |= Check.QueueAddress;
-    if (fpop.word.wrong) core.slots[Own.Wrong] |= Check.QueueInstruction;
+    if (fpop.address.wrong) core.slots[FpuSlot.Wrong] |= Check.QueueAddress;
+    if (fpop.word.wrong) core.slots[FpuSlot.Wrong] |= Check.QueueInstruction;
     fpop.phase = Phase.Queued;
     this.primed = true;
     this.elapsed = 1;

@@ -3,7 +3,7 @@
  * Holds are sampled at the falling edge, after which FHOLD, FCCV and store data change. All else is on the rising edge.
  */
 import { Op } from '../../isa/instructions.js';
-import { Check, Mode } from '../../core/fpu/core.js';
+import { Check, FpuMode } from '../../core/fpu/core.js';
 import type { Core } from '../../core/fpu/core.js';
 import type { FpuCycles } from '../../core/fpu/cycle-counts.js';
 import { FsrMask, FsrShift, Ftt, fttOf } from '../../core/fpu/fsr.js';
@@ -63,7 +63,7 @@ export class Pipeline {
   }
 
   get fexc(): boolean {
-    return this.core.mode === Mode.Pending;
+    return this.core.mode === FpuMode.Pending;
   }
 
   get fcc(): number {
@@ -83,7 +83,7 @@ export class Pipeline {
   private get isDecoding(): boolean {
     const { core } = this;
     const { active } = this.unit;
-    if (core.mode !== Mode.Execution) return false;
+    if (core.mode !== FpuMode.Execution) return false;
     return (
       !this.heldByFpu || (active?.phase === Phase.Reading && !this.fccv && !core.implements(active.instruction.fp))
     );
@@ -120,7 +120,7 @@ export class Pipeline {
     this.heldByFpu = this.fhold || !(this.fccv || pins.FLUSH);
     this.strobed = !pins.MDS_N;
 
-    const fpop = this.core.mode === Mode.Execution ? this.unfinishedFPop : undefined;
+    const fpop = this.core.mode === FpuMode.Execution ? this.unfinishedFPop : undefined;
     if (!fpop || !isCompare(fpop.instruction) || this.unit.justFinished) this.fccv = true;
     else if (!this.fhold) this.fccv = false;
 
@@ -217,7 +217,7 @@ export class Pipeline {
 
   private launch(buffer: InstructionBuffer | undefined): Launched | undefined {
     if (!buffer) return undefined;
-    if (this.core.mode !== Mode.Exception || isFpStore(buffer.instruction)) return new Launched(buffer);
+    if (this.core.mode !== FpuMode.Exception || isFpStore(buffer.instruction)) return new Launched(buffer);
     if (this.sequenceWait === 0) this.sequenceWait = SEQUENCE_ERROR_CYCLES;
     return undefined;
   }

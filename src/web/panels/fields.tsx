@@ -3,7 +3,7 @@ import { field } from '../../math/bits.js';
 import type { Word } from '../protocol.js';
 import { Bits } from './word.js';
 
-export interface Field {
+export interface LabelledValue {
   readonly name: string;
   readonly high: number;
   readonly low: number;
@@ -11,7 +11,7 @@ export interface Field {
 }
 
 /** A control register, field by field. */
-export function Fields({ word, fields }: { word: Word; fields: readonly Field[] }): JSX.Element {
+export function Fields({ word, fields }: { word: Word; fields: readonly LabelledValue[] }): JSX.Element {
   return (
     <div class="fields">
       {fields.map(({ name, high, low, meaning }) => (

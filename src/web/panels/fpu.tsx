@@ -7,7 +7,7 @@ import { analysis, program, view } from '../page/store.js';
 import type { FpuView, Word } from '../protocol.js';
 import { analysisIsFresh } from './drawing.js';
 import { Fields } from './fields.js';
-import type { Field } from './fields.js';
+import type { LabelledValue } from './fields.js';
 import { doubleText, singleText } from './float-text.js';
 import { TimingDiagram } from './waveform.js';
 import { Bits, HexWord } from './word.js';
@@ -18,7 +18,7 @@ const DOUBLE_GAPS = [31, 20];
 
 const precision = signal<'single' | 'double'>('single');
 
-function fieldOf(field: FsrField): Field {
+function fieldOf(field: FsrField): LabelledValue {
   const { name, low, width } = field;
   return { name: name.toUpperCase(), high: low + width - 1, low, meaning: (value) => fsrFieldMeaning(field, value) };
 }

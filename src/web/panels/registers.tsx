@@ -2,12 +2,12 @@ import type { JSX } from 'preact';
 import { view } from '../page/store.js';
 import type { Word } from '../protocol.js';
 import { Fields } from './fields.js';
-import type { Field } from './fields.js';
+import type { LabelledValue } from './fields.js';
 import { Windows } from './windows.js';
 import { HexWord } from './word.js';
 
 /** SPARC V8 manual, 4.2. */
-const PSR_FIELDS: readonly Field[] = [
+const PSR_FIELDS: readonly LabelledValue[] = [
   { name: 'NZVC', high: 23, low: 20 },
   { name: 'EF', high: 12, low: 12 },
   { name: 'PIL', high: 11, low: 8 },

@@ -66,11 +66,11 @@ export class Controller {
 
   /** The run comes first, then the view of where it stopped, then the analysis. */
   private advance(presenter: Presenter): boolean {
-    const { session, stories } = presenter;
+    const { session, upsetTracker } = presenter;
     const ran = session.hasWork;
     if (ran) session.slice();
-    const isTold = stories.catchUp();
-    const isBusy = session.hasWork || !isTold;
+    const isTracked = upsetTracker.catchUp();
+    const isBusy = session.hasWork || !isTracked;
     if (this.isViewWanted || (!isBusy && (ran || this.wasBusy))) {
       this.reply({ type: 'view', view: presenter.view(this.focus) });
       this.isViewWanted = false;

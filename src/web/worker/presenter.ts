@@ -3,10 +3,10 @@ import { parseAddress } from '../../text/quantity.js';
 import { quote } from '../../text/input-error.js';
 import { InputError, explain } from '../../index.js';
 import type { AnalysisView, Focus, MachineView, Note } from '../protocol.js';
-import { Analyst } from './profile-runner.js';
-import { CloseUp } from './recent-detail.js';
+import { ProfileRunner } from './profile-runner.js';
+import { RecentDetail } from './recent-detail.js';
 import type { Session } from './session.js';
-import { Stories } from './upset-tracker.js';
+import { UpsetTracker } from './upset-tracker.js';
 import { CODE_LINES, cacheView, codeView, fpuView, memoryView, registerViews } from './views.js';
 
 /** The disassembly moves when the PC gets this far from its middle. */
@@ -14,9 +14,9 @@ const CODE_SLACK = CODE_LINES;
 
 /** Makes what the page shows of one session. */
 export class Presenter {
-  readonly stories: Stories;
-  private analyst: Analyst | undefined;
-  private closeUp: CloseUp | undefined;
+  readonly upsetTracker: UpsetTracker;
+  private profileRunner: ProfileRunner | undefined;
+  private recentDetail: RecentDetail | undefined;
   private readonly addresses: Record<'code' | 'memory', number>;
   private shownMoment = -1;
 
@@ -26,7 +26,7 @@ export class Presenter {
     readonly lines: ReadonlyMap<number, number> = new Map(),
   ) {
     const { entry, sections } = session.program;
-    this.stories = new Stories(session);
+    this.upsetTracker = new UpsetTracker(session);
     this.addresses = { code: entry, memory: sections.get('.data')?.address ?? entry };
   }
 
@@ -54,7 +54,10 @@ export class Presenter {
     if (moment !== this.shownMoment && Math.abs(pc - addresses.code) > CODE_SLACK) addresses.code = pc;
     this.shownMoment = moment;
     const warnings = session.warnings.filter(({ cycle }) => cycle <= machine.cycles);
-    const notes: Note[] = [...this.stories.notes, ...warnings.map((note) => ({ ...note, kind: 'warning' as const }))];
+    const notes: Note[] = [
+      ...this.upsetTracker.notes,
+      ...warnings.map((note) => ({ ...note, kind: 'warning' as const })),
+    ];
     notes.sort((a, b) => a.cycle - b.cycle);
     if (ending)
       notes.push({ kind: ending.reason === 'exit' ? 'exit' : 'crash', cycle: machine.cycles, text: ending.text });
@@ -82,12 +85,12 @@ export class Presenter {
   /** The quick part of the analysis. */
   closeLook({ panel, cache }: Focus): Pick<AnalysisView, 'access' | 'pins'> {
     const { machine } = this.session;
-    const closeUp = (): CloseUp => (this.closeUp ??= new CloseUp(this.session));
+    const recentDetail = (): RecentDetail => (this.recentDetail ??= new RecentDetail(this.session));
     const { chip, timing } = machine.options;
     if (timing === 'fast') return {};
-    if (chip === 'erc32') return panel === 'fpu' ? { pins: closeUp().pins() } : {};
+    if (chip === 'erc32') return panel === 'fpu' ? { pins: recentDetail().pins() } : {};
     const isOn = panel === 'caches' && machine.caches && cacheMode(machine.caches, cache) !== 'off';
-    return isOn ? { access: closeUp().lastAccess(cache) } : {};
+    return isOn ? { access: recentDetail().lastAccess(cache) } : {};
   }
 
   /** One slice of the part that takes as long as the run did. */
@@ -95,9 +98,9 @@ export class Presenter {
     const { moment, machine } = this.session;
     const isWanted = focus.panel === 'profile' || (focus.panel === 'caches' && machine.caches?.holdsContents);
     if (!isWanted) return { moment, progress: 1 };
-    this.analyst ??= new Analyst(this.session);
-    const drawings = this.analyst.catchUp(focus);
-    return { moment, progress: drawings ? 1 : this.analyst.progress, ...drawings };
+    this.profileRunner ??= new ProfileRunner(this.session);
+    const drawings = this.profileRunner.catchUp(focus);
+    return { moment, progress: drawings ? 1 : this.profileRunner.progress, ...drawings };
   }
 
   private get status(): string {

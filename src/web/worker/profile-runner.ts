@@ -6,7 +6,7 @@ import type { Session } from './session.js';
 type Drawings = Pick<AnalysisView, 'heatMap' | 'flameGraph' | 'conflicts'>;
 
 /** The profile and the cache analysis of the run so far. */
-export class Analyst {
+export class ProfileRunner {
   private readonly replica: Replica;
   private tools: { profiler: Profiler; caches: CacheAnalyser | undefined } | undefined;
 

@@ -46,7 +46,7 @@ function fetchObserver(heard: (lookup: Lookup) => void): Observer {
 }
 
 /** The last few thousand cycles again, under instruments that would slow a whole run down. */
-export class CloseUp {
+export class RecentDetail {
   private readonly replica: Replica;
   private mark: Mark | undefined;
   private upsets: Session['upsets'] | undefined;

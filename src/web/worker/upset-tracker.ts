@@ -3,13 +3,13 @@ import { Replica } from './replica.js';
 import type { Mark, Session } from './session.js';
 
 /** Follows the session's upsets: when each was first read, and what caught it. */
-export class Stories {
+export class UpsetTracker {
   private replica: Replica | undefined;
   private from: Mark | undefined;
 
   constructor(private readonly session: Session) {}
 
-  /** One slice of work. True once the stories are known as far as the session has run. */
+  /** One slice of work. True once their effects are known as far as the session has run. */
   catchUp(): boolean {
     const { session } = this;
     if (session.upsets.length === 0) return true;

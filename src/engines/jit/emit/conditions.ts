@@ -51,7 +51,7 @@ export function icc(e: Emitter): I32 {
 /** 1 if the condition of a Bicc or Ticc holds, else 0. */
 export function holds(e: Emitter, cond: number): I32 {
   if (cond === Cond.Always || cond === Cond.Never) return Number(cond === Cond.Always);
-  const form = e.flow.constants[Cell.IccForm];
+  const form = e.path.constants[Cell.IccForm];
   const test = form === undefined ? undefined : TESTS[form as IccForm][ICC_CONDITIONS[cond & 7]];
   if (test === undefined) return i32.and(i32.shrU(ICC_TRUTH[cond], icc(e)), 1);
   const result = test(e.registers.get(Cell.Icc), e.registers.get(Cell.IccOperand));

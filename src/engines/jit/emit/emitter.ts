@@ -9,24 +9,24 @@ import { call } from '../../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../../wasm/function.js';
 import { Tag } from '../convention.js';
 import { ExitReason } from '../path-counters.js';
-import type { Completed, Tally } from '../path-counters.js';
-import { Flow } from './path-state.js';
+import type { Completed, PathCost } from '../path-counters.js';
+import { PathState } from './path-state.js';
 import { Registers } from './registers.js';
-import type { Unit } from './jit-module.js';
+import type { JitModule } from './jit-module.js';
 
 /** The instruction boundary to which an exit goes back. */
-export interface Site {
+export interface ExitPoint {
   readonly pc: number;
   readonly npc: I32;
   readonly hazards: number;
   readonly cycles: number;
-  readonly tally: Tally | undefined;
+  readonly cost: PathCost | undefined;
 }
 
 /** One region's function in the making: its registers, its time, and its ways out. */
 export class Emitter {
-  flow = new Flow();
-  site: Site = { pc: 0, npc: 0, hazards: 0, cycles: 0, tally: undefined };
+  path = new PathState();
+  exitPoint: ExitPoint = { pc: 0, npc: 0, hazards: 0, cycles: 0, cost: undefined };
   isInTightLoop = false;
   /** By line: the last fetch from it for which code was made, on any path. */
   readonly lastFetches = new Map<number, number>();
@@ -36,7 +36,7 @@ export class Emitter {
   private readonly temporaries = new Map<string, Local<ValueType>>();
 
   constructor(
-    readonly unit: Unit,
+    readonly context: JitModule,
     readonly f: FunctionBuilder,
   ) {
     [this.tick, this.depth] = f.parameters;
@@ -44,7 +44,7 @@ export class Emitter {
   }
 
   has(mode: Mode): boolean {
-    return (this.unit.mode & mode) !== 0;
+    return (this.context.mode & mode) !== 0;
   }
 
   /** The function's one local of this name. */
@@ -66,48 +66,48 @@ export class Emitter {
   // Time and statistics.
 
   get now(): I32 {
-    return i32.add(this.tick, this.flow.cycles);
+    return i32.add(this.tick, this.path.cycles);
   }
 
   record(item: Counter | Completed, amount: number): void {
-    this.flow.tally = { previous: this.flow.tally, item, amount };
+    this.path.cost = { previous: this.path.cost, item, amount };
   }
 
   spend(cycles: number, cause?: Counter): void {
-    this.flow.cycles += cycles;
-    this.flow.clock += cycles;
+    this.path.cycles += cycles;
+    this.path.clock += cycles;
     if (cause !== undefined && cycles !== 0) this.record(cause, cycles);
   }
 
-  /** Calls a routine that takes the time first, and returns the time. The flow stays as it is. */
+  /** Calls a routine that takes the time first, and returns the time. The path stays as it is. */
   stallIn(routine: FunctionIndex, ...values: I32[]): void {
-    this.f.set(this.tick, i32.sub(call<'i32'>(routine, this.now, ...values), this.flow.cycles));
+    this.f.set(this.tick, i32.sub(call<'i32'>(routine, this.now, ...values), this.path.cycles));
   }
 
   /** The same in less code, outside any conditional. */
   passTimeIn(routine: FunctionIndex, ...values: I32[]): void {
-    const { flow, site } = this;
+    const { path, exitPoint } = this;
     this.f.set(this.tick, call<'i32'>(routine, this.now, ...values));
-    this.site = { ...site, cycles: site.cycles - flow.cycles };
-    flow.cycles = 0;
+    this.exitPoint = { ...exitPoint, cycles: exitPoint.cycles - path.cycles };
+    path.cycles = 0;
   }
 
   /** Where most accesses miss, a quick test for a hit only adds code, and branches that the host mispredicts. */
   skipsQuickTest(cache: CacheName): boolean {
     // The routines write the log, which has every hit on data too.
     if (cache === 'dcache' && this.has(Mode.LogsCaches)) return true;
-    const isPlain = !this.has(Mode.Guarded | Mode.TellsCacheAccesses | Mode.TellsCacheMisses);
-    return isPlain && !this.isInTightLoop && this.unit.thrashes[cache];
+    const isPlain = !this.has(Mode.ChecksMarks | Mode.NotifiesCacheAccesses | Mode.NotifiesCacheMisses);
+    return isPlain && !this.isInTightLoop && this.context.thrashes[cache];
   }
 
   /** Adds this path's cycles to the tick and counts its run, as must happen before paths join. */
   closePath(): void {
-    const { flow } = this;
+    const { path } = this;
     this.registers.save();
     this.f.set(this.tick, this.now);
-    if (flow.tally !== undefined) this.f.do(increase(this.unit.ledger.addPath(flow.tally), 1));
-    flow.cycles = 0;
-    flow.tally = undefined;
+    if (path.cost !== undefined) this.f.do(increase(this.context.pathCounters.addPath(path.cost), 1));
+    path.cycles = 0;
+    path.cost = undefined;
   }
 
   /** Closes the path before control goes to another function. */
@@ -126,41 +126,41 @@ export class Emitter {
   // Ways out.
 
   arriveAt(pc: number, npc: I32, hazards: number): void {
-    this.site = { pc, npc, hazards, cycles: this.flow.cycles, tally: this.flow.tally };
+    this.exitPoint = { pc, npc, hazards, cycles: this.path.cycles, cost: this.path.cost };
   }
 
   /** Leaves unless `cycles` more fit before the deadline. */
   needTime(cycles: number): void {
-    const { credit, reserve } = this.unit.margins;
-    if (this.flow.credit < cycles) {
-      const asked = Math.max(credit, cycles);
-      const latest = i32.add(this.tick, this.flow.cycles + asked + reserve);
+    const { checkInterval, tailCycles } = this.context.bounds;
+    if (this.path.checkedCycles < cycles) {
+      const asked = Math.max(checkInterval, cycles);
+      const latest = i32.add(this.tick, this.path.cycles + asked + tailCycles);
       this.exitIf(i32.geS(latest, slotValue(Slot.Limit)), ExitReason.Deadline);
-      this.flow.credit = asked;
+      this.path.checkedCycles = asked;
     }
-    this.flow.credit -= cycles;
+    this.path.checkedCycles -= cycles;
   }
 
   /** Code for a side path: what the compiler learns in it is forgotten after it. */
   aside(body: () => void): void {
-    const { flow, site } = this;
-    this.flow = new Flow(flow);
+    const { path, exitPoint } = this;
+    this.path = new PathState(path);
     body();
-    this.flow = flow;
-    this.site = site;
+    this.path = path;
+    this.exitPoint = exitPoint;
   }
 
   seldom(condition: I32, body: () => void): void {
     this.f.ifSeldom(condition, () => this.aside(body));
   }
 
-  /** Hands the instruction at `site` to the interpreter. It must not have changed a register yet. */
+  /** Hands the instruction at `exitPoint` to the interpreter. It must not have changed a register yet. */
   exit(reason: ExitReason): void {
-    const { pc, npc, hazards, cycles, tally } = this.site;
+    const { pc, npc, hazards, cycles, cost } = this.exitPoint;
     this.registers.saveForExit();
     if (typeof npc !== 'number') this.f.do(setSlot(Slot.Npc, npc));
-    const exit = { reason, pc, npc: typeof npc === 'number' ? npc : undefined, hazards, cycles, tally };
-    this.f.return(this.tick, (this.unit.ledger.addExit(exit) << 2) | Tag.Exit);
+    const exit = { reason, pc, npc: typeof npc === 'number' ? npc : undefined, hazards, cycles, cost };
+    this.f.return(this.tick, (this.context.pathCounters.addExit(exit) << 2) | Tag.Exit);
   }
 
   exitIf(condition: I32, reason: ExitReason): void {

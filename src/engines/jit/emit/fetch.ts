@@ -17,18 +17,18 @@ import type { Emitter } from './emitter.js';
 
 /** After a fetch, the rest of its line is there too. */
 function isSureToHit(e: Emitter, pc: number): boolean {
-  const { fetched } = e.flow;
+  const { fetched } = e.path;
   if (fetched === undefined || !e.has(Mode.IcacheOn) || e.has(Mode.ChecksEachWord)) return false;
   return (fetched ^ pc) >>> 0 < LINE_BYTES && pc >= fetched;
 }
 
 /** After a call or round a loop, a line that was fetched before is mostly still there. */
 function isLikelyToHit(e: Emitter, pc: number): boolean {
-  return e.flow.fetched === undefined && (e.lastFetches.get(pc & -LINE_BYTES) ?? Infinity) <= pc;
+  return e.path.fetched === undefined && (e.lastFetches.get(pc & -LINE_BYTES) ?? Infinity) <= pc;
 }
 
 export function mostFetchCycles(e: Emitter, pc: number): number {
-  return isSureToHit(e, pc) ? 0 : e.unit.margins.fetchCycles(e.unit.bankAt(pc));
+  return isSureToHit(e, pc) ? 0 : e.context.bounds.fetchCycles(e.context.bankAt(pc));
 }
 
 /** Whether the time of this fetch may depend on where the next one is. */
@@ -38,8 +38,8 @@ export function dependsOnNextFetch(e: Emitter, pc: number): boolean {
 
 /** Whether a miss at `pc` is one for the interpreter: the line, or a word that it would be filled from, is suspect. */
 export function isSuspectMiss(e: Emitter, pc: number): I32 {
-  if (!e.has(Mode.Guarded) || !e.has(Mode.IcacheOn) || isSureToHit(e, pc)) return 0;
-  return select(fetchMisses(pc), isSuspectFill(e.unit.bankAt(pc), pc), 0);
+  if (!e.has(Mode.ChecksMarks) || !e.has(Mode.IcacheOn) || isSureToHit(e, pc)) return 0;
+  return select(fetchMisses(pc), isSuspectFill(e.context.bankAt(pc), pc), 0);
 }
 
 /**
@@ -47,32 +47,32 @@ export function isSuspectMiss(e: Emitter, pc: number): I32 {
  * `mayExit` the caller has ruled out `isSuspectMiss`.
  */
 export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit = true): void {
-  const { unit } = e;
-  if (unit.target.caches === undefined) return;
-  const bank = unit.bankAt(pc);
+  const { context } = e;
+  if (context.target.caches === undefined) return;
+  const bank = context.bankAt(pc);
   if (!e.has(Mode.IcacheOn)) {
-    e.passTimeIn(uncachedRoutine(unit, bank), pc);
-    e.flow.unknownStalls++;
+    e.passTimeIn(uncachedRoutine(context, bank), pc);
+    e.path.unknownStalls++;
     return;
   }
   if (!isSureToHit(e, pc)) {
-    const streamed = streamedWords((at) => unit.source.word(at), pc, sequential && e.has(Mode.Bursts));
-    const stall = i32.sub(fillClocks(unit, bank, pc), streamed);
+    const streamed = streamedWords((at) => context.reader.word(at), pc, sequential && e.has(Mode.Bursts));
+    const stall = i32.sub(fillClocks(context, bank, pc), streamed);
     const suspect = mayExit ? isSuspectMiss(e, pc) : 0;
-    if (suspect !== 0 || e.has(Mode.TellsCacheMisses)) e.registers.save();
-    const routine = lineRoutine(unit, bank, pc % LINE_BYTES === 0);
+    if (suspect !== 0 || e.has(Mode.NotifiesCacheMisses)) e.registers.save();
+    const routine = lineRoutine(context, bank, pc % LINE_BYTES === 0);
     if (e.skipsQuickTest('icache') && !isLikelyToHit(e, pc)) {
       e.passTimeIn(routine, pc, stall);
     } else {
       e.f.ifSeldom(fetchMisses(pc), () => {
         e.exitIf(suspect, ExitReason.Marked);
-        if (e.has(Mode.TellsCacheMisses)) e.registers.saveForExit();
+        if (e.has(Mode.NotifiesCacheMisses)) e.registers.saveForExit();
         e.stallIn(routine, pc, stall);
       });
     }
-    e.flow.fetched = pc;
+    e.path.fetched = pc;
     e.lastFetches.set(pc & -LINE_BYTES, pc);
-    e.flow.unknownStalls++;
+    e.path.unknownStalls++;
   }
   e.record(Counter.IcacheReads, 1);
 }

@@ -11,7 +11,7 @@ import {
 } from '../../codegen/floats.js';
 import type { Float, FpopSite } from '../../codegen/floats.js';
 import { Mode } from '../../codegen/mode.js';
-import { NO_FLAGS, Scratch, setSlot, slotValue } from '../../codegen/engine-slots.js';
+import { NO_FLAGS, EngineSlot, setSlot, slotValue } from '../../codegen/engine-slots.js';
 import { FpType } from '../../../isa/instructions.js';
 import type { FpOperation } from '../../../isa/instructions.js';
 import { Slot } from '../../../state/state.js';
@@ -34,9 +34,9 @@ function read(e: Emitter, type: FpType, register: number): Float {
 function operand(e: Emitter, type: FpType, register: number): Float {
   const value = read(e, type, register);
   const bit = 1 << (type === FpType.Double ? register & ~1 : register);
-  if (type !== FpType.Integer && !e.unit.target.fpu.traits.handlesDenormals && !(e.flow.normals & bit)) {
+  if (type !== FpType.Integer && !e.context.target.fpu.traits.handlesDenormals && !(e.path.normals & bit)) {
     e.exitIf(isDenormal(type, value), ExitReason.FpValue);
-    e.flow.normals |= bit;
+    e.path.normals |= bit;
   }
   return value;
 }
@@ -66,7 +66,7 @@ function prepareCompare(e: Emitter, { instruction }: Step, fp: FpOperation): () 
   e.exitIf(isUnordered(precision, a, b), ExitReason.FpValue);
   return () => {
     e.registers.set(Cell.Fsr, fsrAfterCompare(precision, e.registers.get(Cell.Fsr), a, b));
-    e.f.do(setSlot(Scratch.LastFpop, NO_FLAGS));
+    e.f.do(setSlot(EngineSlot.LastFpop, NO_FLAGS));
   };
 }
 
@@ -74,21 +74,21 @@ function prepareMove(e: Emitter, { instruction }: Step, fp: FpOperation): () => 
   const value = moved(fp, getSingle(e, instruction.rs2));
   return () => {
     setSingle(e, instruction.rd, value);
-    e.f.do(setSlot(Scratch.LastFpop, NO_FLAGS));
+    e.f.do(setSlot(EngineSlot.LastFpop, NO_FLAGS));
   };
 }
 
 /** The FPU does it all. If that changes what compiled code may do, the callee moves the deadline to now. */
 function emitByCall(e: Emitter, step: Step): void {
-  const { flow } = e;
+  const { path } = e;
   issue(e, step);
   e.publish();
-  e.f.do(call(e.unit.imported.fpop, step.pc, step.instruction.word));
-  e.f.set(e.tick, i32.sub(slotValue(Slot.Tick), flow.cycles));
-  flow.singles = flow.doubles = flow.credit = 0;
-  flow.facts &= ~Fact.FpuUsable;
-  flow.readiness = new Map();
-  flow.forget(Cell.Fsr);
+  e.f.do(call(e.context.imported.fpop, step.pc, step.instruction.word));
+  e.f.set(e.tick, i32.sub(slotValue(Slot.Tick), path.cycles));
+  path.singles = path.doubles = path.checkedCycles = 0;
+  path.facts &= ~Fact.FpuUsable;
+  path.readiness = new Map();
+  path.forget(Cell.Fsr);
 }
 
 export function emitFpop(e: Emitter, step: Step): void {

@@ -16,7 +16,7 @@ import { emitFpop } from './fpop.js';
 import { begin, complete, issue } from './issue.js';
 import { emitMemoryAccess } from './memory.js';
 import { emitMultiplySteps } from './multiply-steps.js';
-import { tellTransfer } from './notify.js';
+import { notifyTransfer } from './notify.js';
 import { emitSaveOrRestore, emitWritePsr } from './traps.js';
 
 /** r[rs1], and r[rs2] or the immediate. */
@@ -90,7 +90,7 @@ function emitPlain(e: Emitter, step: Step, a: I32, b: I32): void {
     case Op.Rdtbr:
       return registers.set(rd, slotValue(Slot.Tbr));
     case Op.Rdpsr: {
-      const fixed = e.unit.target.cpu.model.implementation << PsrShift.Implementation;
+      const fixed = e.context.target.cpu.model.implementation << PsrShift.Implementation;
       const fields = [i32.shl(icc(e), PsrShift.Icc), registers.get(Cell.Psr), registers.get(Cell.Cwp), fixed];
       return registers.set(rd, fields.reduce(i32.or));
     }
@@ -119,7 +119,7 @@ function emitOne(e: Emitter, step: Step, npc: I32, following: readonly Step[]): 
     emitPlain(e, step, a, b);
   }
   complete(e, step);
-  tellTransfer(e, (step.pc - 4) | 0, step, npc);
+  notifyTransfer(e, (step.pc - 4) | 0, step, npc);
 }
 
 export function emitDelaySlot(e: Emitter, slot: Step, target: I32): void {
@@ -130,6 +130,6 @@ export function emitDelaySlot(e: Emitter, slot: Step, target: I32): void {
 export function emitSteps(e: Emitter, steps: readonly Step[]): void {
   for (let index = 0; index < steps.length; index++) {
     index += emitMultiplySteps(e, steps, index);
-    emitOne(e, steps[index], (steps[index].pc + 4) | 0, e.has(Mode.Guarded) ? steps.slice(index + 1) : []);
+    emitOne(e, steps[index], (steps[index].pc + 4) | 0, e.has(Mode.ChecksMarks) ? steps.slice(index + 1) : []);
   }
 }

@@ -5,7 +5,7 @@
 import { Psr } from '../../../core/iu/psr.js';
 import { marksOfFRegisters, marksOfWindow } from '../../codegen/integers.js';
 import { Mode } from '../../codegen/mode.js';
-import { FpGate, Scratch, slotValue } from '../../codegen/engine-slots.js';
+import { FpGate, EngineSlot, slotValue } from '../../codegen/engine-slots.js';
 import { registersRead, registersWritten } from '../../../core/fpu/operands.js';
 import { Op, Trait } from '../../../isa/instructions.js';
 import { Counter } from '../../../state/state.js';
@@ -18,13 +18,13 @@ import { emitFetch, mostFetchCycles } from './fetch.js';
 import { Cell, Fact } from './path-state.js';
 
 function require(e: Emitter, fact: Fact, fails: () => I32, reason: ExitReason): void {
-  if ((e.flow.facts & fact) === 0) e.exitIf(fails(), reason);
-  e.flow.facts |= fact;
+  if ((e.path.facts & fact) === 0) e.exitIf(fails(), reason);
+  e.path.facts |= fact;
 }
 
 /** Checks the registers of these instructions at once, as far as they are in the current window. */
 export function requireUnmarked(e: Emitter, steps: readonly Step[]): void {
-  const { flow } = e;
+  const { path } = e;
   let integers = 0;
   let floats = 0;
   for (const { instruction } of steps) {
@@ -34,14 +34,14 @@ export function requireUnmarked(e: Emitter, steps: readonly Step[]): void {
     floats |= registersRead(instruction) | registersWritten(instruction);
     if (movesWindow) break;
   }
-  if (integers & ~flow.unmarked) {
+  if (integers & ~path.unmarked) {
     e.exitIf(i32.and(marksOfWindow(e.registers.get(Cell.Cwp)), integers), ExitReason.Marked);
   }
-  if (floats & ~flow.unmarkedF) {
+  if (floats & ~path.unmarkedF) {
     e.exitIf(i32.and(marksOfFRegisters(), floats), ExitReason.Marked);
   }
-  flow.unmarked |= integers;
-  flow.unmarkedF |= floats;
+  path.unmarked |= integers;
+  path.unmarkedF |= floats;
 }
 
 /** The checks that do not depend on the operands. `following` are the instructions that come next, if known. */
@@ -49,26 +49,26 @@ export function begin(e: Emitter, step: Step, npc: I32, extraCycles = 0, followi
   const { pc, instruction, hazards, stall } = step;
   const { op, traits } = instruction;
   e.arriveAt(pc, npc, hazards);
-  e.needTime(mostFetchCycles(e, pc) + stall + e.unit.margins.executeCycles(instruction) + extraCycles);
+  e.needTime(mostFetchCycles(e, pc) + stall + e.context.bounds.executeCycles(instruction) + extraCycles);
   const lacks = (bit: Psr): I32 => i32.eqz(i32.and(e.registers.get(Cell.Psr), bit));
   if (traits & Trait.Privileged) require(e, Fact.Supervisor, () => lacks(Psr.S), ExitReason.Trap);
   if (traits & Trait.Fp) {
-    const gate = slotValue(Scratch.FpGate);
+    const gate = slotValue(EngineSlot.FpGate);
     require(e, Fact.FpuUsable, () => i32.or(lacks(Psr.EF), i32.eq(gate, FpGate.Closed)), ExitReason.FpState);
     const isTooNarrow = (): I32 => i32.gtU(gate, e.has(Mode.ExactFpops) ? FpGate.ExactOnly : FpGate.Open);
     if (op === Op.FPop && !e.has(Mode.FpopsByCall)) require(e, Fact.FpopsInline, isTooNarrow, ExitReason.FpState);
   }
-  if (e.has(Mode.Guarded)) requireUnmarked(e, [step, ...following]);
+  if (e.has(Mode.ChecksMarks)) requireUnmarked(e, [step, ...following]);
 }
 
 /** The fetch and the interlock. */
 export function issue(e: Emitter, { pc, stall }: Step): void {
-  emitFetch(e, pc, e.site.npc === ((pc + 4) | 0));
+  emitFetch(e, pc, e.exitPoint.npc === ((pc + 4) | 0));
   e.spend(stall, Counter.InterlockCycles);
 }
 
 export function complete(e: Emitter, { pc, instruction }: Step, how = Completed.Instruction): void {
   e.spend(instruction.cycles);
-  e.spend(instruction.fetches * e.unit.fetchWaitsAt(pc), Counter.WaitStateCycles);
+  e.spend(instruction.fetches * e.context.fetchWaitsAt(pc), Counter.WaitStateCycles);
   e.record(how, pc);
 }

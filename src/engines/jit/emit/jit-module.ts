@@ -1,15 +1,15 @@
 import type { CacheName } from '../../../core/cache/control.js';
 import { Mode } from '../../codegen/mode.js';
 import type { Target } from '../../codegen/mode.js';
-import { Workshop } from '../../codegen/module-context.js';
+import { ModuleContext } from '../../codegen/module-context.js';
 import { Access } from '../../../memory/bank.js';
 import type { Bank } from '../../../memory/bank.js';
 import type { FunctionIndex } from '../../../wasm/function.js';
 import type { HostFunction } from '../../../wasm/module.js';
 import { DISPATCH } from '../convention.js';
-import type { Ledger } from '../path-counters.js';
-import type { Margins } from '../cycle-bounds.js';
-import type { Source } from '../code-reader.js';
+import type { PathCounters } from '../path-counters.js';
+import type { CycleBounds } from '../cycle-bounds.js';
+import type { CodeReader } from '../code-reader.js';
 
 /** What compiled code can call outside its module. Addresses arrive signed. */
 export interface Imports {
@@ -27,39 +27,39 @@ export interface Imports {
 /** A call to JavaScript costs time at instantiation too, so each is imported only in the mode that needs it. */
 const CALLBACKS = [
   ['fpop', Mode.FpopsByCall, 2],
-  ['trap', Mode.TellsTraps, 3],
-  ['transfer', Mode.TellsTransfers, 3],
-  ['cacheAccess', Mode.TellsCacheAccesses, 3],
-  ['cacheMiss', Mode.TellsCacheMisses, 5],
+  ['trap', Mode.NotifiesTraps, 3],
+  ['transfer', Mode.NotifiesTransfers, 3],
+  ['cacheAccess', Mode.NotifiesCacheAccesses, 3],
+  ['cacheMiss', Mode.NotifiesCacheMisses, 5],
   ['drainLog', Mode.LogsCaches, 0],
 ] as const;
 
-export interface UnitSetting {
+export interface JitModuleSetting {
   readonly target: Target;
   readonly mode: number;
-  readonly margins: Margins;
-  readonly ledger: Ledger;
+  readonly bounds: CycleBounds;
+  readonly pathCounters: PathCounters;
   readonly imports: Imports;
   /** Whether the program has been missing each cache a lot. It changes the form of the code, never its effect. */
   readonly thrashes: Readonly<Record<CacheName, boolean>>;
 }
 
 /** What all the regions of one module share. */
-export class Unit extends Workshop {
-  readonly margins: Margins;
-  readonly ledger: Ledger;
-  readonly thrashes: UnitSetting['thrashes'];
+export class JitModule extends ModuleContext {
+  readonly bounds: CycleBounds;
+  readonly pathCounters: PathCounters;
+  readonly thrashes: JitModuleSetting['thrashes'];
   readonly imported: Record<keyof Imports, FunctionIndex>;
   /** By `identityOf` their entries. */
   readonly regions = new Map<number, FunctionIndex>();
 
   constructor(
-    { target, mode, margins, ledger, imports, thrashes }: UnitSetting,
-    readonly source: Source,
+    { target, mode, bounds, pathCounters, imports, thrashes }: JitModuleSetting,
+    readonly reader: CodeReader,
   ) {
     super(target, mode);
-    this.margins = margins;
-    this.ledger = ledger;
+    this.bounds = bounds;
+    this.pathCounters = pathCounters;
     this.thrashes = thrashes;
     const dispatch = this.module.importFunction(DISPATCH, imports.dispatch);
     this.imported = { dispatch, fpop: -1, trap: -1, transfer: -1, cacheAccess: -1, cacheMiss: -1, drainLog: -1 };

@@ -6,7 +6,7 @@ import { Otherwise, stepsOf } from '../region.js';
 import type { Step } from '../region.js';
 import type { Node } from '../structure.js';
 import type { Emitter } from './emitter.js';
-import { Cell, Flow } from './path-state.js';
+import { Cell, PathState } from './path-state.js';
 
 const WINDOWED = ~0xff;
 /** Hosts have few registers, and every exit must store each cell that is pinned. */
@@ -74,7 +74,7 @@ export function tightLoopOf({ cycles }: Node): TightLoop | undefined {
 }
 
 /**
- * Cuts what the flow knows down to what holds on every trip, and loads the registers that a tight loop reads.
+ * Cuts what the path knows down to what holds on every trip, and loads the registers that a tight loop reads.
  * Returns the cells that the loop's code expects in their locals.
  */
 export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | undefined): number[] {
@@ -86,8 +86,8 @@ export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | 
     calls ? ~0 : movesWindow ? WINDOWED : 0,
   );
 
-  const before = e.flow;
-  const head = new Flow();
+  const before = e.path;
+  const head = new PathState();
   for (const register of registersIn(~written)) head.constants[register] = before.constants[register];
   if (!calls && !hasAny(steps, Op.Wrpsr)) {
     const form = before.constants[Cell.IccForm];
@@ -105,7 +105,7 @@ export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | 
     head.inLocal[cell] = true;
   }
   head.pinned = before.pinned;
-  e.flow = head;
+  e.path = head;
   return cells;
 }
 

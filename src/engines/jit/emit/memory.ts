@@ -1,5 +1,5 @@
 /** Loads and stores in compiled code. Whatever is not a plain access to RAM, or a cache hit, goes to the interpreter. */
-import type { Prepared } from '../../../core/iu/decoded-instruction.js';
+import type { DecodedInstruction } from '../../../core/iu/decoded-instruction.js';
 import { cachedPlace, lacks, loadRoutine, missesSuspectLine, placeOf, storeInCache } from '../../codegen/data-cache.js';
 import { Mode } from '../../codegen/mode.js';
 import { useBus } from '../../codegen/misses.js';
@@ -13,7 +13,7 @@ import {
   ramIndex,
   swapHalves,
 } from '../../codegen/ram.js';
-import type { Place, Writer } from '../../codegen/ram.js';
+import type { HostAddress, Writer } from '../../codegen/ram.js';
 import { setSlot } from '../../codegen/engine-slots.js';
 import { Form, Op, Trait } from '../../../isa/instructions.js';
 import { Access } from '../../../memory/bank.js';
@@ -28,9 +28,9 @@ import type { Emitter } from './emitter.js';
 import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
 import { issue } from './issue.js';
 import { admit, claim, retire, waitFor } from './scoreboard.js';
-import type { Unit } from './jit-module.js';
+import type { JitModule } from './jit-module.js';
 
-function readInto(e: Emitter, { instruction: { op, rd } }: Step, [index, base]: Place): void {
+function readInto(e: Emitter, { instruction: { op, rd } }: Step, [index, base]: HostAddress): void {
   const { registers } = e;
   // prettier-ignore
   switch (op) {
@@ -66,21 +66,21 @@ interface Operand {
 }
 
 function checkSuspectLine(e: Emitter, { address, place }: Operand, size: number): void {
-  if (e.has(Mode.Guarded) && e.has(Mode.DcacheOn)) {
+  if (e.has(Mode.ChecksMarks) && e.has(Mode.DcacheOn)) {
     e.exitIf(missesSuspectLine(address, place, size), ExitReason.Marked);
   }
 }
 
-function tellAccess(e: Emitter, address: I32, write: boolean): void {
-  if (e.has(Mode.TellsCacheAccesses | Mode.TellsCacheMisses)) e.publish();
-  if (e.has(Mode.TellsCacheMisses | Mode.LogsCaches)) e.f.do(setSlot(Slot.Pc, e.site.pc));
-  if (e.has(Mode.TellsCacheAccesses)) {
-    e.f.do(call(e.unit.imported.cacheAccess, e.site.pc, address, Number(write)));
+function notifyAccess(e: Emitter, address: I32, write: boolean): void {
+  if (e.has(Mode.NotifiesCacheAccesses | Mode.NotifiesCacheMisses)) e.publish();
+  if (e.has(Mode.NotifiesCacheMisses | Mode.LogsCaches)) e.f.do(setSlot(Slot.Pc, e.exitPoint.pc));
+  if (e.has(Mode.NotifiesCacheAccesses)) {
+    e.f.do(call(e.context.imported.cacheAccess, e.exitPoint.pc, address, Number(write)));
   }
 }
 
 function emitLoad(e: Emitter, step: Step, operand: Operand): void {
-  const { ram, target } = e.unit;
+  const { ram, target } = e.context;
   const { size, access, plan } = step.instruction;
   const { address, offset, place } = operand;
   // A hit proves the address good, so the test can wait for a miss, if nothing before that has an effect.
@@ -88,10 +88,10 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
     e.has(Mode.DcacheOn) &&
     e.has(Mode.IcacheOn) &&
     !e.skipsQuickTest('dcache') &&
-    !e.has(Mode.Guarded | Mode.TellsCacheAccesses) &&
+    !e.has(Mode.ChecksMarks | Mode.NotifiesCacheAccesses) &&
     plan.waitsFor.length + plan.holdsFor.length === 0;
-  if (!testsOnMiss) e.exitIf(isOutsideRam(e.unit.ram, offset, size), ExitReason.Address);
-  if (e.has(Mode.Guarded)) {
+  if (!testsOnMiss) e.exitIf(isOutsideRam(e.context.ram, offset, size), ExitReason.Address);
+  if (e.has(Mode.ChecksMarks)) {
     e.exitIf(isMarkedLoad(ram, offset, size), ExitReason.Marked);
     checkSuspectLine(e, operand, size);
   }
@@ -100,19 +100,19 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
 
   if (e.has(Mode.DcacheOn)) {
     e.record(Counter.DcacheReads, 1);
-    tellAccess(e, address, false);
-    const routine = loadRoutine(e.unit, size === 8 ? 8 : 4);
+    notifyAccess(e, address, false);
+    const routine = loadRoutine(e.context, size === 8 ? 8 : 4);
     if (e.skipsQuickTest('dcache')) {
       e.passTimeIn(routine, address);
     } else {
-      const isBad = testsOnMiss ? isOutsideRam(e.unit.ram, offset, size) : 0;
+      const isBad = testsOnMiss ? isOutsideRam(e.context.ram, offset, size) : 0;
       if (isBad !== 0) e.registers.save();
       e.f.ifSeldom(lacks(address, place, size), () => {
         e.exitIf(isBad, ExitReason.Address);
         e.stallIn(routine, address);
       });
     }
-    e.flow.unknownStalls++;
+    e.path.unknownStalls++;
     readInto(e, step, cachedPlace(address, place, size));
   } else {
     if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
@@ -123,13 +123,20 @@ function emitLoad(e: Emitter, step: Step, operand: Operand): void {
 }
 
 /** The store itself, once it is known to be a plain one. */
-function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, writeTo: Writer): void {
-  const { ram, target } = e.unit;
+function writeThrough(e: Emitter, { size, access }: DecodedInstruction, operand: Operand, writeTo: Writer): void {
+  const { ram, target } = e.context;
   const { address, offset, place } = operand;
   if (target.caches) waitFor(e, [Slot.BusFreeAt], Counter.WriteBufferStallCycles);
   if (e.has(Mode.DcacheOn)) {
-    tellAccess(e, address, true);
-    storeInCache(e.unit, e.f, e.now, { address, place, size }, writeTo, e.skipsQuickTest('dcache') ? 'call' : 'test');
+    notifyAccess(e, address, true);
+    storeInCache(
+      e.context,
+      e.f,
+      e.now,
+      { address, place, size },
+      writeTo,
+      e.skipsQuickTest('dcache') ? 'call' : 'test',
+    );
   }
   e.f.do(writeTo([offset, ram.words.byteOffset]));
   if (target.caches) claim(e, [Slot.BusFreeAt], (access === Access.StoreDouble ? 2 : 1) + ram.waits[access]);
@@ -137,13 +144,13 @@ function writeThrough(e: Emitter, { size, access }: Prepared, operand: Operand, 
 }
 
 /** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
-function writeThroughRoutine(unit: Unit, { size, access }: Prepared): FunctionIndex {
-  return unit.routine(`write through ${size}`, { parameters: 3, results: 1 }, (f) => {
-    const { ram } = unit;
+function writeThroughRoutine(context: JitModule, { size, access }: DecodedInstruction): FunctionIndex {
+  return context.routine(`write through ${size}`, { parameters: 3, results: 1 }, (f) => {
+    const { ram } = context;
     const [start, address, value] = f.parameters;
     const writeTo = integerWriter(value, size);
     const now = useBus(f, start, 0, Counter.WaitStateCycles);
-    storeInCache(unit, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
+    storeInCache(context, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
     f.do(writeTo([ramIndex(ram, address, 0, size), ram.words.byteOffset]));
     f.do(setSlot(Slot.BusFreeAt, i32.add(now, 1 + ram.waits[access])));
     f.return(now);
@@ -153,17 +160,17 @@ function writeThroughRoutine(unit: Unit, { size, access }: Prepared): FunctionIn
 function emitStore(e: Emitter, step: Step, operand: Operand): void {
   const { instruction } = step;
   const { size, plan, traits, rd } = instruction;
-  e.exitIf(isOutsideRam(e.unit.ram, operand.offset, size), ExitReason.Address);
-  e.exitIf(isMarkedStore(e.unit.ram, operand.offset, size), ExitReason.MarkedStore);
+  e.exitIf(isOutsideRam(e.context.ram, operand.offset, size), ExitReason.Address);
+  e.exitIf(isMarkedStore(e.context.ram, operand.offset, size), ExitReason.MarkedStore);
   checkSuspectLine(e, operand, size);
   issue(e, step);
   const held = admit(e, plan);
 
   if (e.has(Mode.DcacheOn)) e.record(Counter.DcacheWrites, 1);
   if (e.has(Mode.DcacheOn) && e.skipsQuickTest('dcache') && size <= 4 && !(traits & Trait.Fp)) {
-    tellAccess(e, operand.address, true);
-    e.passTimeIn(writeThroughRoutine(e.unit, instruction), operand.address, e.registers.get(rd));
-    e.flow.readiness = new Map();
+    notifyAccess(e, operand.address, true);
+    e.passTimeIn(writeThroughRoutine(e.context, instruction), operand.address, e.registers.get(rd));
+    e.path.readiness = new Map();
   } else {
     writeThrough(e, instruction, operand, dataOf(e, step));
   }
@@ -171,20 +178,20 @@ function emitStore(e: Emitter, step: Step, operand: Operand): void {
 }
 
 function cachedOperand(e: Emitter, address: I32, size: number): Operand {
-  return { address, offset: ramIndex(e.unit.ram, address, 0, size), place: e.hold('place', placeOf(address, size)) };
+  return { address, offset: ramIndex(e.context.ram, address, 0, size), place: e.hold('place', placeOf(address, size)) };
 }
 
 export function emitMemoryAccess(e: Emitter, step: Step, a: I32, b: I32): void {
   const { size, row } = step.instruction;
-  const { start } = e.unit.ram;
+  const { start } = e.context.ram;
   const known = typeof a === 'number' && typeof b === 'number' ? a + b - start : undefined;
-  if (known !== undefined && isOutsideRam(e.unit.ram, known, size) !== 0) return e.exit(ExitReason.Address);
+  if (known !== undefined && isOutsideRam(e.context.ram, known, size) !== 0) return e.exit(ExitReason.Address);
 
   let operand: Operand;
   if (e.has(Mode.DcacheOn)) {
     operand = cachedOperand(e, e.hold('address', i32.add(a, b)), size);
   } else {
-    operand = { address: 0, offset: e.hold('offset', ramIndex(e.unit.ram, a, b, size)), place: 0 };
+    operand = { address: 0, offset: e.hold('offset', ramIndex(e.context.ram, a, b, size)), place: 0 };
   }
   if (row.form === Form.Store) emitStore(e, step, operand);
   else emitLoad(e, step, operand);

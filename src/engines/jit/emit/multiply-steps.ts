@@ -28,7 +28,7 @@ const shift = (bits: number): I64 => i64.const(BigInt(bits));
 export function emitMultiplySteps(e: Emitter, steps: readonly Step[], first: number): number {
   const { op, word, rd, rs1, rs2, immediate } = steps[first].instruction;
   if (op !== Op.Mulscc || rd === 0 || rs1 !== rd || rs2 === rd) return 0;
-  if (e.unit.target.caches || e.has(Mode.TellsTransfers)) return 0;
+  if (e.context.target.caches || e.has(Mode.NotifiesTransfers)) return 0;
   let count = 0;
   while (count < MOST_STEPS && steps[first + count + 1]?.instruction.word === word) count++;
   if (count < LEAST_STEPS) return 0;
@@ -36,8 +36,8 @@ export function emitMultiplySteps(e: Emitter, steps: readonly Step[], first: num
   // The deadline is checked for the whole row, so that no exit comes inside it.
   const { pc } = steps[first];
   const each = 1 + mostFetchCycles(e, pc);
-  begin(e, steps[first], (pc + 4) | 0, count * each, e.has(Mode.Guarded) ? steps.slice(first + 1) : []);
-  e.flow.credit += each;
+  begin(e, steps[first], (pc + 4) | 0, count * each, e.has(Mode.ChecksMarks) ? steps.slice(first + 1) : []);
+  e.path.checkedCycles += each;
   for (const step of steps.slice(first, first + count)) {
     issue(e, step);
     complete(e, step);

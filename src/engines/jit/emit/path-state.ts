@@ -1,5 +1,5 @@
 import { LINE_BYTES } from '../../codegen/instruction-cache.js';
-import type { Tally } from '../path-counters.js';
+import type { PathCost } from '../path-counters.js';
 
 /** Beside r0 to r31, the values that compiled code keeps in locals. */
 export enum Cell {
@@ -27,7 +27,7 @@ export enum Fact {
 /** The latest that a tick slot can be ready, on the path's own clock. Exact if no unknown stall has come since. */
 export interface Readiness {
   readonly at: number;
-  /** The value of `Flow.unknownStalls` when the slot was set, or -1. */
+  /** The value of `PathState.unknownStalls` when the slot was set, or -1. */
   readonly since: number;
 }
 
@@ -39,7 +39,7 @@ function laterInLine(one: number | undefined, other: number | undefined): number
 }
 
 /** What the compiler knows at one point of one path through a region. */
-export class Flow {
+export class PathState {
   /** By register or `Cell`: whether its local holds its value, and its value if that is a constant. */
   inLocal: boolean[];
   constants: (number | undefined)[];
@@ -55,9 +55,9 @@ export class Flow {
 
   /** Cycles that are not yet added to the tick local, and statistics that are not yet counted. */
   cycles: number;
-  tally: Tally | undefined;
+  cost: PathCost | undefined;
   /** How many more cycles may pass before the deadline must be checked again. */
-  credit: number;
+  checkedCycles: number;
   /** All the cycles known at compile time since the last join. */
   clock: number;
   unknownStalls: number;
@@ -71,7 +71,7 @@ export class Flow {
   unmarkedF: number;
 
   /** Knows what `from` does, or nothing. */
-  constructor(from?: Flow) {
+  constructor(from?: PathState) {
     this.inLocal = from?.inLocal.slice() ?? new Array<boolean>(Cell.Count).fill(false);
     this.constants = from?.constants.slice() ?? new Array<number | undefined>(Cell.Count).fill(undefined);
     this.unsaved = from?.unsaved.slice() ?? [];
@@ -80,8 +80,8 @@ export class Flow {
     this.doubles = from?.doubles ?? 0;
     this.normals = from?.normals ?? 0;
     this.cycles = from?.cycles ?? 0;
-    this.tally = from?.tally;
-    this.credit = from?.credit ?? 0;
+    this.cost = from?.cost;
+    this.checkedCycles = from?.checkedCycles ?? 0;
     this.clock = from?.clock ?? 0;
     this.unknownStalls = from?.unknownStalls ?? 0;
     this.readiness = from?.readiness ?? new Map();
@@ -92,7 +92,7 @@ export class Flow {
   }
 
   /** Keeps only what `other` knows too. Both have saved their registers and counted their cycles. */
-  meet(other: Flow): void {
+  meet(other: PathState): void {
     for (let cell = 0; cell < Cell.Count; cell++) {
       this.inLocal[cell] &&= other.inLocal[cell];
       if (this.constants[cell] !== other.constants[cell]) this.constants[cell] = undefined;
@@ -100,7 +100,7 @@ export class Flow {
     this.singles &= other.singles;
     this.doubles &= other.doubles;
     this.normals &= other.normals & (this.singles | this.doubles);
-    this.credit = Math.min(this.credit, other.credit);
+    this.checkedCycles = Math.min(this.checkedCycles, other.checkedCycles);
     this.readiness = new Map();
     this.fetched = laterInLine(this.fetched, other.fetched);
     this.facts &= other.facts;

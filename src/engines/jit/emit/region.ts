@@ -11,12 +11,12 @@ import type { Block, Edge } from '../region.js';
 import { structure } from '../structure.js';
 import type { Node, Structure } from '../structure.js';
 import { Emitter } from './emitter.js';
-import { Flow } from './path-state.js';
+import { PathState } from './path-state.js';
 import { emitSteps } from './instruction.js';
 import { enterLoop, isIdle, tightLoopOf } from './loops.js';
 import type { TightLoop } from './loops.js';
 import { emitEnding, emitHandOver } from './transfers.js';
-import type { Unit } from './jit-module.js';
+import type { JitModule } from './jit-module.js';
 
 const NOTHING: readonly number[] = [];
 
@@ -30,7 +30,7 @@ interface OpenLoop {
 class Layout {
   private readonly loops = new Map<Node, OpenLoop>();
   /** For each join that is not yet laid out: its label, and what the edges to it so far all know. */
-  private readonly joins = new Map<Node, { label: Label; flow?: Flow }>();
+  private readonly joins = new Map<Node, { label: Label; path?: PathState }>();
   /** For each node in a tight loop. */
   private readonly tight = new Map<Node, TightLoop>();
 
@@ -66,8 +66,8 @@ class Layout {
       this.joins.set(join, { label });
       this.emitWithJoins(node, index + 1);
     });
-    // A join has no flow if every branch to it turned out never to be taken.
-    e.flow = this.joins.get(join)?.flow ?? new Flow();
+    // A join has no path if every branch to it turned out never to be taken.
+    e.path = this.joins.get(join)?.path ?? new PathState();
     this.emit(join);
   }
 
@@ -94,8 +94,8 @@ class Layout {
       e.f.branch(loop.label);
     } else if (join) {
       e.closePath();
-      if (join.flow) join.flow.meet(e.flow);
-      else join.flow = new Flow(e.flow);
+      if (join.path) join.path.meet(e.path);
+      else join.path = new PathState(e.path);
       e.f.branch(join.label);
     } else {
       this.emit(node);
@@ -108,8 +108,8 @@ class Layout {
   }
 }
 
-export function emitRegion(unit: Unit, f: FunctionBuilder, entry: Entry, first: Block): void {
-  const e = new Emitter(unit, f);
+export function emitRegion(context: JitModule, f: FunctionBuilder, entry: Entry, first: Block): void {
+  const e = new Emitter(context, f);
   const nodes = structure(first);
   const blocks = [...nodes.keys()];
   if (blocks.some(({ ending }) => ending.kind === 'jump' && ending.otherwise === Otherwise.Call)) {

@@ -17,11 +17,11 @@ import type { Block, Edge, Ending, Step } from '../region.js';
 import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { dependsOnNextFetch, emitFetch, isSuspectMiss } from './fetch.js';
-import { Cell, Flow } from './path-state.js';
+import { Cell, PathState } from './path-state.js';
 import { emitDelaySlot, operandsOf } from './instruction.js';
 import { begin, complete, issue } from './issue.js';
 import { admit, retire } from './scoreboard.js';
-import { tellTransfer } from './notify.js';
+import { notifyTransfer } from './notify.js';
 import { emitRett, emitTrap } from './traps.js';
 
 /** Emits the way along an edge, which ends the path. */
@@ -33,12 +33,12 @@ const MOST_TABLE_WORDS = 4096;
 
 /** Closes the path. Returns the function that goes on at the target, with its last argument if it needs one. */
 function regionFor(e: Emitter, target: I32, hazards: number): [FunctionIndex, ...I32[]] {
-  const { unit } = e;
+  const { context } = e;
   e.closeFrame();
-  if (typeof target !== 'number') return [unit.imported.dispatch, keyFor(e, target, hazards)];
-  const entry = { pc: target, hazards: unit.source.hazardsThatMatter(hazards, target), isDelaySlot: false };
-  const region = unit.regions.get(identityOf(entry));
-  return region === undefined ? [unit.imported.dispatch, keyFor(e, target, entry.hazards)] : [region];
+  if (typeof target !== 'number') return [context.imported.dispatch, keyFor(e, target, hazards)];
+  const entry = { pc: target, hazards: context.reader.hazardsThatMatter(hazards, target), isDelaySlot: false };
+  const region = context.regions.get(identityOf(entry));
+  return region === undefined ? [context.imported.dispatch, keyFor(e, target, entry.hazards)] : [region];
 }
 
 function keyFor(e: Emitter, target: I32, hazards: number): I32 {
@@ -57,8 +57,8 @@ function emitCall(e: Emitter, target: I32, hazards: number, back: Edge, follow: 
   const [callee, ...key] = regionFor(e, target, hazards);
   const returned = e.local('key', 'i32');
   e.f.callInto([e.tick, returned], callee, e.tick, i32.add(e.depth, 1), ...key);
-  e.f.ifSeldom(i32.ne(returned, back.pc), () => e.f.tailCall(e.unit.imported.dispatch, e.tick, e.depth, returned));
-  e.flow = new Flow();
+  e.f.ifSeldom(i32.ne(returned, back.pc), () => e.f.tailCall(e.context.imported.dispatch, e.tick, e.depth, returned));
+  e.path = new PathState();
   follow(back);
 }
 
@@ -67,7 +67,7 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
   const slotPc = (pc + 4) | 0;
   // No exit can come between a branch and its annulled slot, so the branch sees to the slot's needs.
   const annuls = arms.some(({ slot }) => slot === undefined);
-  begin(e, step, slotPc, annuls ? 1 + e.unit.margins.fetchCycles(e.unit.bankAt(slotPc)) : 0);
+  begin(e, step, slotPc, annuls ? 1 + e.context.bounds.fetchCycles(e.context.bankAt(slotPc)) : 0);
   if (annuls) e.exitIf(isSuspectMiss(e, slotPc), ExitReason.Marked);
   issue(e, step);
   retire(e, instruction.plan, admit(e, instruction.plan));
@@ -81,8 +81,8 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
     } else {
       emitFetch(e, slotPc, edge.pc === ((slotPc + 4) | 0), false);
       e.spend(1);
-      e.spend(e.unit.fetchWaitsAt(slotPc), Counter.WaitStateCycles);
-      if (isTaken) tellTransfer(e, pc, undefined, edge.pc);
+      e.spend(e.context.fetchWaitsAt(slotPc), Counter.WaitStateCycles);
+      if (isTaken) notifyTransfer(e, pc, undefined, edge.pc);
     }
     follow(edge);
   };
@@ -138,11 +138,11 @@ function emitTrapReturn(e: Emitter, slot: Step, first: I32): void {
   begin(e, slot, first);
   const second = emitRett(e, slot, i32.add(...operandsOf(e, slot)));
   complete(e, slot);
-  tellTransfer(e, (slot.pc - 4) | 0, slot, first);
+  notifyTransfer(e, (slot.pc - 4) | 0, slot, first);
   e.closeFrame();
   e.f.do(setSlot(Slot.Npc, second));
   const key = select(i32.eq(second, i32.add(first, 4)), first, i32.or(first, Tag.DelaySlot));
-  e.f.tailCall(e.unit.imported.dispatch, e.tick, e.depth, key);
+  e.f.tailCall(e.context.imported.dispatch, e.tick, e.depth, key);
 }
 
 function emitJump(
@@ -152,7 +152,7 @@ function emitJump(
   follow: Follow,
 ): void {
   const target = step ? emitJumpItself(e, step) : e.hold('target', slotValue(Slot.Npc));
-  if (typeof target !== 'number' && (e.has(Mode.TellsTransfers) || dependsOnNextFetch(e, slot.pc))) {
+  if (typeof target !== 'number' && (e.has(Mode.NotifiesTransfers) || dependsOnNextFetch(e, slot.pc))) {
     // The code below takes it that the jump goes somewhere.
     e.arriveAt(slot.pc, target, slot.hazards);
     e.exitIf(i32.eq(target, slot.pc + 4), ExitReason.Instruction);

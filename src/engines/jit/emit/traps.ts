@@ -19,29 +19,29 @@ import { setIcc } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { Cell } from './path-state.js';
 import { issue } from './issue.js';
-import type { Unit } from './jit-module.js';
+import type { JitModule } from './jit-module.js';
 
 /** (tick, depth, tt, pc, npc), and then as a region: `Cpu.trap` with traps on. It goes on in the handler. */
-function trapRoutine(unit: Unit): FunctionIndex {
-  return unit.routine('trap', { parameters: 5, results: 2 }, (f) => {
+function trapRoutine(context: JitModule): FunctionIndex {
+  return context.routine('trap', { parameters: 5, results: 2 }, (f) => {
     const [tick, depth, tt, pc, npc] = f.parameters;
-    if (unit.mode & Mode.TellsTraps) {
+    if (context.mode & Mode.NotifiesTraps) {
       f.do(setSlot(Slot.Tick, tick));
-      f.do(call(unit.imported.trap, tt, pc, npc));
+      f.do(call(context.imported.trap, tt, pc, npc));
     }
-    const handler = enterTrap(unit, f, tick, tt, pc, npc);
-    f.tailCall(unit.imported.dispatch, tick, depth, handler);
+    const handler = enterTrap(context, f, tick, tt, pc, npc);
+    f.tailCall(context.imported.dispatch, tick, depth, handler);
   });
 }
 
 /** Takes a trap on the current instruction, which has not issued yet. This ends the path. */
 export function emitTrap(e: Emitter, step: Step, tt: I32): void {
-  const { registers, unit } = e;
-  const { model, bus } = unit.target.cpu;
-  const mostWaits = unit.paysWaits ? Math.max(...bus.banks.map(({ waits }) => waits[Access.Fetch])) : 0;
+  const { registers, context } = e;
+  const { model, bus } = context.target.cpu;
+  const mostWaits = context.paysWaits ? Math.max(...bus.banks.map(({ waits }) => waits[Access.Fetch])) : 0;
   e.needTime(model.trapCycles * (1 + mostWaits));
   e.exitIf(i32.eqz(i32.and(registers.get(Cell.Psr), Psr.ET)), ExitReason.Trap);
-  if (e.has(Mode.Guarded)) {
+  if (e.has(Mode.ChecksMarks)) {
     const marks = marksOfWindow(windowAfter(registers.get(Cell.Cwp), -1));
     e.exitIf(i32.and(marks, (1 << Reg.L1) | (1 << Reg.L2)), ExitReason.Marked);
   }
@@ -50,7 +50,7 @@ export function emitTrap(e: Emitter, step: Step, tt: I32): void {
   e.record(Counter.Traps, 1);
   e.record(Counter.TrapCycles, model.trapCycles);
   e.closeFrame();
-  e.f.tailCall(trapRoutine(unit), e.tick, e.depth, tt, step.pc, e.site.npc);
+  e.f.tailCall(trapRoutine(context), e.tick, e.depth, tt, step.pc, e.exitPoint.npc);
 }
 
 function isInvalid(e: Emitter, cwp: I32): I32 {
@@ -61,7 +61,7 @@ export function emitSaveOrRestore(e: Emitter, step: Step, sum: I32): void {
   const { op, rd, writes } = step.instruction;
   const direction = op === Op.Save ? -1 : 1;
   const cwp = e.hold('cwp', windowAfter(e.registers.get(Cell.Cwp), direction));
-  if (e.has(Mode.Guarded) && writes !== 0) e.exitIf(i32.and(marksOfWindow(cwp), writes), ExitReason.Marked);
+  if (e.has(Mode.ChecksMarks) && writes !== 0) e.exitIf(i32.and(marksOfWindow(cwp), writes), ExitReason.Marked);
   e.registers.save();
   e.seldom(isInvalid(e, cwp), () => emitTrap(e, step, op === Op.Save ? Trap.WindowOverflow : Trap.WindowUnderflow));
   issue(e, step);
@@ -71,7 +71,7 @@ export function emitSaveOrRestore(e: Emitter, step: Step, sum: I32): void {
 }
 
 export function emitWritePsr(e: Emitter, step: Step, value: I32): void {
-  const { model } = e.unit.target.cpu;
+  const { model } = e.context.target.cpu;
   const psr = e.hold('psr', value);
   e.exitIf(i32.or(i32.and(psr, Psr.CWP & -WINDOW_COUNT), letsInterruptIn(psr)), ExitReason.Trap);
   issue(e, step);
@@ -79,7 +79,7 @@ export function emitWritePsr(e: Emitter, step: Step, value: I32): void {
   e.registers.set(Cell.Psr, i32.and(psr, model.writablePsr));
   setIcc(e, IccForm.Flags, i32.and(i32.shrU(psr, PsrShift.Icc), 15));
   e.f.do(setSlot(Slot.InterruptsHeldUntil, i32.add(e.now, 1 + model.interruptHoldCycles)));
-  e.flow.facts = 0;
+  e.path.facts = 0;
 }
 
 /** Returns the target. */
@@ -93,6 +93,6 @@ export function emitRett(e: Emitter, step: Step, sum: I32): I32 {
   issue(e, step);
   e.registers.changeWindow(cwp, 1);
   e.registers.set(Cell.Psr, psr);
-  e.flow.facts = 0;
+  e.path.facts = 0;
   return target;
 }

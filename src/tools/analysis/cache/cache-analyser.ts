@@ -8,9 +8,9 @@ import { CacheObserver } from './cache-observer.js';
 import type { CacheConflict } from './conflicts.js';
 import { locateInCache } from './layout.js';
 import { Owners } from './owners.js';
-import type { Site } from './cache-record.js';
-import { Tally } from './tally.js';
-import type { CacheCounts } from './tally.js';
+import type { AccessSite } from './cache-record.js';
+import { AccessCounts } from './access-counts.js';
+import type { CacheCounts } from './access-counts.js';
 import type { MissTimeline } from './timeline.js';
 
 export interface NamedCacheCounts extends CacheCounts {
@@ -46,15 +46,15 @@ function worstFirst<Item extends CacheCounts>(items: Item[]): Item[] {
 
 /** Adds up the sites that have the same key. Sites without a key are left out. */
 function group<Key extends object>(
-  sites: readonly Site[],
+  sites: readonly AccessSite[],
   keyOf: (pc: number) => Key | undefined,
 ): (Key & CacheCounts)[] {
-  const groups = new Map<string, [Key, Tally]>();
+  const groups = new Map<string, [Key, AccessCounts]>();
   for (const site of sites) {
     const key = keyOf(site.pc);
     if (key === undefined) continue;
     const text = Object.values(key).join('\n');
-    const entry = groups.get(text) ?? [key, new Tally()];
+    const entry = groups.get(text) ?? [key, new AccessCounts()];
     groups.set(text, entry);
     entry[1].add(site.tally);
   }
@@ -95,7 +95,7 @@ export class CacheAnalyser {
     record.collect();
     const { conflicts, timeline } = record;
     const sites = record.sites.entries.toSorted((a, b) => a.pc - b.pc);
-    const total = new Tally();
+    const total = new AccessCounts();
     for (const site of sites) total.add(site.tally);
     const variables = cache === 'dcache' ? owners.all : [];
     return {
@@ -110,8 +110,8 @@ export class CacheAnalyser {
   }
 
   /** Fetches are counted by site alone. */
-  private instructionLines(sites: readonly Site[]): Tally[] {
-    const lines = this.observer.icache.lines.map(() => new Tally());
+  private instructionLines(sites: readonly AccessSite[]): AccessCounts[] {
+    const lines = this.observer.icache.lines.map(() => new AccessCounts());
     for (const { pc, tally } of sites) lines[locateInCache('icache', pc).line].add(tally);
     return lines;
   }

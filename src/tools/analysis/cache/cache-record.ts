@@ -4,25 +4,25 @@ import { MissKind } from '../../../core/observers/observer.js';
 import { fixedMemory } from '../../../state/state.js';
 import { InstructionTable } from '../instruction-table.js';
 import { Conflicts } from './conflicts.js';
-import { Area, Cell, MOST_PAIRS, Size, buildCounter } from './counter.js';
+import { Area, CountColumn, MOST_PAIRS, Size, buildCounter } from './counter.js';
 import { LAYOUTS } from './layout.js';
 import type { Owner, Owners } from './owners.js';
-import { Tally } from './tally.js';
+import { AccessCounts } from './access-counts.js';
 import { Timeline } from './timeline.js';
 
 /** The cells are emptied before their counts can overflow. */
 const MOST_EVENTS = 2 ** 30;
 
-export interface Site {
+export interface AccessSite {
   readonly pc: number;
-  readonly tally: Tally;
+  readonly tally: AccessCounts;
 }
 
 /** What one cache did: by instruction, by line, by time and by who caused it. Read it only after `collect`. */
 export class CacheRecord {
-  readonly sites = new InstructionTable<Site>((pc) => ({ pc, tally: new Tally() }));
+  readonly sites = new InstructionTable<AccessSite>((pc) => ({ pc, tally: new AccessCounts() }));
   /** For the data cache only, as the tallies of owners are. */
-  readonly lines: Tally[];
+  readonly lines: AccessCounts[];
   readonly conflicts = new Conflicts();
   readonly timeline: Timeline;
 
@@ -42,7 +42,7 @@ export class CacheRecord {
   ) {
     this.isData = cache === 'dcache';
     const { lineBytes, lineCount } = LAYOUTS[cache];
-    this.lines = Array.from({ length: lineCount }, () => new Tally());
+    this.lines = Array.from({ length: lineCount }, () => new AccessCounts());
     this.timeline = new Timeline(startCycle);
     const memory = fixedMemory(Area.End);
     this.words = new Int32Array(memory.buffer);
@@ -61,11 +61,11 @@ export class CacheRecord {
   collect(): void {
     const { words, owners } = this;
     for (const cell of this.used) this.collectSite(cell);
-    this.lines.forEach((tally, line) => this.empty(Area.Lines + line * Cell.Bytes, tally));
+    this.lines.forEach((tally, line) => this.empty(Area.Lines + line * CountColumn.Bytes, tally));
     for (let pair = 0; pair < words[Area.PairCount / 4]; pair++) {
-      const cell = Area.Pairs + pair * Cell.PairBytes;
-      const [victim, evictor] = words.subarray((cell + Cell.Victim) / 4);
-      const lineMask = words.subarray((cell + Cell.LineMask) / 4, (cell + Cell.PairBytes) / 4);
+      const cell = Area.Pairs + pair * CountColumn.PairBytes;
+      const [victim, evictor] = words.subarray((cell + CountColumn.Victim) / 4);
+      const lineMask = words.subarray((cell + CountColumn.LineMask) / 4, (cell + CountColumn.PairBytes) / 4);
       this.empty(cell, this.conflicts.tallyFor(owners.all[victim], owners.all[evictor], lineMask));
       lineMask.fill(0);
     }
@@ -86,28 +86,28 @@ export class CacheRecord {
 
   private renew(cell: number, pc: number, address: number): void {
     const { words } = this;
-    if (words[(cell + Cell.Owner) >> 2] === 0) this.used.push(cell);
+    if (words[(cell + CountColumn.Owner) >> 2] === 0) this.used.push(cell);
     else this.collectSite(cell);
     const { id, start, size } = this.ownerOf(address, pc);
-    words[(cell + Cell.Pc) >> 2] = pc;
-    words[(cell + Cell.Owner) >> 2] = id;
-    words[(cell + Cell.OwnerStart) >> 2] = start;
-    words[(cell + Cell.OwnerSize) >> 2] = size;
+    words[(cell + CountColumn.Pc) >> 2] = pc;
+    words[(cell + CountColumn.Owner) >> 2] = id;
+    words[(cell + CountColumn.OwnerStart) >> 2] = start;
+    words[(cell + CountColumn.OwnerSize) >> 2] = size;
   }
 
   private collectSite(cell: number): void {
-    if (this.isData) this.addTo(this.owners.all[this.words[(cell + Cell.Owner) >> 2]].tally, cell);
-    this.empty(cell, this.sites.at(this.words[(cell + Cell.Pc) >> 2]).tally);
+    if (this.isData) this.addTo(this.owners.all[this.words[(cell + CountColumn.Owner) >> 2]].tally, cell);
+    this.empty(cell, this.sites.at(this.words[(cell + CountColumn.Pc) >> 2]).tally);
   }
 
-  private addTo(tally: Tally, cell: number): void {
-    tally.accesses += this.words[(cell + Cell.Accesses) >> 2];
-    tally.misses += this.words[(cell + Cell.Misses) >> 2];
-    tally.stallCycles += this.doubles[(cell + Cell.StallCycles) >> 3];
+  private addTo(tally: AccessCounts, cell: number): void {
+    tally.accesses += this.words[(cell + CountColumn.Accesses) >> 2];
+    tally.misses += this.words[(cell + CountColumn.Misses) >> 2];
+    tally.stallCycles += this.doubles[(cell + CountColumn.StallCycles) >> 3];
   }
 
-  private empty(cell: number, tally: Tally | undefined): void {
+  private empty(cell: number, tally: AccessCounts | undefined): void {
     if (tally) this.addTo(tally, cell);
-    this.doubles[(cell + Cell.Accesses) >> 3] = this.doubles[(cell + Cell.StallCycles) >> 3] = 0;
+    this.doubles[(cell + CountColumn.Accesses) >> 3] = this.doubles[(cell + CountColumn.StallCycles) >> 3] = 0;
   }
 }

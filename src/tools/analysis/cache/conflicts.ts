@@ -4,7 +4,7 @@
  */
 import { highestBit } from '../../../math/bits.js';
 import type { Owner } from './owners.js';
-import { Tally } from './tally.js';
+import { AccessCounts } from './access-counts.js';
 
 /** Pairs that first meet after this many are left out. */
 const MOST_PAIRS = 50_000;
@@ -22,7 +22,7 @@ export interface CacheConflict {
 interface Pair {
   /** In the order of their addresses. */
   readonly owners: readonly [Owner, Owner];
-  readonly tally: Tally;
+  readonly tally: AccessCounts;
   /** A bit for each cache line. */
   readonly lineMask: number[];
 }
@@ -39,11 +39,11 @@ export class Conflicts {
   private readonly pairs = new Map<string, Pair>();
 
   /** Notes that the two met in these lines. */
-  tallyFor(one: Owner, other: Owner, lineMask: Int32Array): Tally | undefined {
+  tallyFor(one: Owner, other: Owner, lineMask: Int32Array): AccessCounts | undefined {
     const owners = one.start >>> 0 <= other.start >>> 0 ? ([one, other] as const) : ([other, one] as const);
     const key = `${owners[0].id} ${owners[1].id}`;
     if (!this.pairs.has(key) && this.pairs.size < MOST_PAIRS) {
-      this.pairs.set(key, { owners, tally: new Tally(), lineMask: [] });
+      this.pairs.set(key, { owners, tally: new AccessCounts(), lineMask: [] });
     }
     const pair = this.pairs.get(key);
     if (pair) lineMask.forEach((bits, index) => (pair.lineMask[index] |= bits));

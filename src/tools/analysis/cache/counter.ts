@@ -12,7 +12,7 @@ import type { FunctionBuilder, Local } from '../../../wasm/function.js';
 import { ModuleBuilder } from '../../../wasm/module.js';
 
 /** Byte offsets in a cell. Each has counts: for a cache line, an instruction or a pair of owners. */
-export enum Cell {
+export enum CountColumn {
   Accesses = 0,
   Misses = 4,
   /** A double. */
@@ -58,10 +58,10 @@ export enum Area {
   Newest = Evictors + Size.Lines * Size.Losses * 4,
   Lines = Newest + Size.Lines * 4,
   /** By the low bits of the PC. */
-  Sites = Lines + Size.Lines * Cell.Bytes,
+  Sites = Lines + Size.Lines * CountColumn.Bytes,
   /** In the order in which they first met, and a hash table of their addresses. */
-  Pairs = Sites + Size.Sites * Cell.Bytes,
-  PairBuckets = Pairs + Size.Pairs * Cell.PairBytes,
+  Pairs = Sites + Size.Sites * CountColumn.Bytes,
+  PairBuckets = Pairs + Size.Pairs * CountColumn.PairBytes,
   End = PairBuckets + (4 << Size.PairBucketBits),
 }
 
@@ -94,9 +94,16 @@ function siteIndex(site: I32, isData: boolean): I32 {
 }
 
 function add(f: FunctionBuilder, cell: I32, accesses: number, misses: I32, stallCycles: I32): void {
-  if (accesses !== 0) f.do(i32.store(cell, Cell.Accesses, i32.add(i32.load(cell, Cell.Accesses), accesses)));
-  f.do(i32.store(cell, Cell.Misses, i32.add(i32.load(cell, Cell.Misses), misses)));
-  f.do(f64.store(cell, Cell.StallCycles, f64.add(f64.load(cell, Cell.StallCycles), f64.fromInteger(stallCycles))));
+  if (accesses !== 0)
+    f.do(i32.store(cell, CountColumn.Accesses, i32.add(i32.load(cell, CountColumn.Accesses), accesses)));
+  f.do(i32.store(cell, CountColumn.Misses, i32.add(i32.load(cell, CountColumn.Misses), misses)));
+  f.do(
+    f64.store(
+      cell,
+      CountColumn.StallCycles,
+      f64.add(f64.load(cell, CountColumn.StallCycles), f64.fromInteger(stallCycles)),
+    ),
+  );
 }
 
 /** The host fetches many words at once in a loop that does nothing else, and the next loop finds them near. */
@@ -112,15 +119,18 @@ function pairCell(f: FunctionBuilder, firstBucket: I32, keys: readonly I32[]): I
   const cell = f.local('i32');
   f.loop((again) => {
     f.ifSeldom(i32.eqz(f.set(cell, i32.load(bucket, Area.PairBuckets))), () => {
-      f.set(cell, i32.add(i32.mul(i32.load(0, Area.PairCount), Cell.PairBytes), Area.Pairs));
+      f.set(cell, i32.add(i32.mul(i32.load(0, Area.PairCount), CountColumn.PairBytes), Area.Pairs));
       f.do(i32.store(0, Area.PairCount, i32.add(i32.load(0, Area.PairCount), 1)));
       f.do(i32.store(bucket, Area.PairBuckets, cell));
-      keys.forEach((key, index) => f.do(i32.store(cell, Cell.Victim + 4 * index, key)));
+      keys.forEach((key, index) => f.do(i32.store(cell, CountColumn.Victim + 4 * index, key)));
     });
-    f.ifSeldom(keys.map((key, index) => i32.xor(key, i32.load(cell, Cell.Victim + 4 * index))).reduce(i32.or), () => {
-      f.set(bucket, i32.and(i32.add(bucket, 4), (4 << Size.PairBucketBits) - 1));
-      f.branch(again);
-    });
+    f.ifSeldom(
+      keys.map((key, index) => i32.xor(key, i32.load(cell, CountColumn.Victim + 4 * index))).reduce(i32.or),
+      () => {
+        f.set(bucket, i32.and(i32.add(bucket, 4), (4 << Size.PairBucketBits) - 1));
+        f.branch(again);
+      },
+    );
   });
   return cell;
 }
@@ -138,7 +148,7 @@ function chargePairs(f: FunctionBuilder, end: I32): void {
     const line = f.keep(read(at, Charge.Line));
     const mask = f.keep(i32.add(pair, i32.shl(i32.shrU(line, 5), 2)));
     add(f, pair, 0, 1, read(at, Charge.StallCycles));
-    f.do(i32.store(mask, Cell.LineMask, i32.or(i32.load(mask, Cell.LineMask), i32.shl(1, line))));
+    f.do(i32.store(mask, CountColumn.LineMask, i32.or(i32.load(mask, CountColumn.LineMask), i32.shl(1, line))));
   });
 }
 
@@ -185,7 +195,7 @@ export function buildCounter(
   const renewIndex = module.importFunction({ parameters: 3, results: 0 }, renew);
   const [index, f] = module.declare({ parameters: 1, results: 1 });
   const kindOf = (site: I32): I32 => i32.and(site, LogSite.KindMask);
-  const siteCell = (site: I32): I32 => i32.add(i32.mul(siteIndex(site, isData), Cell.Bytes), Area.Sites);
+  const siteCell = (site: I32): I32 => i32.add(i32.mul(siteIndex(site, isData), CountColumn.Bytes), Area.Sites);
 
   const [picked, charges, total] = [f.keep(0), f.keep(0), f.keep(0)];
   repeat(f, f.parameters[0], 4 * LogField.Count, (event) => {
@@ -199,17 +209,22 @@ export function buildCounter(
     const event = f.keep(i32.load(at, Area.Picked));
     const [site, address] = [f.keep(field(event, LogField.Site)), f.keep(field(event, LogField.Address))];
     const [pc, cell] = [f.keep(i32.and(site, ~LogSite.KindMask)), f.keep(siteCell(site))];
-    const isOthers = i32.geU(i32.sub(address, i32.load(cell, Cell.OwnerStart)), i32.load(cell, Cell.OwnerSize));
-    f.ifSeldom(i32.or(i32.xor(pc, i32.load(cell, Cell.Pc)), isOthers), () => f.do(call(renewIndex, cell, pc, address)));
+    const isOthers = i32.geU(
+      i32.sub(address, i32.load(cell, CountColumn.OwnerStart)),
+      i32.load(cell, CountColumn.OwnerSize),
+    );
+    f.ifSeldom(i32.or(i32.xor(pc, i32.load(cell, CountColumn.Pc)), isOthers), () =>
+      f.do(call(renewIndex, cell, pc, address)),
+    );
 
     const misses = isData ? f.keep(i32.ne(kindOf(site), LogSite.DataHit)) : 1;
     const stallCycles = f.keep(select(misses, field(event, LogField.Stall), 0));
     const line = f.keep(i32.shrU(i32.and(address, Geometry.WayBytes - 1), Math.log2(lineBytes)));
     f.set(total, i32.add(total, misses));
     add(f, cell, Number(isData), misses, stallCycles);
-    if (isData) add(f, f.keep(i32.add(i32.mul(line, Cell.Bytes), Area.Lines)), 1, misses, stallCycles);
+    if (isData) add(f, f.keep(i32.add(i32.mul(line, CountColumn.Bytes), Area.Lines)), 1, misses, stallCycles);
     f.if(select(misses, i32.ne(field(event, LogField.Evicted), -1), 0), () =>
-      noteEviction(f, event, line, f.keep(i32.load(cell, Cell.Owner)), charges),
+      noteEviction(f, event, line, f.keep(i32.load(cell, CountColumn.Owner)), charges),
     );
   });
   chargePairs(f, charges);

@@ -1,6 +1,6 @@
 import { hex } from '../../../text/numbers.js';
 import type { ProgramMap } from '../program-map.js';
-import { Tally } from './tally.js';
+import { AccessCounts } from './access-counts.js';
 
 enum Unnamed {
   /** Memory without a symbol is counted by blocks as large as a cache way, so that two of them can conflict. */
@@ -10,7 +10,7 @@ enum Unnamed {
 /** A variable, a function, or a block of memory that has no symbol. */
 export class Owner {
   /** Its accesses as data. */
-  readonly tally = new Tally();
+  readonly tally = new AccessCounts();
   /** It has no symbol, and was reached through %sp or %fp. */
   isStack = false;
 

@@ -5,7 +5,7 @@ import { topRows } from '../table.js';
 import type { Table } from '../table.js';
 import type { CacheAnalysis, CacheFindings } from './cache-analyser.js';
 import { CACHE_NAMES, LAYOUTS, lineRuns } from './layout.js';
-import type { CacheCounts } from './tally.js';
+import type { CacheCounts } from './access-counts.js';
 
 export function cacheSummary({ hits, misses, stallCycles }: CacheCounts): string {
   if (hits + misses === 0) return 'It was never on.';

@@ -2,7 +2,7 @@
 import type { Observer } from '../../../core/observers/observer.js';
 import { NO_PLAN } from '../../../core/fpu/contract.js';
 import type { FpPlan } from '../../../core/fpu/contract.js';
-import { Mode } from '../../../core/fpu/core.js';
+import { FpuMode } from '../../../core/fpu/core.js';
 import type { Core } from '../../../core/fpu/core.js';
 import { FsrMask, Ftt, fttOf } from '../../../core/fpu/fsr.js';
 import { registersWritten } from '../../../core/fpu/operands.js';
@@ -97,7 +97,7 @@ export class FpObserver implements Observer {
     this.stallsBefore = machine.cpu.counters[Counter.FpuStallCycles];
     this.cycle = machine.cycles;
     // In any other mode, an FPop is queued or dropped.
-    this.willExecute = core.mode === Mode.Execution;
+    this.willExecute = core.mode === FpuMode.Execution;
     if (instruction.fp) {
       this.read(this.operands[0], instruction.rs1, instruction.fp.rs1);
       this.read(this.operands[1], instruction.rs2, instruction.fp.rs2);
@@ -132,7 +132,7 @@ export class FpObserver implements Observer {
   private examine(site: FpSite, instruction: Instruction, fp: FpOperation): void {
     const { core } = this;
     this.operations++;
-    const ftt = core.mode === Mode.Execution ? Ftt.None : fttOf(core.fsr);
+    const ftt = core.mode === FpuMode.Execution ? Ftt.None : fttOf(core.fsr);
     if (ftt === Ftt.Unfinished) this.note(site, fp, Happening.DenormalTrap, true);
     if (ftt !== Ftt.None && ftt !== Ftt.Ieee) return;
     const flags = core.fsr & FsrMask.Cexc;

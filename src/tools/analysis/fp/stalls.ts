@@ -1,6 +1,6 @@
 /** Why an FP instruction had to wait, read from the FPU's scoreboard just before it issues. */
 import type { FpPlan } from '../../../core/fpu/contract.js';
-import { Mode } from '../../../core/fpu/core.js';
+import { FpuMode } from '../../../core/fpu/core.js';
 import { isCompare } from '../../../core/fpu/operands.js';
 import { Resource } from '../../../core/fpu/plans.js';
 import type { Instruction } from '../../../isa/decode.js';
@@ -44,11 +44,11 @@ export function waitCause(
   instruction: Instruction,
   plan: FpPlan,
   slots: Int32Array,
-  mode: Mode,
+  mode: FpuMode,
   loaded: number,
 ): FpStallCause {
   const { op } = instruction;
-  if (mode !== Mode.Execution) return 'exception';
+  if (mode !== FpuMode.Execution) return 'exception';
   if (op === Op.Ldfsr || op === Op.Stfsr || op === Op.Stdfq) return 'status';
   const resource = latestResource(plan, slots);
   // What no plan holds: the wait behind an LDFSR, and the part of a compare that depends on its operands.

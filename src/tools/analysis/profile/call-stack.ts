@@ -1,6 +1,6 @@
 import type { CallNode } from './call-tree.js';
 
-export enum Entry {
+export enum FrameKind {
   /** The routine that a task began in. */
   Start,
   Call,
@@ -12,7 +12,7 @@ export enum Entry {
 
 /** A routine that is under way. Addresses are signed here, as the registers hold them. */
 export class Frame {
-  entry = Entry.Start;
+  entry = FrameKind.Start;
   /** The nearest frame, from this one down, that was not entered by a jump. The next three are set in that one only. */
   base: Frame = this;
   /** %o7 for a call; the PC for a trap. */
@@ -35,13 +35,13 @@ export class Frame {
   }
 
   get isTrap(): boolean {
-    return this.entry >= Entry.Trap;
+    return this.entry >= FrameKind.Trap;
   }
 
   /** A function that returns a structure skips the UNIMP word behind the delay slot (SPARC V8 manual, D.4). */
   returnsTo(address: number): boolean {
     const distance = (address - this.link) | 0;
-    if (this.entry === Entry.Call) return distance === 8 || distance === 12;
+    if (this.entry === FrameKind.Call) return distance === 8 || distance === 12;
     return this.isTrap && (distance === 0 || (address | 0) === this.nextLink);
   }
 }
@@ -56,12 +56,12 @@ export class CallStack {
     this.top = new Frame(first, undefined);
   }
 
-  push(node: CallNode, entry: Entry, link: number, sp: number): Frame {
+  push(node: CallNode, entry: FrameKind, link: number, sp: number): Frame {
     const below = this.top;
     const frame = (this.top = below.above ??= new Frame(node, below));
     frame.node = node;
     frame.entry = entry;
-    frame.base = entry === Entry.Jump ? below.base : frame;
+    frame.base = entry === FrameKind.Jump ? below.base : frame;
     frame.link = link | 0;
     frame.sp = sp;
     frame.enteredAt = this.cycles;
@@ -75,7 +75,7 @@ export class CallStack {
       const cycles = this.cycles - frame.enteredAt;
       if (cycles < routine.least) routine.least = cycles;
       if (cycles > routine.greatest) routine.greatest = cycles;
-      if (frame.entry === Entry.Interrupt) this.cycles = frame.enteredAt;
+      if (frame.entry === FrameKind.Interrupt) this.cycles = frame.enteredAt;
       this.top = frame.below;
     }
   }

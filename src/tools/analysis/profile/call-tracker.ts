@@ -11,7 +11,7 @@ import { TransferKind } from '../../../core/observers/observer.js';
 import type { Observer } from '../../../core/observers/observer.js';
 import { Reg } from '../../../isa/decode.js';
 import { Slot, physicalRegister } from '../../../state/state.js';
-import { CallStack, Entry } from './call-stack.js';
+import { CallStack, FrameKind } from './call-stack.js';
 import type { Frame } from './call-stack.js';
 import { CallTree } from './call-tree.js';
 import type { CallNode } from './call-tree.js';
@@ -81,7 +81,7 @@ export class CallTracker implements Observer {
     const isInterrupt = routine.kind === 'interrupt';
     const caller = isInterrupt ? this.tree.root : this.stack.top.node;
     const node = this.count(caller, this.tree.callee(caller, routine));
-    this.push(node, isInterrupt ? Entry.Interrupt : Entry.Trap, pc, this.register(Reg.SP)).nextLink = npc | 0;
+    this.push(node, isInterrupt ? FrameKind.Interrupt : FrameKind.Trap, pc, this.register(Reg.SP)).nextLink = npc | 0;
   }
 
   reset(): void {
@@ -99,7 +99,7 @@ export class CallTracker implements Observer {
     const { node, base } = this.stack.top;
     const link = this.register(Reg.O7);
     if (link !== (from | 0) && link === base.link && sp === base.sp) this.handOver(to);
-    else this.push(this.count(node, this.calleeAt(node, to)), Entry.Call, link, sp);
+    else this.push(this.count(node, this.calleeAt(node, to)), FrameKind.Call, link, sp);
   }
 
   /** It may be a return through another register, unless it goes to where a function starts. */
@@ -107,7 +107,7 @@ export class CallTracker implements Observer {
     const { base } = this.stack.top;
     if (base.sp === sp && base.returnsTo(to) && !this.routines.startsFunction(to)) return this.stack.popThrough(base);
     // In a trap handler, %sp may be whatever the window last held.
-    const isUnwinding = base.entry === Entry.Call && sp >>> 0 > base.sp >>> 0;
+    const isUnwinding = base.entry === FrameKind.Call && sp >>> 0 > base.sp >>> 0;
     if (this.resume(to, sp, false) || (isUnwinding && this.unwind(to, sp))) return;
     this.handOver(to);
   }
@@ -121,9 +121,9 @@ export class CallTracker implements Observer {
       if (frame.above) stack.popThrough(frame.above);
       return;
     }
-    if (stack.top.entry === Entry.Jump && stack.top.node.routine.kind !== 'function') stack.popThrough(stack.top);
+    if (stack.top.entry === FrameKind.Jump && stack.top.node.routine.kind !== 'function') stack.popThrough(stack.top);
     const { node } = stack.top;
-    this.push(this.count(node, this.calleeAt(node, to)), Entry.Jump, 0, 0);
+    this.push(this.count(node, this.calleeAt(node, to)), FrameKind.Jump, 0, 0);
   }
 
   private returnFromTrap(to: number, sp: number): void {
@@ -187,7 +187,7 @@ export class CallTracker implements Observer {
   /** A task comes back by a return from its last call, or from its last trap. */
   private resumptionKeys(stack: CallStack): number[] {
     const frames = [stack.top.base, stack.find((frame) => frame.isTrap)];
-    return frames.flatMap((frame) => (frame && frame.entry !== Entry.Start ? frame.sp : []));
+    return frames.flatMap((frame) => (frame && frame.entry !== FrameKind.Start ? frame.sp : []));
   }
 
   private newStack(address: number): CallStack {
@@ -195,7 +195,7 @@ export class CallTracker implements Observer {
     return new CallStack(this.count(root, this.tree.callee(root, this.routines.at(address))));
   }
 
-  private push(node: CallNode, entry: Entry, link: number, sp: number): Frame {
+  private push(node: CallNode, entry: FrameKind, link: number, sp: number): Frame {
     if (this.stack.top.depth >= Bound.StackDepth) this.stack = new CallStack(this.stack.top.node);
     return this.stack.push(node, entry, link, sp);
   }

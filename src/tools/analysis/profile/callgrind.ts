@@ -6,11 +6,11 @@ import type { CallPath, Profile } from './profiler.js';
 /** The format's name for a file that is not known. */
 const NO_FILE = '???';
 
-interface Entry {
+interface CostLine {
   readonly name: string;
   readonly source: SourceLine | undefined;
   selfCycles: number;
-  readonly callees: Map<Entry, { calls: number; cycles: number }>;
+  readonly callees: Map<CostLine, { calls: number; cycles: number }>;
 }
 
 /** Gives `(1) name` at first and `(1)` afterwards. That also keeps a name that starts with a bracket from misleading. */
@@ -23,15 +23,15 @@ function nameCompressor(): (name: string) => string {
 }
 
 /** As in Callgrind, a function that is called from within itself is `name'2` there, so no total counts a cycle twice. */
-function entriesOf({ functions, paths }: Profile): Entry[] {
-  const entries = new Map<string, Entry>();
+function entriesOf({ functions, paths }: Profile): CostLine[] {
+  const entries = new Map<string, CostLine>();
   const levels = functions.map(() => 0);
 
-  function visit(path: CallPath): Entry {
+  function visit(path: CallPath): CostLine {
     const level = ++levels[path.function];
     const { name, source } = functions[path.function];
     const key = `${path.function} ${level}`;
-    const entry: Entry = entries.get(key) ?? {
+    const entry: CostLine = entries.get(key) ?? {
       name: level > 1 ? `${name}'${level}` : name,
       source,
       selfCycles: 0,

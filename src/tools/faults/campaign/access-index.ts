@@ -1,8 +1,8 @@
 /**
- * In which legs of the clean run each word of storage is touched. A leg runs from one waypoint to the next.
+ * In which intervals of the clean run each word of storage is touched. An interval runs from one checkpoint to the next.
  *
  * Until something touches the word that it struck, a run differs from the clean one in that word alone. So the upset
- * may as well be made at the start of the leg that next touches the word, or at the very end. The survey errs on the
+ * may as well be made at the start of the interval that next touches the word, or at the very end. The survey errs on the
  * safe side: it may count a word as touched that is not.
  */
 import { Geometry } from '../../../core/cache/arrays.js';
@@ -20,57 +20,57 @@ import type { Instruction } from '../../../isa/decode.js';
 import { Op, Trait } from '../../../isa/instructions.js';
 import type { Machine } from '../../../machine/machine.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../../state/state.js';
-import { MOST_WAYPOINTS, goTo } from '../clean-run.js';
-import type { Waypoint } from '../clean-run.js';
+import { MOST_CHECKPOINTS, goTo } from '../clean-run.js';
+import type { ReferenceCheckpoint } from '../clean-run.js';
 import { WAYS } from '../sites/caches.js';
-import { Place, cachePlace, memoryPlace } from '../sites/places.js';
+import { StorageIndex, cachePlace, memoryPlace } from '../sites/places.js';
 import { heedsCorrections } from './quiet-corrections.js';
 
 const PAGE_SHIFT = 10;
 const PAGE_PLACES = 1 << PAGE_SHIFT;
-const WORDS_PER_PLACE = MOST_WAYPOINTS / 32;
+const WORDS_PER_PLACE = MOST_CHECKPOINTS / 32;
 const RECENT_COUNT = 1 << 12;
 const NOTHING = -1;
 const ICACHE_LINE_BYTES = Geometry.IcacheLineWords * 4;
 
-export class Touches {
-  /** A bit for each place and leg. */
+export class AccessIndex {
+  /** A bit for each place and interval. */
   private readonly pages = new Map<number, Int32Array>();
 
-  constructor(private readonly legs: number) {}
+  constructor(private readonly intervals: number) {}
 
-  add(place: number, leg: number): void {
+  add(place: number, interval: number): void {
     let page = this.pages.get(place >>> PAGE_SHIFT);
     if (!page) this.pages.set(place >>> PAGE_SHIFT, (page = new Int32Array(PAGE_PLACES * WORDS_PER_PLACE)));
-    page[(place % PAGE_PLACES) * WORDS_PER_PLACE + (leg >> 5)] |= 1 << leg;
+    page[(place % PAGE_PLACES) * WORDS_PER_PLACE + (interval >> 5)] |= 1 << interval;
   }
 
-  /** The first leg from `leg` on that touches the place; the number of legs if none does. */
-  next(place: number, leg: number): number {
+  /** The first interval from `interval` on that touches the place; the number of intervals if none does. */
+  next(place: number, interval: number): number {
     const page = this.pages.get(place >>> PAGE_SHIFT);
-    for (let at = leg; page && at < this.legs; at++) {
+    for (let at = interval; page && at < this.intervals; at++) {
       if (page[(place % PAGE_PLACES) * WORDS_PER_PLACE + (at >> 5)] & (1 << at)) return at;
     }
-    return this.legs;
+    return this.intervals;
   }
 }
 
 class Surveyor implements Observer {
-  private leg = 0;
+  private interval = 0;
   private readonly cpu: Cpu;
   private readonly caches: Caches | undefined;
-  /** Places that this leg has already added, to save looking up their pages. */
+  /** Places that this interval has already added, to save looking up their pages. */
   private readonly recent = new Int32Array(RECENT_COUNT);
-  /** The registers that this leg has touched, in each window and then in the FPU. */
+  /** The registers that this interval has touched, in each window and then in the FPU. */
   private readonly registers = new Int32Array(WINDOW_COUNT + 1);
-  /** Likewise, the instructions (address plus window, and word) and the data that this leg has already looked up. */
+  /** Likewise, the instructions (address plus window, and word) and the data that this interval has already looked up. */
   private readonly recentCode = new Int32Array(2 * RECENT_COUNT).fill(NOTHING);
   private readonly recentData = new Int32Array(RECENT_COUNT).fill(NOTHING);
   private hasTouchedCaches = false;
 
   constructor(
     private readonly machine: Machine,
-    private readonly touches: Touches,
+    private readonly accesses: AccessIndex,
   ) {
     this.cpu = machine.cpu;
     this.caches = machine.caches?.holdsContents ? machine.caches : undefined;
@@ -82,13 +82,14 @@ class Surveyor implements Observer {
         if (mask & (1 << n)) this.touch(view < WINDOW_COUNT ? physicalRegister(n, view) : FIRST_F_REGISTER + n);
       }
     });
-    for (let place = Place.Caches; this.hasTouchedCaches && place < Place.Memory; place++) this.touch(place);
+    for (let place = StorageIndex.Caches; this.hasTouchedCaches && place < StorageIndex.Memory; place++)
+      this.touch(place);
     this.recent.fill(0);
     this.recentCode.fill(NOTHING);
     this.recentData.fill(NOTHING);
     this.registers.fill(0);
     this.hasTouchedCaches = false;
-    this.leg++;
+    this.interval++;
   }
 
   beforeInstruction(pc: number, instruction: Instruction): void {
@@ -115,7 +116,7 @@ class Surveyor implements Observer {
 
   trap(): void {
     const { cpu } = this;
-    this.touch(Place.Tbr);
+    this.touch(StorageIndex.Tbr);
     this.registers[(cpu.cwp - 1) & (WINDOW_COUNT - 1)] |= (1 << Reg.L1) | (1 << Reg.L2);
   }
 
@@ -126,12 +127,12 @@ class Surveyor implements Observer {
 
   reset(): void {
     this.touchCaches();
-    this.touch(Place.Corrections);
+    this.touch(StorageIndex.Corrections);
   }
 
   access(address: number): void {
     this.touch(memoryPlace(address));
-    if (heedsCorrections(this.machine, address)) this.touch(Place.Corrections);
+    if (heedsCorrections(this.machine, address)) this.touch(StorageIndex.Corrections);
   }
 
   /** If a miss later moves the word to another way, `cacheMiss` hears of that. */
@@ -156,10 +157,10 @@ class Surveyor implements Observer {
   private controlRegistersOf(instruction: Instruction): void {
     const { op, rs1, rd } = instruction;
     const { model } = this.cpu;
-    if (reads(instruction, 'wim') || writes(instruction, 'wim', model)) this.touch(Place.Wim);
-    if (reads(instruction, 'tbr') || writes(instruction, 'tbr', model)) this.touch(Place.Tbr);
-    if (reads(instruction, 'y') || writes(instruction, 'y', model)) this.touch(Place.Y);
-    if ((op === Op.Rdasr ? rs1 : op === Op.Wrasr && rd) === Asr.RegisterProtection) this.touch(Place.Asr16);
+    if (reads(instruction, 'wim') || writes(instruction, 'wim', model)) this.touch(StorageIndex.Wim);
+    if (reads(instruction, 'tbr') || writes(instruction, 'tbr', model)) this.touch(StorageIndex.Tbr);
+    if (reads(instruction, 'y') || writes(instruction, 'y', model)) this.touch(StorageIndex.Y);
+    if ((op === Op.Rdasr ? rs1 : op === Op.Wrasr && rd) === Asr.RegisterProtection) this.touch(StorageIndex.Asr16);
   }
 
   /** A fetch that the cache answers leaves memory alone. */
@@ -198,23 +199,23 @@ class Surveyor implements Observer {
     const slot = place & (RECENT_COUNT - 1);
     if (this.recent[slot] === place) return;
     this.recent[slot] = place;
-    this.touches.add(place, this.leg);
+    this.accesses.add(place, this.interval);
   }
 }
 
 /** Repeats the clean run in the interpreter. */
-export function survey(machine: Machine, waypoints: readonly Waypoint[]): Touches {
-  const touches = new Touches(waypoints.length - 1);
-  const surveyor = new Surveyor(machine, touches);
+export function survey(machine: Machine, checkpoints: readonly ReferenceCheckpoint[]): AccessIndex {
+  const accesses = new AccessIndex(checkpoints.length - 1);
+  const surveyor = new Surveyor(machine, accesses);
   const detach = machine.observe(surveyor);
   // A load that meets a self-test's error is not reported as an access.
   const stopListening = machine.board.edac.onError((address) => surveyor.access(address));
-  goTo(machine, waypoints[0]);
-  for (const { checkpoint } of waypoints.slice(1)) {
+  goTo(machine, checkpoints[0]);
+  for (const { checkpoint } of checkpoints.slice(1)) {
     machine.run({ untilCycle: checkpoint.cycles });
     surveyor.endLeg();
   }
   detach();
   stopListening();
-  return touches;
+  return accesses;
 }

@@ -4,7 +4,7 @@ import type { Markup } from '../../../text/markup.js';
 import { counted, percent } from '../../../text/numbers.js';
 import { OUTCOMES, OUTCOME_NAMES } from '../outcome.js';
 import type { Outcome } from '../outcome.js';
-import type { Counts, Rate } from './tally.js';
+import type { Counts, Rate } from './outcome-counts.js';
 
 /** Cool for the harmless and warm for failures, told apart by lightness too. */
 const COLOURS: Readonly<Record<Outcome, string>> = {

@@ -13,8 +13,8 @@ import { memorySite } from '../sites/memory.js';
 import { controlSites, fpuSites, integerSites } from '../sites/registers.js';
 import { SITE_GROUPS } from '../sites/site.js';
 import type { Site, SiteGroup } from '../sites/site.js';
-import type { Target } from '../upset.js';
-import { Lottery } from './weighted-choice.js';
+import type { UpsetTarget } from '../upset.js';
+import { WeightedChoice } from './weighted-choice.js';
 import type { BurstWeight, Locator, Plan } from './plan.js';
 
 /** Sites of one group and one width. They are made when they are drawn. */
@@ -148,9 +148,9 @@ export function checkPlan(machine: Machine, plan: Plan, locator: Locator): void 
 
 export class Population {
   readonly groups: readonly GroupSize[];
-  private readonly pools: Lottery<WeighedPool>;
-  private readonly bursts: Lottery<BurstWeight>;
-  private readonly stretches: Lottery<Stretch>;
+  private readonly pools: WeightedChoice<WeighedPool>;
+  private readonly bursts: WeightedChoice<BurstWeight>;
+  private readonly stretches: WeightedChoice<Stretch>;
 
   /** `machine` is at the end of its clean run. */
   constructor(
@@ -159,10 +159,10 @@ export class Population {
     locator: Locator,
   ) {
     const pools = poolsOfPlan(machine, plan, locator).filter(({ weight }) => weight > 0);
-    this.pools = new Lottery(pools, ({ bits, weight }) => bits * weight);
-    this.bursts = new Lottery(plan.bursts, ({ weight }) => weight);
+    this.pools = new WeightedChoice(pools, ({ bits, weight }) => bits * weight);
+    this.bursts = new WeightedChoice(plan.bursts, ({ weight }) => weight);
     const stretches = stretchesOfPlan(machine, plan, locator, machine.cycles);
-    this.stretches = new Lottery(stretches, ({ from, to, weight }) => (to - from) * weight);
+    this.stretches = new WeightedChoice(stretches, ({ from, to, weight }) => (to - from) * weight);
     this.groups = SITE_GROUPS.flatMap((group) => {
       const own = pools.filter((pool) => pool.group === group);
       const bits = own.reduce((sum, pool) => sum + pool.bits, 0);
@@ -173,7 +173,7 @@ export class Population {
   }
 
   /** Depends on the seed and the run's number alone. Ask for the target once the machine has reached the cycle. */
-  draw(run: number): { cycle: number; target(): Target } {
+  draw(run: number): { cycle: number; target(): UpsetTarget } {
     const random = new Random(this.plan.seed, run);
     const { from, to } = this.stretches.draw(random);
     const cycle = from + random.below(to - from);

@@ -9,7 +9,7 @@ import { OUTCOME_NAMES } from '../outcome.js';
 import { PLOT_CSS, drawInterval, drawLegend, drawShares } from './plots.js';
 import type { Summary } from './summary.js';
 import { dailyTable, formatInterval, formatShare, outcomeTable, significant, variantsOf } from './tables.js';
-import type { Counts, Result, Slice } from './tally.js';
+import type { Counts, Result, Slice } from './outcome-counts.js';
 
 const MOST_ROWS = 20;
 

@@ -6,8 +6,8 @@ import type { Outcome } from '../outcome.js';
 import type { Campaign } from './campaign.js';
 import type { Plan } from './plan.js';
 import type { GroupSize } from './population.js';
-import { rateOf } from './tally.js';
-import type { Rate, Result, Slice, Tally } from './tally.js';
+import { rateOf } from './outcome-counts.js';
+import type { Rate, Result, Slice, OutcomeCounts } from './outcome-counts.js';
 
 const EVERYWHERE = [
   'the registers of the memory controller, timers, UARTs and interrupt controller',
@@ -66,7 +66,11 @@ export interface Summary extends Totals {
 }
 
 /** `rate` is in upsets for each bit of weight 1 and each day. */
-export function summarise({ machine, plan, clean, population }: Campaign, tally: Tally, rate?: number): Summary {
+export function summarise(
+  { machine, plan, clean, population }: Campaign,
+  tally: OutcomeCounts,
+  rate?: number,
+): Summary {
   const [all] = tally.slices('all');
   const upsetsPerDay = rate && rate * population.groups.reduce((sum, { weighedBits }) => sum + weighedBits, 0);
   const totalsOf = ({ runs, outcomes, failures }: Result): Totals => ({

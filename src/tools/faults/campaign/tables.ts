@@ -3,7 +3,7 @@ import type { Table } from '../../analysis/table.js';
 import { grouped, percent } from '../../../text/numbers.js';
 import { OUTCOMES, OUTCOME_NAMES } from '../outcome.js';
 import type { Summary, Totals } from './summary.js';
-import type { Rate } from './tally.js';
+import type { Rate } from './outcome-counts.js';
 
 export function formatShare({ share }: Rate): string {
   return percent(share, 1, 2);

@@ -5,21 +5,21 @@ import type { CleanRun } from '../clean-run.js';
 import { detectionOf, weightier } from '../detection.js';
 import type { Detection } from '../detection.js';
 import type { Judge, Outcome } from '../outcome.js';
-import { Place } from '../sites/places.js';
+import { StorageIndex } from '../sites/places.js';
 import type { Site } from '../sites/site.js';
-import type { Target } from '../upset.js';
+import type { UpsetTarget } from '../upset.js';
 import { masksCorrections } from './quiet-corrections.js';
 import { hasRejoined } from './rejoin.js';
 import { survey } from './access-index.js';
-import type { Touches } from './access-index.js';
+import type { AccessIndex } from './access-index.js';
 
 /** A run is looked at this often, and is in a storm of faults if the last one is this recent. In cycles. */
 const STORM = { every: 1 << 20, within: 1000 };
 
 export class Trials {
-  /** The number of the last waypoint. */
+  /** The number of the last checkpoint. */
   private readonly end: number;
-  private touches: Touches | undefined;
+  private accesses: AccessIndex | undefined;
   /** Of the run under way. */
   private site: Site | undefined;
   private detection: Detection | undefined;
@@ -33,7 +33,7 @@ export class Trials {
     private readonly judge: Judge,
     private readonly lastCycle: number,
   ) {
-    this.end = clean.waypoints.length - 1;
+    this.end = clean.checkpoints.length - 1;
     machine.protection.onError((error) => {
       if (!this.site?.explains(error)) return;
       this.detection = weightier(this.detection, detectionOf(error));
@@ -49,53 +49,53 @@ export class Trials {
 
   /** Makes later trials quicker. Only the first call does any work. */
   survey(): void {
-    this.touches ??= survey(this.machine, this.clean.waypoints);
+    this.accesses ??= survey(this.machine, this.clean.checkpoints);
   }
 
-  /** Puts the machine where the clean run was at a cycle, or at a later waypoint if one is given. */
-  arrive(cycle: number, waypoint = this.legOf(cycle)): void {
+  /** Puts the machine where the clean run was at a cycle, or at a later checkpoint if one is given. */
+  arrive(cycle: number, checkpoint = this.intervalOf(cycle)): void {
     this.site = this.detection = undefined;
-    goTo(this.machine, this.clean.waypoints[waypoint]);
+    goTo(this.machine, this.clean.checkpoints[checkpoint]);
     this.machine.run({ untilCycle: cycle });
     this.hasWrongOutput = false;
   }
 
-  run(target: Target, cycle: number, isProtected: boolean): { outcome: Outcome; caughtBy: string } {
+  run(target: UpsetTarget, cycle: number, isProtected: boolean): { outcome: Outcome; caughtBy: string } {
     const { machine, judge } = this;
     const { site, bits } = target;
-    const leg = this.firstTouch(site.place, this.legOf(cycle));
-    this.endsAtCorrection = isProtected && this.isHarmlessIfCorrected(target, leg);
-    this.arrive(cycle, leg);
+    const interval = this.firstTouch(site.place, this.intervalOf(cycle));
+    this.endsAtCorrection = isProtected && this.isHarmlessIfCorrected(target, interval);
+    this.arrive(cycle, interval);
     site.flip(bits, isProtected);
     this.site = site;
 
-    const stop = this.runUntilRejoined(leg);
+    const stop = this.runUntilRejoined(interval);
     const course = { sites: [site], detection: this.detection, hasWrongOutput: this.hasWrongOutput };
     const isOnCleanPath = stop === undefined || stop.reason === 'requested';
     const outcome = isOnCleanPath ? judge.outcomeOfRejoined(course) : judge.outcome(machine, stop, course);
     return { outcome, caughtBy: course.detection?.by ?? '' };
   }
 
-  private legOf(cycle: number): number {
-    return this.clean.waypoints.findLastIndex(({ checkpoint }) => checkpoint.cycles <= cycle);
+  private intervalOf(cycle: number): number {
+    return this.clean.checkpoints.findLastIndex(({ checkpoint }) => checkpoint.cycles <= cycle);
   }
 
-  /** The first leg from `leg` on that may touch the place, or `end`. */
-  private firstTouch(place: number | undefined, leg: number): number {
-    return place === undefined ? leg : (this.touches?.next(place, leg) ?? leg);
+  /** The first interval from `interval` on that may touch the place, or `end`. */
+  private firstTouch(place: number | undefined, interval: number): number {
+    return place === undefined ? interval : (this.accesses?.next(place, interval) ?? interval);
   }
 
   /** What a self-test sets off later might be put down to the upset, as it would be in a plain run. */
-  private hasSelfTestAfter(waypoint: number): boolean {
-    return this.clean.waypoints[waypoint].checkpoint.cycles <= this.clean.lastErrorCycle;
+  private hasSelfTestAfter(checkpoint: number): boolean {
+    return this.clean.checkpoints[checkpoint].checkpoint.cycles <= this.clean.lastErrorCycle;
   }
 
-  /** Whether EDAC's corrections from this leg on would change nothing that counts. It may move the machine. */
-  private isHarmlessIfCorrected({ site, bits }: Target, leg: number): boolean {
+  /** Whether EDAC's corrections from this interval on would change nothing that counts. It may move the machine. */
+  private isHarmlessIfCorrected({ site, bits }: UpsetTarget, interval: number): boolean {
     const { machine, end } = this;
     // More bits than one may be corrected to the wrong word.
-    if (site.group !== 'memory' || bits.length > 1 || leg === end || !masksCorrections(machine)) return false;
-    if (this.firstTouch(Place.Corrections, leg) !== end || this.hasSelfTestAfter(leg)) return false;
+    if (site.group !== 'memory' || bits.length > 1 || interval === end || !masksCorrections(machine)) return false;
+    if (this.firstTouch(StorageIndex.Corrections, interval) !== end || this.hasSelfTestAfter(interval)) return false;
     // The word may still be wrong at the end, where it may count as a result, and EDAC may be off.
     this.arrive(0, end);
     site.flip(bits, true);
@@ -103,14 +103,14 @@ export class Trials {
     return this.judge.outcome(machine, this.clean.stop, course) === 'latent';
   }
 
-  /** Looks at ever rarer waypoints. Gives no stop if the run rejoined the clean one. */
-  private runUntilRejoined(leg: number): Stop | undefined {
+  /** Looks at ever rarer checkpoints. Gives no stop if the run rejoined the clean one. */
+  private runUntilRejoined(interval: number): Stop | undefined {
     const { machine, end } = this;
-    for (let at = leg + 1; at < end; at += at - leg) {
-      const { checkpoint } = this.clean.waypoints[at];
+    for (let at = interval + 1; at < end; at += at - interval) {
+      const { checkpoint } = this.clean.checkpoints[at];
       const stop = this.runUntil(checkpoint.cycles);
       if (stop.reason !== 'limit') return stop;
-      const readsAsr16 = this.firstTouch(Place.Asr16, at) !== end;
+      const readsAsr16 = this.firstTouch(StorageIndex.Asr16, at) !== end;
       if (!this.hasSelfTestAfter(at) && hasRejoined(machine, checkpoint, readsAsr16)) return undefined;
     }
     return this.runUntil(this.lastCycle);

@@ -1,7 +1,7 @@
 import type { Random } from '../../../math/random.js';
 
 /** Draws items in proportion to their weights. */
-export class Lottery<T> {
+export class WeightedChoice<T> {
   private readonly items: readonly T[];
   /** For each item: its weight and those of all before it. */
   private readonly sums: number[] = [];

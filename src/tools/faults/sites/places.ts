@@ -2,7 +2,7 @@
 import { Geometry } from '../../../core/cache/arrays.js';
 import type { CacheName, CachePart } from '../../../core/cache/control.js';
 
-export enum Place {
+export enum StorageIndex {
   Wim = 0x100,
   Tbr,
   Y,
@@ -17,9 +17,9 @@ export enum Place {
 /** `cacheAddress` is as for `Caches.flip`. A tag goes by the first word of its line. */
 export function cachePlace(cache: CacheName, part: CachePart, cacheAddress: number): number {
   const array = (cache === 'icache' ? 0 : 2) + (part === 'tag' ? 0 : 1);
-  return Place.Caches + array * 2 * Geometry.WayWords + (cacheAddress >> 2);
+  return StorageIndex.Caches + array * 2 * Geometry.WayWords + (cacheAddress >> 2);
 }
 
 export function memoryPlace(address: number): number {
-  return Place.Memory + (address >>> 2);
+  return StorageIndex.Memory + (address >>> 2);
 }

@@ -2,7 +2,7 @@
 import { CONTROL_REGISTERS, ICC_BITS, reads, storedBits, writes } from '../../../core/iu/control-registers.js';
 import type { ControlRegister } from '../../../core/iu/control-registers.js';
 import { FIRST_F_REGISTER } from '../../../core/observers/register-marks.js';
-import { Own } from '../../../core/fpu/core.js';
+import { FpuSlot } from '../../../core/fpu/core.js';
 import { FsrMask, Ftt } from '../../../core/fpu/fsr.js';
 import type { Latch } from '../../../core/fpu/latches.js';
 import { registerName } from '../../../isa/decode.js';
@@ -10,14 +10,18 @@ import type { Instruction } from '../../../isa/decode.js';
 import { Op } from '../../../isa/instructions.js';
 import type { Machine } from '../../../machine/machine.js';
 import { INTEGER_REGISTER_COUNT } from '../../../state/state.js';
-import { Place } from './places.js';
+import { StorageIndex } from './places.js';
 import { bitsOf, masksOf } from './site.js';
 import type { Site, Use } from './site.js';
 
 const GLOBALS = 8;
 /** A window's outs and locals. Its ins are the next window's outs. */
 const WINDOW_REGISTERS = 16;
-const CONTROL_PLACES: Partial<Record<ControlRegister, Place>> = { wim: Place.Wim, tbr: Place.Tbr, y: Place.Y };
+const CONTROL_PLACES: Partial<Record<ControlRegister, StorageIndex>> = {
+  wim: StorageIndex.Wim,
+  tbr: StorageIndex.Tbr,
+  y: StorageIndex.Y,
+};
 
 function watchRegister({ cpu }: Machine, register: number, listener: (use: Use) => void): () => void {
   const watcher = { read: () => listener('read'), written: () => listener('overwritten') };
@@ -116,7 +120,9 @@ function latchSite(machine: Machine, latch: Latch, index: number): Site {
     watch(_, listener) {
       if (register !== undefined) return watchRegister(machine, register, listener);
       const isEmpty =
-        latch.group === 'data path' ? machine.cpu.slots[Own.Upset] === 0 : name !== 'fsr' && !machine.fpu.queue.length;
+        latch.group === 'data path'
+          ? machine.cpu.slots[FpuSlot.Upset] === 0
+          : name !== 'fsr' && !machine.fpu.queue.length;
       if (isEmpty) return () => {};
       return machine.observe({
         beforeInstruction(_, instruction) {

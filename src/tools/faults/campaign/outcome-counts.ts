@@ -64,7 +64,7 @@ function resultOf(outcomes: Counts): Result {
   return { runs, outcomes, failures: rateOf(sum(outcomes, FAILURES), runs) };
 }
 
-export class Tally {
+export class OutcomeCounts {
   runs = 0;
   private readonly breakdowns = Object.entries(BREAKDOWNS).map(([breakdown, nameOf]) => ({
     breakdown,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Tally, rateOf } from './tally.js';
+import { OutcomeCounts, rateOf } from './outcome-counts.js';
 
 // Newcombe, "Two-sided confidence intervals for the single proportion" (1998), the score method.
 test.each([
@@ -13,7 +13,7 @@ test.each([
 });
 
 test('slices count their own runs, with the most failures first', () => {
-  const tally = new Tally();
+  const tally = new OutcomeCounts();
   const add = (name: string, outcome, unprotectedOutcome = undefined) =>
     tally.add({
       run: 0,

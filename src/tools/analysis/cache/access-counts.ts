@@ -5,12 +5,12 @@ export interface CacheCounts {
   readonly stallCycles: number;
 }
 
-export class Tally {
+export class AccessCounts {
   accesses = 0;
   misses = 0;
   stallCycles = 0;
 
-  add({ accesses, misses, stallCycles }: Tally): void {
+  add({ accesses, misses, stallCycles }: AccessCounts): void {
     this.accesses += accesses;
     this.misses += misses;
     this.stallCycles += stallCycles;
