@@ -10,8 +10,8 @@ const LAYERS = [
   ['boards'],
   ['engines'],
   ['core', 'devices'],
-  ['assembler', 'formats'],
-  ['isa', 'ieee754', 'memory', 'clock', 'state', 'wasm'],
+  ['assembler'],
+  ['isa', 'ieee754', 'memory', 'clock', 'formats', 'state', 'wasm'],
   ['text', 'math'],
 ];
 
@@ -27,7 +27,7 @@ const layerRules = LAYERS.slice(1).map((folders, index) => ({
             regex: `^(\\.\\./)+((${LAYERS.slice(0, index + 1)
               .flat()
               .join('|')})/|index\\.js$)`,
-            message: 'Imports run downwards only: see docs/architecture.md.',
+            message: 'Imports run downwards only: see docs/internals/architecture.md.',
           },
           { regex: '^node:', message: 'Only src/cli may touch Node.' },
         ],

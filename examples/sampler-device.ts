@@ -1,5 +1,5 @@
 // A device of your own: a sampler that writes readings to memory by DMA, and interrupts when its buffer is full.
-// docs/devices.md explains it, and how to run it.
+// docs/guide/devices.md explains it, and how to run it.
 import { assemble, Machine } from 'radsparc';
 import type { DeviceDefinition } from 'radsparc';
 

@@ -1,6 +1,6 @@
 /**
  * What users may depend on is recorded in test/samples/interface.json, and none of it may disappear.
- * `npm run record` adds what is new to the record, and to docs/limits.md.
+ * `npm run record` adds what is new to the record, and to docs/guide/limits.md.
  */
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -88,8 +88,8 @@ test('every link between the pages of the manual leads somewhere', () => {
   expect(broken).toEqual([]);
 });
 
-test('docs/limits.md lists every limit', () => {
-  const path = join(ROOT, 'docs/limits.md');
+test('docs/guide/limits.md lists every limit', () => {
+  const path = join(ROOT, 'docs/guide/limits.md');
   const list = Object.keys(LIMITS)
     .map((name) => `- ${describeLimit(name)}\n`)
     .join('');

@@ -3,7 +3,7 @@ import { byteSize, counted, grouped, hex } from '../text/numbers.js';
 import { InputError, quote } from '../text/input-error.js';
 import { parseAddress, parseFrequency, parseInteger, parseSize } from '../text/quantity.js';
 
-/** What users may set about a board: see docs/chips.md. Plain data: a snapshot carries it. */
+/** What users may set about a board: see docs/guide/chips.md. Plain data: a snapshot carries it. */
 export interface BoardOptions {
   readonly clockHz?: number;
   /** In bytes. */

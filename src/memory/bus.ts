@@ -38,6 +38,13 @@ export interface BusController {
   isSteady(address: number): boolean;
 }
 
+/** How a transfer ended. */
+export enum BusFault {
+  None,
+  /** The slave or the bus controller answered with an error. */
+  Refused,
+}
+
 export interface BusError {
   readonly address: number;
   /** A clause. */
@@ -97,25 +104,27 @@ export class Bus {
     this.onConfigure();
   }
 
-  read(address: number, size: number, access: Access, supervisor: boolean): boolean {
+  read(address: number, size: number, access: Access, supervisor: boolean): BusFault {
     const { transfer } = this;
     const bank = this.decodedBankAt(address);
     if (bank === undefined || bank.hasMark(address, Mark.NeedsCheck)) {
-      return this.controller.read(this.begin(address, size, access, supervisor, 0));
+      return this.controller.read(this.begin(address, size, access, supervisor, 0)) ? BusFault.None : BusFault.Refused;
     }
     transfer.word = bank.read(address);
     transfer.waits = bank.waits[access];
-    return true;
+    return BusFault.None;
   }
 
-  write(address: number, size: number, access: Access, supervisor: boolean, word: number): boolean {
+  write(address: number, size: number, access: Access, supervisor: boolean, word: number): BusFault {
     const { ram } = this;
     if (this.decodedBankAt(address) !== ram || ram.hasMark(address, Mark.NeedsCheck) || !this.isPlainStore(address)) {
-      return this.controller.write(this.begin(address, size, access, supervisor, word));
+      return this.controller.write(this.begin(address, size, access, supervisor, word))
+        ? BusFault.None
+        : BusFault.Refused;
     }
     ram.write(address, size, word);
     this.transfer.waits = ram.waits[access];
-    return true;
+    return BusFault.None;
   }
 
   /** The word at `address` as a debugger sees it, or undefined if there is nothing. */

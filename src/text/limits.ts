@@ -12,7 +12,7 @@ export interface Limit {
   readonly unit?: 'bytes';
 }
 
-/** Every limit on what radsparc reads. docs/limits.md lists them; `npm run record` updates it. */
+/** Every limit on what radsparc reads. docs/guide/limits.md lists them; `npm run record` updates it. */
 // prettier-ignore
 export const LIMITS = {
   programBytes:     { max: 256 * MiB, unit: 'bytes', of: 'in a program file' },

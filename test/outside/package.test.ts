@@ -3,7 +3,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ROOT } from '../support/cli.js';
 
@@ -81,26 +81,26 @@ test('the workbench is served', async () => {
 function samplesOf(page: string) {
   const text = readFileSync(join(installed, 'docs', page), 'utf8');
   return [...text.matchAll(/```js\n(.*?)```/gs)].map(([, code], index) => {
-    writeFileSync(join(cwd, `${page}-${index}.js`), code);
-    return `${page}-${index}.js`;
+    writeFileSync(join(cwd, `${basename(page)}-${index}.js`), code);
+    return `${basename(page)}-${index}.js`;
   });
 }
 
 test("the manual's samples run", () => {
-  const files = readdirSync(join(installed, 'docs'))
+  const files = readdirSync(join(installed, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .flatMap(samplesOf);
   expect(files.length).toBeGreaterThan(2);
   for (const file of files) expect(run(process.execPath, file), file).toMatchObject({ status: 0, stderr: '' });
 });
 
-test("the samples of docs/library.md pass the type checker with the package's types", () => {
+test("the samples of docs/guide/library.md pass the type checker with the package's types", () => {
   const flags = '--noEmit --strict --checkJs --module nodenext --target es2022 --types node --typeRoots'.split(' ');
   const checked = run(
     join(ROOT, 'node_modules/.bin/tsc'),
     ...flags,
     join(ROOT, 'node_modules/@types'),
-    ...samplesOf('library.md'),
+    ...samplesOf('guide/library.md'),
   );
   expect([checked.status, checked.stdout]).toEqual([0, '']);
 });

@@ -42,7 +42,7 @@ function run(name: string, length: number) {
 
 describe('a program run on our machine gives the pins of its recording, cycle for cycle', () => {
   const COMPARED = 'flush fxack mholda_n fhold_n fccv fcc fexc_n fnull fipar d_out'.split(' ');
-  // The others need wait states or a stimulus from outside, or show a difference that docs/tsc692e.md lists.
+  // The others need wait states or a stimulus from outside, or show a difference that docs/guide/tsc692e.md lists.
   const PLAIN = 'load-store fpop-chain fhold-fsr fcmp-branch ieee-trap unimplemented sequence-error'.split(' ');
   test.each(PLAIN)('%s', (name) => {
     const [titles, ...rows] = read(`${name}.csv`)

@@ -1,5 +1,6 @@
 import { Machine } from '../../src/machine/machine.js';
 import { Access } from '../../src/memory/bank.js';
+import { BusFault } from '../../src/memory/bus.js';
 import { Slot } from '../../src/state/state.js';
 import { machineWith, recordConsole } from './machine.js';
 
@@ -17,11 +18,13 @@ export function boardRig({ loaded = false, ...options }) {
     output: recordConsole(machine),
     /** The whole word that holds the address. */
     read(address: number, { size = 4, user = false, access = Access.Load } = {}) {
-      return bus.read(address, size, access, !user) ? bus.transfer.word >>> 0 : BUS_ERROR;
+      return bus.read(address, size, access, !user) === BusFault.None ? bus.transfer.word >>> 0 : BUS_ERROR;
     },
     /** False after a bus error. */
     write(address: number, word: number, { size = 4, user = false } = {}) {
-      return bus.write(address, size, size === 4 ? Access.Store : Access.StoreNarrow, !user, word | 0);
+      return (
+        bus.write(address, size, size === 4 ? Access.Store : Access.StoreNarrow, !user, word | 0) === BusFault.None
+      );
     },
     /** Lets time pass, with the CPU standing still. */
     wait(cycles: number) {

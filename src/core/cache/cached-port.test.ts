@@ -1,4 +1,4 @@
-// From the cache note UT699-AN-07, and where it is silent from the LEON3's manual and RTL (see docs/chips.md).
+// From the cache note UT699-AN-07, and where it is silent from the LEON3's manual and RTL (see docs/guide/chips.md).
 import { describe, expect, test } from 'vitest';
 import { runLines } from '../../../test/support/cpu.js';
 import { ENGINES } from '../../../test/support/machine.js';

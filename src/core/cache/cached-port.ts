@@ -3,6 +3,7 @@ import { MissKind } from '../observers/observer.js';
 import { Cond, condOf, isTransfer, rowOf } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import { Access, laneMask } from '../../memory/bank.js';
+import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
 import { Asi } from '../../memory/port.js';
 import type { MemoryPort, PortStatus } from '../../memory/port.js';
@@ -84,9 +85,9 @@ export class CachedPort implements MemoryPort {
       slots[Slot.BusFreeAt] = slots[Slot.Tick] + (size === 8 ? 2 : 1) + bus.ram.waits[access];
       return;
     }
-    let done = bus.write(address, Math.min(size, 4), access, true, word);
+    let done = bus.write(address, Math.min(size, 4), access, true, word) === BusFault.None;
     slots[Slot.BusFreeAt] = slots[Slot.Tick] + (size === 8 ? 2 : 1) + bus.transfer.waits;
-    if (done && size === 8) done = bus.write(address + 4, 4, access, true, low);
+    if (done && size === 8) done = bus.write(address + 4, 4, access, true, low) === BusFault.None;
     if (!done) this.cpu.storeFailed();
   }
 
@@ -138,7 +139,7 @@ export class CachedPort implements MemoryPort {
     let wanted = 0;
     let busClocks = 0;
     for (let n = 0, at = address; n < count; n++, at += 4) {
-      const done = bus.read(at, 4, n === 0 ? Access.Fetch : Access.Burst, true);
+      const done = bus.read(at, 4, n === 0 ? Access.Fetch : Access.Burst, true) === BusFault.None;
       busClocks += 1 + bus.transfer.waits;
       if (n === 0) wanted = bus.transfer.word | 0;
       if (n === 0) this.status.failed = !done;
@@ -160,7 +161,7 @@ export class CachedPort implements MemoryPort {
     const inBurst = slots[Slot.Ccr] & Ccr.IB && address === slots[Slot.BurstAddress] && address & (LINE_BYTES - 1);
     slots[Slot.BurstAddress] = address + 4;
     this.awaitBus();
-    this.status.failed = !bus.read(address, 4, inBurst ? Access.Burst : Access.Fetch, true);
+    this.status.failed = bus.read(address, 4, inBurst ? Access.Burst : Access.Fetch, true) !== BusFault.None;
     this.cpu.stall(Counter.WaitStateCycles, bus.transfer.waits);
     return bus.transfer.word | 0;
   }

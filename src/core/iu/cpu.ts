@@ -2,6 +2,7 @@ import type { Clock } from '../../clock/clock.js';
 import { Reg } from '../../isa/decode.js';
 import { Trap, isInterrupt } from '../../isa/traps.js';
 import type { Access } from '../../memory/bank.js';
+import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
 import { PortStatus } from '../../memory/port.js';
 import { Counter, RunState, Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
@@ -149,10 +150,10 @@ export class Cpu {
   readBus(address: number, size: number, access: Access, supervisor: boolean): number {
     const { bus, status } = this;
     if (bus.decodedBankAt(address) === undefined) status.deviceRead = address >>> 0;
-    status.failed = !bus.read(address, Math.min(size, 4), access, supervisor);
+    status.failed = bus.read(address, Math.min(size, 4), access, supervisor) !== BusFault.None;
     const { word, waits } = bus.transfer;
     if (size === 8 && !status.failed) {
-      status.failed = !bus.read(address + 4, 4, access, supervisor);
+      status.failed = bus.read(address + 4, 4, access, supervisor) !== BusFault.None;
       status.low = bus.transfer.word | 0;
       bus.transfer.waits = waits;
     }

@@ -1,5 +1,6 @@
 import { Access, Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
+import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
 import { isSupervisor } from '../../memory/port.js';
 import type { MemoryPort, PortStatus } from '../../memory/port.js';
@@ -29,7 +30,7 @@ export class DirectPort implements MemoryPort {
       return ram.words[offset >> 2];
     }
     const { bus, status } = this;
-    status.failed = !bus.read(address & ~3, 4, Access.Fetch, (this.cpu.slots[Slot.Psr] & Psr.S) !== 0);
+    status.failed = bus.read(address & ~3, 4, Access.Fetch, (this.cpu.slots[Slot.Psr] & Psr.S) !== 0) !== BusFault.None;
     if (this.countsWaits) status.fetchWaits = bus.transfer.waits;
     return bus.transfer.word | 0;
   }
@@ -49,9 +50,9 @@ export class DirectPort implements MemoryPort {
     const { ram, bus } = this;
     const isAtomic = access === Access.Swap || access === Access.Ldstub;
     if (!isAtomic && ram.storePlainly(address, size, word, low)) return this.wait(ram.waits[access]);
-    let done = bus.write(address, Math.min(size, 4), access, isSupervisor(asi), word);
+    let done = bus.write(address, Math.min(size, 4), access, isSupervisor(asi), word) === BusFault.None;
     const { waits } = bus.transfer;
-    if (done && size === 8) done = bus.write(address + 4, 4, access, isSupervisor(asi), low);
+    if (done && size === 8) done = bus.write(address + 4, 4, access, isSupervisor(asi), low) === BusFault.None;
     // An atomic has paid for both of its halves with the load.
     if (!isAtomic) this.wait(waits);
     if (!done) this.cpu.storeFailed();

@@ -1,6 +1,6 @@
 import { InputError, quote } from '../../text/input-error.js';
 
-/** A device of the user's own: see docs/devices.md. All that changes must be in `state`. */
+/** A device of the user's own: see docs/guide/devices.md. All that changes must be in `state`. */
 export interface DeviceDefinition<S extends object = object> {
   /** Unique in the machine. */
   readonly name: string;

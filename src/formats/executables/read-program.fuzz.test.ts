@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { fuzz } from '../../../test/support/fuzz.js';
 import { readProgram } from './read-program.js';
 
-const sample = (name: string) => readFileSync(new URL(`../../test/samples/programs/${name}`, import.meta.url));
+const sample = (name: string) => readFileSync(new URL(`../../../test/samples/programs/${name}`, import.meta.url));
 
 const AOUT = Buffer.from(
   '010301070000000400000004000000100000000c020000000000000000000000' +

@@ -4,7 +4,7 @@ import { toElf } from '../../../test/support/elf.js';
 import { combinePrograms, readProgram } from './read-program.js';
 import { SymbolTable } from './symbols.js';
 
-const sample = (name: string) => readFileSync(new URL(`../../test/samples/programs/${name}`, import.meta.url));
+const sample = (name: string) => readFileSync(new URL(`../../../test/samples/programs/${name}`, import.meta.url));
 const read = (content: string | Uint8Array, name = 'x') => readProgram(Buffer.from(content), { name });
 const contents = ({ segments }) => segments.map(({ address, bytes }) => [address, Buffer.from(bytes).toString('hex')]);
 

@@ -1,4 +1,4 @@
-/** A whole machine as a file: see docs/debugging.md for the format. */
+/** A whole machine as a file: see docs/guide/debugging.md for the format. */
 import { InputError, quote } from '../../text/input-error.js';
 import type { Checkpoint } from '../checkpoint.js';
 import { Machine } from '../machine.js';

@@ -1,6 +1,7 @@
 /** Memory as GDB sees it: RAM, PROM, device registers, and callers' windows in their places on the stack. */
 import type { Machine } from '../../machine/machine.js';
 import { Access } from '../../memory/bank.js';
+import { BusFault } from '../../memory/bus.js';
 import { unsavedRegisters, writeRegister } from './windows.js';
 
 const ADDRESS_SPACE = 2 ** 32;
@@ -27,7 +28,10 @@ export function writeMemory(machine: Machine, address: number, bytes: Uint8Array
   const { memory, cpu, bus } = machine;
   if (!memory.holds(address, bytes.length)) {
     if (bytes.length !== 4 || address % 4 !== 0 || memory.readWord(address) === undefined) return false;
-    return bus.write(address, 4, Access.Store, true, new DataView(bytes.buffer, bytes.byteOffset).getInt32(0));
+    return (
+      bus.write(address, 4, Access.Store, true, new DataView(bytes.buffer, bytes.byteOffset).getInt32(0)) ===
+      BusFault.None
+    );
   }
 
   const unsaved = unsavedRegisters(machine);

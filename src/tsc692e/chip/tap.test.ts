@@ -188,6 +188,6 @@ describe('the BSDL file', () => {
   });
 
   test('in docs is the one that `radsparc fpu bsdl` prints', () => {
-    expect(readFileSync(new URL('../../../docs/tsc692e.bsd', import.meta.url), 'utf8')).toBe(BSDL);
+    expect(readFileSync(new URL('../../../docs/guide/tsc692e.bsd', import.meta.url), 'utf8')).toBe(BSDL);
   });
 });

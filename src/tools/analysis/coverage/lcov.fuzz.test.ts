@@ -10,7 +10,7 @@ function rewritten(bytes) {
 }
 
 test('a damaged LCOV file is refused, or gives one that can be read', async () => {
-  const sample = readFileSync(new URL('../../../test/samples/coverage.info', import.meta.url));
+  const sample = readFileSync(new URL('../../../../test/samples/coverage.info', import.meta.url));
   const { accepted, refused } = await fuzz([sample], (bytes) => {
     const once = rewritten(bytes);
     expect(() => rewritten(Buffer.from(once))).not.toThrow();

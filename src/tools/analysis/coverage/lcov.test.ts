@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { SourceCoverage } from './lcov.js';
 
-const SAMPLE = readFileSync(new URL('../../../test/samples/coverage.info', import.meta.url), 'utf8');
+const SAMPLE = readFileSync(new URL('../../../../test/samples/coverage.info', import.meta.url), 'utf8');
 
 function merged(...files) {
   const coverage = new SourceCoverage();

@@ -10,7 +10,7 @@ import { checkPlan } from './population.js';
 
 test('damaged plans are refused, or make sense', async () => {
   const machine = machineWith(workload('erc32'));
-  const yaml = readFileSync(new URL('../../../test/samples/campaign/plan.yaml', import.meta.url));
+  const yaml = readFileSync(new URL('../../../../test/samples/campaign/plan.yaml', import.meta.url));
   const json = '{"runs": 5, "sites": ["f4", {"table+4": 2}], "times": [{"from": 5, "to": "1ms"}], "time-limit": "2s"}';
   const read = (bytes: Uint8Array) => {
     const { settings, locator } = readPlan(decodeText(bytes), 'plan');

@@ -6,7 +6,7 @@ import { Campaign } from './campaign.js';
 import { readPlan } from './plan-file.js';
 import { DEFAULT_PLAN } from './plan.js';
 
-const SAMPLE = readFileSync(new URL('../../../test/samples/campaign/plan.yaml', import.meta.url), 'utf8');
+const SAMPLE = readFileSync(new URL('../../../../test/samples/campaign/plan.yaml', import.meta.url), 'utf8');
 const SETTINGS = {
   runs: 200,
   seed: 7,
