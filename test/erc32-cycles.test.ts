@@ -1,6 +1,7 @@
 /** The ERC32's cycles with the MEC, as measured on ESA's VHDL board model. r and w are the RAM's wait states. */
 import { describe, expect, test } from 'vitest';
-import { ENGINES, label, machineWith } from './support/machine.js';
+import { ENGINE_NAMES, optionsFor, runOn, runOnReference } from './support/engines.js';
+import { label, machineWith } from './support/machine.js';
 
 const stb = (r: number, w: number) => (w === 0 ? 6 + 2 * r : r === 0 ? 7 : 6 + 3 * r);
 
@@ -59,9 +60,12 @@ const TYPICAL = {
 
 const TYPICAL_COMPARES = { fcmps: 4, fcmpd: 4, fcmpes: 4, fcmped: 4 };
 
+/** Generated code does FP arithmetic itself only once this flag is set. */
+const INEXACT_ACCRUED = 0x20;
+
 const WAITS = [0, 1, 2, 3].flatMap((r) => [0, 1, 2, 3].map((w) => [r, w]));
 
-describe.each(Object.entries(ENGINES))('%s', (_, engine) => {
+describe.each(ENGINE_NAMES)('on the %s', (engine) => {
   /** Cycles from `start` to `end`, for each setting, which the program writes to the MEC itself. */
   function measure(code: string, settings: number[][], before = '') {
     const machine = machineWith(
@@ -73,15 +77,18 @@ describe.each(Object.entries(ENGINES))('%s', (_, engine) => {
        end: nop; nop
        .align 8
        data: .word 0, 0, 0x3ff80000, 0`,
-      engine,
+      optionsFor(engine),
     );
+    machine.fpu.loadFsr(INEXACT_ACCRUED);
     const beginning = machine.capture();
-    for (const name of ['start', 'end']) machine.addBreakpoint(label(machine, name));
     return settings.map(([r, w]) => {
       machine.restore(beginning);
       machine.cpu.setRegister(5, r | (w << 2));
-      const [start, end] = [0, 1].map(() => (expect(machine.run().reason).toBe('breakpoint'), machine.cycles));
-      return end - start;
+      runOnReference(machine, [label(machine, 'start')]);
+      const start = machine.cycles;
+      runOn(engine, machine, [label(machine, 'end')]);
+      expect(machine.cpu.pc).toBe(label(machine, 'end'));
+      return machine.cycles - start;
     });
   }
 

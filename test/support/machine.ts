@@ -4,8 +4,11 @@ import { Machine } from '../../src/machine/machine.js';
 export const CHIP_NAMES = ['erc32', 'ut699', 'leon3'] as const;
 export const RAM_START = { erc32: 0x02000000, ut699: 0x40000000, leon3: 0x40000000 };
 
-/** Options for each engine. The JIT compiles everything that it meets. */
-export const ENGINES = { interpreter: { engine: 'interpreter' }, jit: { engine: 'jit', compileThreshold: 1 } } as const;
+/** Each value of the `engine` option, with no warm-up. To prove which engine ran the code, see engines.ts. */
+export const ENGINES = {
+  interpreter: { engine: 'interpreter', compileThreshold: 1 },
+  jit: { engine: 'jit', compileThreshold: 1 },
+} as const;
 
 /** A machine with `source` assembled at the start of RAM, as a loader leaves it. */
 export function machineWith(source: string, options = {}) {

@@ -1,16 +1,16 @@
 // From the cache note UT699-AN-07, and where it is silent from the LEON3's manual and RTL (see docs/guide/chips.md).
 import { describe, expect, test } from 'vitest';
 import { runLines } from '../../../test/support/cpu.js';
-import { ENGINES } from '../../../test/support/machine.js';
+import { ENGINE_NAMES } from '../../../test/support/engines.js';
 
 /** %l0, %l1 and %l2 are three addresses that share line 0 of the data cache. */
 const RIVALS = 'set 0x40102000, %l0; set 0x40103000, %l1; set 0x40104000, %l2; mov 1, %i1; mov 2, %i2;';
 const setCcr = (value: number) => `set ${value}, %g1; sta %g1, [%g0] 2;`;
 const AWAIT_FLUSH = 'set 0xc000, %g2; 9: lda [%g0] 2, %g1; btst %g2, %g1; bne 9b; nop;';
 
-describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
+describe.each(ENGINE_NAMES)('on the %s', (engine) => {
   const run = (lines: string, options = {}, prepare?) =>
-    runLines(lines, { chip: 'ut699', ...engine, ...options }, prepare);
+    runLines(lines, { chip: 'ut699', engine, ...options }, prepare);
   const tagsAfter = (lines: string, options = {}) => {
     const { caches } = run(RIVALS + lines, options).machine;
     return [0, 1].map((way) => caches.dcache.line(way, 0).tag);
@@ -67,7 +67,9 @@ describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
       ['data', 0xf, 6],
     ])('counts bad parity in its %s once, and reads memory instead', (_part, asi, counter) => {
       const corrupt = `lda [%g0] ${asi}, %o0; xor %o0, 2, %o0; ${setCcr(0x101000f)} sta %o0, [%g0] ${asi}; ${setCcr(0x1000f)}`;
-      const done = run(`${RIVALS} st %i1, [%l0]; ${corrupt} ld [%l0], %o1; ld [%l0], %o1; lda [%g0] 2, %o2`);
+      const done = run(`${RIVALS} st %i1, [%l0]; ${corrupt} ld [%l0], %o1; ld [%l0], %o1; lda [%g0] 2, %o2`, {
+        handsOver: ['ld'],
+      });
       expect([done.register('o1'), done.register('o2') & 0x3fc0]).toEqual([1, 1 << counter]);
     });
 
@@ -93,8 +95,11 @@ describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
       ['goes on with the old instruction after a store', 'nop', 1 + 1],
       ['runs the new one after FLUSH', 'flush %o1', 1 + 3],
     ])('%s', (_name, flush, sum) => {
-      const done = run(`set 1f, %o1; mov 2, %o3; 1: add %o0, 1, %o0
-        ld [%o1], %o2; or %o2, 2, %o2; st %o2, [%o1]; ${flush}; deccc %o3; bne 1b; nop`);
+      const done = run(
+        `set 1f, %o1; mov 2, %o3; 1: add %o0, 1, %o0
+        ld [%o1], %o2; or %o2, 2, %o2; st %o2, [%o1]; ${flush}; deccc %o3; bne 1b; nop`,
+        { handsOver: engine === 'jit' ? ['st', 'add'] : [] },
+      );
       expect(done.register('o0')).toBe(sum);
     });
 

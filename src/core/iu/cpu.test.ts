@@ -1,15 +1,15 @@
 // Trap types and priorities are those of the TSC691E and LEON3 manuals.
 import { describe, expect, test } from 'vitest';
 import { runLines } from '../../../test/support/cpu.js';
-import { ENGINES } from '../../../test/support/machine.js';
+import { ENGINE_NAMES } from '../../../test/support/engines.js';
 
 const USER = 'wr %g0, 0x20, %psr;';
 const NO_FPU = 'wr %g0, 0xa0, %psr;';
 const TRAPS_OFF = 'wr %g0, 0x80, %psr;';
 const LDA_WITH_IMMEDIATE = '.word 0xd0802000';
 
-describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
-  const run = (lines: string, chip: string, prepare?) => runLines(lines, { chip, ...engine }, prepare);
+describe.each(ENGINE_NAMES)('on the %s', (engine) => {
+  const run = (lines: string, chip: string, prepare?) => runLines(lines, { chip, engine }, prepare);
 
   test.each([
     ['UNIMP', 'unimp 0', 2, 2],

@@ -1,10 +1,10 @@
 // The LEON3's cycles and interlocks, from its manual and RTL. The ERC32's are in test/erc32-cycles.test.ts.
 import { describe, expect, test } from 'vitest';
 import { runLines } from '../../../test/support/cpu.js';
-import { ENGINES } from '../../../test/support/machine.js';
+import { ENGINE_NAMES } from '../../../test/support/engines.js';
 
-describe.each(Object.entries(ENGINES))('the UT699 on the %s', (_, engine) => {
-  const run = (lines: string) => runLines(lines, { chip: 'ut699', ...engine });
+describe.each(ENGINE_NAMES)('the UT699 on the %s', (engine) => {
+  const run = (lines: string) => runLines(lines, { chip: 'ut699', engine });
 
   test.each([
     ['add %g0, 1, %o0', 1],

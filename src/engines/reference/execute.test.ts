@@ -1,16 +1,20 @@
 // Expected values are worked out from the SPARC V8 manual, appendix B.
 import { describe, expect, test } from 'vitest';
 import { runLines } from '../../../test/support/cpu.js';
-import { ENGINES } from '../../../test/support/machine.js';
+import { ENGINE_NAMES } from '../../../test/support/engines.js';
 
 const [N, Z, V, C] = [8, 4, 2, 1];
 
-describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
-  const run = (lines: string, chip = 'leon3') => runLines(lines, { chip, ...engine });
+describe.each(ENGINE_NAMES)('on the %s', (engine) => {
+  const run = (lines: string, chip = 'leon3', handsOver = []) => runLines(lines, { chip, engine, handsOver });
   // Loaded from memory, so that the JIT cannot work the result out beforehand.
-  const operate = (name: string, a: number, b: number, y = 0, before = '') =>
-    run(`set ${a}, %o0; set ${b}, %o1; std %o0, [%g7]; set ${y}, %o2; wr %o2, %y; ${before}
-         ldd [%g7], %o0; ${name} %o0, %o1, %o2`);
+  const operate = (name: string, a: number, b: number, y = 0, before = '', handsOver = []) =>
+    run(
+      `set ${a}, %o0; set ${b}, %o1; std %o0, [%g7]; set ${y}, %o2; wr %o2, %y; ${before}
+         ldd [%g7], %o0; ${name} %o0, %o1, %o2`,
+      'leon3',
+      handsOver,
+    );
 
   test.each([
     ['addcc', 0x7fffffff, 1, 0x80000000, N | V],
@@ -60,7 +64,7 @@ describe.each(Object.entries(ENGINES))('on the %s', (_, engine) => {
     ['sdivcc', 0, 0x80000000, 1, 0x7fffffff, V],
     ['sdivcc', 0xffffffff, 0x7fffffff, 1, 0x80000000, N | V],
   ])('%s of %i:%i by %i truncates, and saturates', (name, y, a, b, result, icc) => {
-    const done = operate(name, a, b, y);
+    const done = operate(name, a, b, y, '', icc & V ? [name] : []);
     expect([done.register('o2'), done.icc]).toEqual([result, icc]);
   });
 
