@@ -1,8 +1,8 @@
 /** Reads the cases of Berkeley TestFloat and IBM FPgen, and applies Tables 8 and 9 of the TSC692E manual to them. */
 import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 
-const VECTORS = new URL('../../../shared/vectors/', import.meta.url);
 const [NX, DZ, UF, OF, NV] = [1, 2, 4, 8, 16];
 
 /** Numbers are [high, low] words; a single or an integer is in the first. */
@@ -18,12 +18,12 @@ export interface Case {
 }
 
 function lines(folder: string, file: string) {
-  return gunzipSync(readFileSync(new URL(`${folder}/${file}`, VECTORS)))
+  return gunzipSync(readFileSync(join(folder, file)))
     .toString()
     .split('\n');
 }
 
-const files = (folder: string) => readdirSync(new URL(folder, VECTORS)).filter((name) => name.endsWith('.gz'));
+const files = (folder: string) => readdirSync(folder).filter((name) => name.endsWith('.gz'));
 const isNaNBits = ([high, low]: Words, double: boolean) =>
   double ? (high & 0x7fffffff) + (low ? 0.5 : 0) > 0x7ff00000 : (high & 0x7fffffff) > 0x7f800000;
 
@@ -46,13 +46,13 @@ function mnemonicOf(operation: string) {
   return name === 'to' ? `f${letter[from]}to${letter[to]}` : `f${name}${letter[from]}`;
 }
 
-export function testFloatCases(): Case[] {
+export function testFloatCases(folder: string): Case[] {
   const words = (hex: string): Words => [parseInt(hex.slice(0, 8), 16), parseInt(hex.slice(8) || '0', 16)];
-  return files('testfloat').flatMap((file) => {
+  return files(folder).flatMap((file) => {
     const [operation, direction] = file.split('.');
     const mnemonic = mnemonicOf(operation);
     const rounding = ['near_even', 'minMag', 'max', 'min'].indexOf(direction);
-    return lines('testfloat', file)
+    return lines(folder, file)
       .filter(Boolean)
       .map((line) => {
         const [raised, result, b, a = '0'] = line.trim().split(' ').reverse();
@@ -77,13 +77,13 @@ function fpgenNumber(text: string): Words {
 }
 
 /** The binary32 cases with no trap enabled, and how many of them the TSC692E flags otherwise, by reason. */
-export function fpgenCases() {
+export function fpgenCases(folder: string) {
   const mnemonics = { '+': 'fadds', '-': 'fsubs', '*': 'fmuls', '/': 'fdivs', V: 'fsqrts' };
   const flagOf = { x: NX, u: UF, v: UF, w: UF, o: OF, z: DZ, i: NV };
   const cases: Case[] = [];
   let unflaggedSignallingNaNs = 0;
-  for (const file of files('fpgen')) {
-    for (const line of lines('fpgen', file)) {
+  for (const file of files(folder)) {
+    for (const line of lines(folder, file)) {
       const match = /^b32([-+*/V]) (=0|0|>|<) (?:([-+QS]\S*) )?([-+QS]\S*) -> (\S+) ?(\w*)/.exec(line);
       if (!match) continue;
       const [, operation, direction, a = '+Zero', b, result, raised] = match;
