@@ -88,9 +88,16 @@ export function condOf(word: number): number {
   return (word >> 25) & 15;
 }
 
+/** A branch or Ticc that is always or never taken does not look at icc. */
+function traitsOf({ traits, form }: InstructionRow, word: number): number {
+  const isUnconditional = (form === Form.Branch || form === Form.Trap) && (condOf(word) & ~Cond.Always) === 0;
+  return isUnconditional ? traits & ~Trait.ReadsIcc : traits;
+}
+
 export function decode(word: number): Instruction {
   const row = rowOf(word);
-  const { code, form, op, traits } = row;
+  const { code, form, op } = row;
+  const traits = traitsOf(row, word);
   const format = word >>> 30;
 
   const hasOperands = format >= 2 && form !== Form.FPop && form !== Form.CPop;
@@ -139,4 +146,9 @@ export function registerName(register: number): string {
   if (register === Reg.SP) return '%sp';
   if (register === Reg.FP) return '%fp';
   return `%${'goli'[register >> 3]}${register & 7}`;
+}
+
+/** @internal The register that an instruction writes or stores: for a pair the even one, and for CALL %o7. */
+export function firstRd({ op, traits, rd }: Instruction): number {
+  return op === Op.Call ? Reg.O7 : traits & Trait.Pair ? rd & ~1 : rd;
 }

@@ -63,6 +63,21 @@ export enum Trait {
   Fp = 16,
   /** rd names a register pair. */
   Pair = 32,
+  /** It loads and stores in one access. */
+  Exchanges = 1 << 6,
+
+  // The operands that no field of the word names. `decode` takes away those that one word of the row does not use.
+  ReadsIcc = 1 << 7,
+  ReadsY = 1 << 8,
+  WritesY = 1 << 9,
+  ReadsWim = 1 << 10,
+  WritesWim = 1 << 11,
+  ReadsTbr = 1 << 12,
+  WritesTbr = 1 << 13,
+  /** It writes CWP. */
+  MovesWindow = 1 << 14,
+  /** It writes S and ET, and so changes what later instructions may do. */
+  WritesPsr = 1 << 15,
 }
 
 export interface InstructionRow {
@@ -90,12 +105,14 @@ function row(
   return { mnemonic, format, code, op, form, traits, register };
 }
 
-const { SetsIcc: CC, Privileged: PRIV, Alternate: ASI, V8, Fp: FP, Pair: PAIR } = Trait;
+const { SetsIcc: CC, Privileged: PRIV, Alternate: ASI, V8, Fp: FP, Pair: PAIR, Exchanges: XCHG } = Trait;
+const { ReadsIcc: RD_CC, ReadsY: RD_Y, WritesY: WR_Y, ReadsWim: RD_WIM, WritesWim: WR_WIM } = Trait;
+const { ReadsTbr: RD_TBR, WritesTbr: WR_TBR, MovesWindow: CWP, WritesPsr: WR_PSR } = Trait;
 
 // prettier-ignore
 export const INSTRUCTIONS: readonly InstructionRow[] = [
   row('unimp',    0, 0x0,  Op.Unimp,       Form.Constant),
-  row('b',        0, 0x2,  Op.Bicc,        Form.Branch),
+  row('b',        0, 0x2,  Op.Bicc,        Form.Branch,  RD_CC),
   row('sethi',    0, 0x4,  Op.Sethi,       Form.Sethi),
   row('fb',       0, 0x6,  Op.FBfcc,       Form.Branch,  FP),
   row('cb',       0, 0x7,  Op.CBccc,       Form.Branch),
@@ -109,12 +126,12 @@ export const INSTRUCTIONS: readonly InstructionRow[] = [
   row('andn',     2, 0x05, Op.Andn,        Form.Alu),
   row('orn',      2, 0x06, Op.Orn,         Form.Alu),
   row('xnor',     2, 0x07, Op.Xnor,        Form.Alu),
-  row('addx',     2, 0x08, Op.Addx,        Form.Alu),
-  row('umul',     2, 0x0a, Op.Umul,        Form.Alu,     V8),
-  row('smul',     2, 0x0b, Op.Smul,        Form.Alu,     V8),
-  row('subx',     2, 0x0c, Op.Subx,        Form.Alu),
-  row('udiv',     2, 0x0e, Op.Udiv,        Form.Alu,     V8),
-  row('sdiv',     2, 0x0f, Op.Sdiv,        Form.Alu,     V8),
+  row('addx',     2, 0x08, Op.Addx,        Form.Alu,     RD_CC),
+  row('umul',     2, 0x0a, Op.Umul,        Form.Alu,     V8 | WR_Y),
+  row('smul',     2, 0x0b, Op.Smul,        Form.Alu,     V8 | WR_Y),
+  row('subx',     2, 0x0c, Op.Subx,        Form.Alu,     RD_CC),
+  row('udiv',     2, 0x0e, Op.Udiv,        Form.Alu,     V8 | RD_Y),
+  row('sdiv',     2, 0x0f, Op.Sdiv,        Form.Alu,     V8 | RD_Y),
   row('addcc',    2, 0x10, Op.Add,         Form.Alu,     CC),
   row('andcc',    2, 0x11, Op.And,         Form.Alu,     CC),
   row('orcc',     2, 0x12, Op.Or,          Form.Alu,     CC),
@@ -123,38 +140,38 @@ export const INSTRUCTIONS: readonly InstructionRow[] = [
   row('andncc',   2, 0x15, Op.Andn,        Form.Alu,     CC),
   row('orncc',    2, 0x16, Op.Orn,         Form.Alu,     CC),
   row('xnorcc',   2, 0x17, Op.Xnor,        Form.Alu,     CC),
-  row('addxcc',   2, 0x18, Op.Addx,        Form.Alu,     CC),
-  row('umulcc',   2, 0x1a, Op.Umul,        Form.Alu,     CC | V8),
-  row('smulcc',   2, 0x1b, Op.Smul,        Form.Alu,     CC | V8),
-  row('subxcc',   2, 0x1c, Op.Subx,        Form.Alu,     CC),
-  row('udivcc',   2, 0x1e, Op.Udiv,        Form.Alu,     CC | V8),
-  row('sdivcc',   2, 0x1f, Op.Sdiv,        Form.Alu,     CC | V8),
+  row('addxcc',   2, 0x18, Op.Addx,        Form.Alu,     CC | RD_CC),
+  row('umulcc',   2, 0x1a, Op.Umul,        Form.Alu,     CC | V8 | WR_Y),
+  row('smulcc',   2, 0x1b, Op.Smul,        Form.Alu,     CC | V8 | WR_Y),
+  row('subxcc',   2, 0x1c, Op.Subx,        Form.Alu,     CC | RD_CC),
+  row('udivcc',   2, 0x1e, Op.Udiv,        Form.Alu,     CC | V8 | RD_Y),
+  row('sdivcc',   2, 0x1f, Op.Sdiv,        Form.Alu,     CC | V8 | RD_Y),
   row('taddcc',   2, 0x20, Op.Tadd,        Form.Alu,     CC),
   row('tsubcc',   2, 0x21, Op.Tsub,        Form.Alu,     CC),
   row('taddcctv', 2, 0x22, Op.TaddTv,      Form.Alu,     CC),
   row('tsubcctv', 2, 0x23, Op.TsubTv,      Form.Alu,     CC),
-  row('mulscc',   2, 0x24, Op.Mulscc,      Form.Alu,     CC),
+  row('mulscc',   2, 0x24, Op.Mulscc,      Form.Alu,     CC | RD_CC | RD_Y | WR_Y),
   row('sll',      2, 0x25, Op.Sll,         Form.Alu),
   row('srl',      2, 0x26, Op.Srl,         Form.Alu),
   row('sra',      2, 0x27, Op.Sra,         Form.Alu),
-  row('rd',       2, 0x28, Op.Rdasr,       Form.Read,    0,                 '%asr'), // rs1 = 0 is %y
-  row('rd',       2, 0x29, Op.Rdpsr,       Form.Read,    PRIV,              '%psr'),
-  row('rd',       2, 0x2a, Op.Rdwim,       Form.Read,    PRIV,              '%wim'),
-  row('rd',       2, 0x2b, Op.Rdtbr,       Form.Read,    PRIV,              '%tbr'),
-  row('wr',       2, 0x30, Op.Wrasr,       Form.Write,   0,                 '%asr'), // rd = 0 is %y
-  row('wr',       2, 0x31, Op.Wrpsr,       Form.Write,   PRIV,              '%psr'),
-  row('wr',       2, 0x32, Op.Wrwim,       Form.Write,   PRIV,              '%wim'),
-  row('wr',       2, 0x33, Op.Wrtbr,       Form.Write,   PRIV,              '%tbr'),
+  row('rd',       2, 0x28, Op.Rdasr,       Form.Read,    RD_Y,                    '%asr'), // rs1 = 0 is %y
+  row('rd',       2, 0x29, Op.Rdpsr,       Form.Read,    PRIV | RD_CC,            '%psr'),
+  row('rd',       2, 0x2a, Op.Rdwim,       Form.Read,    PRIV | RD_WIM,           '%wim'),
+  row('rd',       2, 0x2b, Op.Rdtbr,       Form.Read,    PRIV | RD_TBR,           '%tbr'),
+  row('wr',       2, 0x30, Op.Wrasr,       Form.Write,   WR_Y,                    '%asr'), // rd = 0 is %y
+  row('wr',       2, 0x31, Op.Wrpsr,       Form.Write,   PRIV | CC | CWP | WR_PSR,'%psr'),
+  row('wr',       2, 0x32, Op.Wrwim,       Form.Write,   PRIV | WR_WIM,           '%wim'),
+  row('wr',       2, 0x33, Op.Wrtbr,       Form.Write,   PRIV | WR_TBR,           '%tbr'),
   row('fpop1',    2, 0x34, Op.FPop,        Form.FPop,    FP),
   row('fpop2',    2, 0x35, Op.FPop,        Form.FPop,    FP),
   row('cpop1',    2, 0x36, Op.Coprocessor, Form.CPop),
   row('cpop2',    2, 0x37, Op.Coprocessor, Form.CPop),
   row('jmpl',     2, 0x38, Op.Jmpl,        Form.Jump),
-  row('rett',     2, 0x39, Op.Rett,        Form.Address, PRIV),
-  row('t',        2, 0x3a, Op.Ticc,        Form.Trap),
+  row('rett',     2, 0x39, Op.Rett,        Form.Address, PRIV | RD_WIM | CWP | WR_PSR),
+  row('t',        2, 0x3a, Op.Ticc,        Form.Trap,    RD_CC),
   row('flush',    2, 0x3b, Op.Flush,       Form.Address),
-  row('save',     2, 0x3c, Op.Save,        Form.Alu),
-  row('restore',  2, 0x3d, Op.Restore,     Form.Alu),
+  row('save',     2, 0x3c, Op.Save,        Form.Alu,     RD_WIM | CWP),
+  row('restore',  2, 0x3d, Op.Restore,     Form.Alu,     RD_WIM | CWP),
 
   row('ld',       3, 0x00, Op.Ld,          Form.Load),
   row('ldub',     3, 0x01, Op.Ldub,        Form.Load),
@@ -166,8 +183,8 @@ export const INSTRUCTIONS: readonly InstructionRow[] = [
   row('std',      3, 0x07, Op.Std,         Form.Store,   PAIR),
   row('ldsb',     3, 0x09, Op.Ldsb,        Form.Load),
   row('ldsh',     3, 0x0a, Op.Ldsh,        Form.Load),
-  row('ldstub',   3, 0x0d, Op.Ldstub,      Form.Load),
-  row('swap',     3, 0x0f, Op.Swap,        Form.Atomic),
+  row('ldstub',   3, 0x0d, Op.Ldstub,      Form.Load,    XCHG),
+  row('swap',     3, 0x0f, Op.Swap,        Form.Atomic,  XCHG),
   row('lda',      3, 0x10, Op.Ld,          Form.Load,    ASI),
   row('lduba',    3, 0x11, Op.Ldub,        Form.Load,    ASI),
   row('lduha',    3, 0x12, Op.Lduh,        Form.Load,    ASI),
@@ -178,23 +195,23 @@ export const INSTRUCTIONS: readonly InstructionRow[] = [
   row('stda',     3, 0x17, Op.Std,         Form.Store,   ASI | PAIR),
   row('ldsba',    3, 0x19, Op.Ldsb,        Form.Load,    ASI),
   row('ldsha',    3, 0x1a, Op.Ldsh,        Form.Load,    ASI),
-  row('ldstuba',  3, 0x1d, Op.Ldstub,      Form.Load,    ASI),
-  row('swapa',    3, 0x1f, Op.Swap,        Form.Atomic,  ASI),
-  row('ld',       3, 0x20, Op.Ldf,         Form.Load,    FP,                '%f'),
-  row('ld',       3, 0x21, Op.Ldfsr,       Form.Load,    FP,                '%fsr'),
-  row('ldd',      3, 0x23, Op.Lddf,        Form.Load,    FP | PAIR,         '%f'),
-  row('st',       3, 0x24, Op.Stf,         Form.Store,   FP,                '%f'),
-  row('st',       3, 0x25, Op.Stfsr,       Form.Store,   FP,                '%fsr'),
-  row('std',      3, 0x26, Op.Stdfq,       Form.Store,   FP | PAIR | PRIV,  '%fq'),
-  row('std',      3, 0x27, Op.Stdf,        Form.Store,   FP | PAIR,         '%f'),
-  row('ld',       3, 0x30, Op.Coprocessor, Form.Load,    0,                 '%c'),
-  row('ld',       3, 0x31, Op.Coprocessor, Form.Load,    0,                 '%csr'),
-  row('ldd',      3, 0x33, Op.Coprocessor, Form.Load,    PAIR,              '%c'),
-  row('st',       3, 0x34, Op.Coprocessor, Form.Store,   0,                 '%c'),
-  row('st',       3, 0x35, Op.Coprocessor, Form.Store,   0,                 '%csr'),
-  row('std',      3, 0x36, Op.Coprocessor, Form.Store,   PAIR | PRIV,       '%cq'),
-  row('std',      3, 0x37, Op.Coprocessor, Form.Store,   PAIR,              '%c'),
-  row('casa',     3, 0x3c, Op.Casa,        Form.Compare, V8 | ASI), // LEON3 only
+  row('ldstuba',  3, 0x1d, Op.Ldstub,      Form.Load,    ASI | XCHG),
+  row('swapa',    3, 0x1f, Op.Swap,        Form.Atomic,  ASI | XCHG),
+  row('ld',       3, 0x20, Op.Ldf,         Form.Load,    FP,                      '%f'),
+  row('ld',       3, 0x21, Op.Ldfsr,       Form.Load,    FP,                      '%fsr'),
+  row('ldd',      3, 0x23, Op.Lddf,        Form.Load,    FP | PAIR,               '%f'),
+  row('st',       3, 0x24, Op.Stf,         Form.Store,   FP,                      '%f'),
+  row('st',       3, 0x25, Op.Stfsr,       Form.Store,   FP,                      '%fsr'),
+  row('std',      3, 0x26, Op.Stdfq,       Form.Store,   FP | PAIR | PRIV,        '%fq'),
+  row('std',      3, 0x27, Op.Stdf,        Form.Store,   FP | PAIR,               '%f'),
+  row('ld',       3, 0x30, Op.Coprocessor, Form.Load,    0,                       '%c'),
+  row('ld',       3, 0x31, Op.Coprocessor, Form.Load,    0,                       '%csr'),
+  row('ldd',      3, 0x33, Op.Coprocessor, Form.Load,    PAIR,                    '%c'),
+  row('st',       3, 0x34, Op.Coprocessor, Form.Store,   0,                       '%c'),
+  row('st',       3, 0x35, Op.Coprocessor, Form.Store,   0,                       '%csr'),
+  row('std',      3, 0x36, Op.Coprocessor, Form.Store,   PAIR | PRIV,             '%cq'),
+  row('std',      3, 0x37, Op.Coprocessor, Form.Store,   PAIR,                    '%c'),
+  row('casa',     3, 0x3c, Op.Casa,        Form.Compare, V8 | ASI | XCHG), // LEON3 only
 ];
 
 /** `sethi 0, %g0` */

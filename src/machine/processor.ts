@@ -1,18 +1,19 @@
 import type { Chip } from '../boards/board.js';
 import { fittedCpu } from '../boards/fitted-cpu.js';
+import { Clock } from '../clock/clock.js';
 import { AlternateSpaces } from '../core/cache/alternate-spaces.js';
 import type { Diagnostics } from '../core/cache/alternate-spaces.js';
 import { CachedPort } from '../core/cache/cached-port.js';
 import { Caches } from '../core/cache/control.js';
-import { Clock } from '../clock/clock.js';
+import { Fpu } from '../core/fpu/fpu.js';
 import { Cpu } from '../core/iu/cpu.js';
 import type { CpuSignals } from '../core/iu/cpu.js';
 import { DirectPort } from '../core/iu/direct-port.js';
-import { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
+import { PageTable } from '../engines/codegen/page-table.js';
 import type { Engine } from '../engines/engine.js';
 import { WasmInterpreter } from '../engines/interpreter/wasm-interpreter.js';
-import { Fpu } from '../core/fpu/fpu.js';
 import { Jit } from '../engines/jit/jit.js';
+import { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
 import { Access, Bank } from '../memory/bank.js';
 import { Bus } from '../memory/bus.js';
 import { State } from '../state/state.js';
@@ -36,7 +37,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const { timing = 'accurate', fpuCycles = 'typical', cachesOff = false } = options;
   const isAccurate = timing === 'accurate';
   const plans = chip.banks(options);
-  const state = new State([...plans.flatMap(Bank.areasFor), ...Jit.AREAS]);
+  const state = new State([...plans.flatMap(Bank.areasFor), ...PageTable.AREAS, ...Jit.AREAS]);
   const [ram, prom, ...others] = plans.map((plan) => new Bank(state, plan));
   const bus = new Bus(ram, prom, others);
   const clock = new Clock(state, options.clockHz ?? chip.defaultClockHz);
@@ -56,6 +57,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
     cpu,
     fpu,
     reference: interpreter,
+    pageTable: new PageTable(state, bus),
     isAccurate,
     caches: caches?.holdsContents ? caches : undefined,
   };

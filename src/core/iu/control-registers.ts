@@ -1,5 +1,4 @@
 /** The integer unit's control registers as storage: which bits they hold, and which instructions use them. */
-import { Cond } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { WINDOW_COUNT } from '../../state/state.js';
@@ -21,34 +20,29 @@ export function storedBits(register: ControlRegister, model: CpuModel): number {
   return { psr, wim, tbr: Tbr.TBA | Tbr.TT, y: -1, pc: WORD_ADDRESS, npc: WORD_ADDRESS }[register];
 }
 
+type Operand = ControlRegister | 'icc';
+
+const READERS: Partial<Record<Operand, Trait>> = {
+  icc: Trait.ReadsIcc,
+  wim: Trait.ReadsWim,
+  tbr: Trait.ReadsTbr,
+  y: Trait.ReadsY,
+};
+const WRITERS: Partial<Record<Operand, Trait>> = {
+  icc: Trait.SetsIcc,
+  wim: Trait.WritesWim,
+  tbr: Trait.WritesTbr,
+  y: Trait.WritesY,
+};
+
 /** Every instruction uses the PCs and the PSR but for icc. Every trap uses the TBR. */
-export function reads({ op, cond }: Instruction, register: ControlRegister | 'icc'): boolean {
-  switch (register) {
-    case 'icc':
-      if (op === Op.Bicc || op === Op.Ticc) return cond !== Cond.Always && cond !== Cond.Never;
-      return op === Op.Addx || op === Op.Subx || op === Op.Mulscc || op === Op.Rdpsr;
-    case 'wim':
-      return op === Op.Save || op === Op.Restore || op === Op.Rett || op === Op.Rdwim;
-    case 'tbr':
-      return op === Op.Rdtbr;
-    case 'y':
-      return op === Op.Rdasr || op === Op.Mulscc || op === Op.Udiv || op === Op.Sdiv;
-    default:
-      return true;
-  }
+export function reads({ traits }: Instruction, register: Operand): boolean {
+  const reader = READERS[register];
+  return reader === undefined || (traits & reader) !== 0;
 }
 
-export function writes({ op, traits, rd }: Instruction, register: ControlRegister | 'icc', model: CpuModel): boolean {
-  switch (register) {
-    case 'icc':
-      return (traits & Trait.SetsIcc) !== 0 || op === Op.Wrpsr;
-    case 'wim':
-      return op === Op.Wrwim;
-    case 'tbr':
-      return op === Op.Wrtbr;
-    case 'y':
-      return op === Op.Umul || op === Op.Smul || (op === Op.Wrasr && (rd === Asr.Y || model.asr17 === undefined));
-    default:
-      return false;
-  }
+export function writes({ op, traits, rd }: Instruction, register: Operand, model: CpuModel): boolean {
+  // On a LEON3 the other ASRs are registers of their own.
+  if (op === Op.Wrasr && rd !== Asr.Y && model.asr17 !== undefined) return false;
+  return (traits & (WRITERS[register] ?? 0)) !== 0;
 }

@@ -1,4 +1,4 @@
-/** The data cache in WebAssembly: the same steps as in core/cache/cached-port.ts, for RAM and lines that are not suspect. */
+/** The data cache in WebAssembly: the same steps as in core/cache/cached-port.ts, for lines that need no check. */
 import { Geometry, KeyFlip, LineFlag, Part } from '../../core/cache/arrays.js';
 import { MissKind } from '../../core/observers/observer.js';
 import { Access } from '../../memory/bank.js';
@@ -6,12 +6,14 @@ import { Counter, Slot } from '../../state/state.js';
 import { i32, select, v128 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
-import type { FunctionBuilder, FunctionIndex } from '../../wasm/function.js';
+import type { FunctionBuilder, FunctionIndex, Local } from '../../wasm/function.js';
+import { EngineSlot, count, slotValue } from './engine-slots.js';
+import { hostAddress } from './host-memory.js';
+import type { HostAddress, Writer } from './host-memory.js';
+import { locate } from './locate.js';
+import type { Location } from './locate.js';
 import { logHit, notifyMiss, useBus } from './misses.js';
 import { Mode } from './mode.js';
-import { hostAddress } from './ram.js';
-import type { HostAddress, Writer } from './ram.js';
-import { EngineSlot, count, slotValue } from './engine-slots.js';
 import type { ModuleContext } from './module-context.js';
 
 const KEYS = (Slot.Dcache + Part.Tags) * 4;
@@ -32,7 +34,7 @@ export function lacks(address: I32, place: I32, size: number, rank = 0): I32 {
   return i32.or(i32.xor(i32.load(place, keys), address), i32.xor(i32.load(place, keys + 4), i32.add(address, 4)));
 }
 
-export function missesSuspectLine(address: I32, place: I32, size: number): I32 {
+export function missesLineToCheck(address: I32, place: I32, size: number): I32 {
   const flags = i32.load(i32.shrU(i32.and(address, Geometry.WayBytes - LINE_BYTES), 2), LINES);
   return select(lacks(address, place, size), i32.and(flags, LineFlag.NeedsCheck), 0);
 }
@@ -75,7 +77,11 @@ class Line {
     });
   }
 
-  tagDiffers(rank: number): I32 {
+  hasTag(): I32 {
+    return i32.or(i32.eqz(this.tagDiffers(0)), i32.eqz(this.tagDiffers(1)));
+  }
+
+  private tagDiffers(rank: number): I32 {
     return i32.and(i32.xor(i32.load(this.place, KEYS + rank * OTHER_RANK), this.address), Geometry.TagMask);
   }
 
@@ -112,28 +118,78 @@ class Line {
   }
 }
 
+/** How a LEON3's bus sees a load. */
+export function loadKind(size: number): Access {
+  return size === 8 ? Access.LoadDouble : Access.Load;
+}
+
+/** A load inside a routine that takes (now, address) and returns the time. */
+class Load {
+  readonly line: Line;
+  readonly now: Local;
+  readonly address: Local;
+  private readonly location: Location;
+
+  constructor(
+    private readonly context: ModuleContext,
+    private readonly f: FunctionBuilder,
+    private readonly size: 4 | 8,
+  ) {
+    [this.now, this.address] = f.parameters;
+    const word = f.keep(i32.and(this.address, ~3));
+    this.line = new Line(context, f, word, size);
+    this.location = locate(context, word, size);
+  }
+
+  /** Copies the words from memory to rank 0. */
+  fill(): void {
+    const [index, base] = this.location.data;
+    for (let offset = 0; offset < this.size; offset += 4) {
+      this.f.do(i32.store(this.line.place, DCACHE_DATA + offset, i32.load(index, base + offset)));
+    }
+  }
+
+  payForMiss(): void {
+    const { context, f, now } = this;
+    const waits = this.location.waits(loadKind(this.size));
+    const stall = typeof waits === 'number' ? waits : f.keep(waits);
+    f.set(now, useBus(f, now, stall, Counter.DcacheStallCycles));
+    f.do(count(Counter.DcacheReadMisses, 1));
+    notifyMiss(context, f, now, MissKind.Load, slotValue(Slot.Pc), this.address, this.line.evicted, stall);
+  }
+}
+
 /** (now, address) -> the time after the load. Afterwards rank 0 has its words. */
 export function loadRoutine(context: ModuleContext, size: 4 | 8): FunctionIndex {
   return context.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
-    const [now, address] = f.parameters;
-    const { ram } = context;
-    const word = f.keep(i32.and(address, ~3));
-    const line = new Line(context, f, word, size);
-    line.lookUp(
-      () => logHit(context, f, address, now),
+    const load = new Load(context, f, size);
+    load.line.lookUp(
+      () => logHit(context, f, load.address, load.now),
       () => {
-        line.claimWay();
-        for (let offset = 0; offset < size; offset += 4) {
-          const data = i32.load(i32.sub(word, ram.start), ram.words.byteOffset + offset);
-          f.do(i32.store(line.place, DCACHE_DATA + offset, data));
-        }
-        const stall = ram.waits[size === 8 ? Access.LoadDouble : Access.Load];
-        f.set(now, useBus(f, now, stall, Counter.DcacheStallCycles));
-        f.do(count(Counter.DcacheReadMisses, 1));
-        notifyMiss(context, f, now, MissKind.Load, slotValue(Slot.Pc), address, line.evicted, stall);
+        load.line.claimWay();
+        load.fill();
+        load.payForMiss();
       },
     );
-    f.return(now);
+    f.return(load.now);
+  });
+}
+
+/** The same for a load that is forced to miss. It fills a line that has its tag, but takes no other. */
+export function forcedMissRoutine(context: ModuleContext, size: 4 | 8): FunctionIndex {
+  return context.routine(`forced miss ${size}`, { parameters: 2, results: 1 }, (f) => {
+    const load = new Load(context, f, size);
+    const { line } = load;
+    line.lookUp(
+      () => load.fill(),
+      () =>
+        f.if(line.hasTag(), () => {
+          line.claimWay();
+          load.fill();
+        }),
+    );
+    load.payForMiss();
+    f.return(load.now);
   });
 }
 
@@ -145,8 +201,7 @@ function lookUpForStore(context: ModuleContext, f: FunctionBuilder, now: I32, ad
   line.lookUp(
     () => logHit(context, f, address, now),
     () => {
-      const hasTag = i32.or(i32.eqz(line.tagDiffers(0)), i32.eqz(line.tagDiffers(1)));
-      if (isPresent !== 1) f.set(isPresent, size < 4 ? 0 : hasTag);
+      if (isPresent !== 1) f.set(isPresent, size < 4 ? 0 : line.hasTag());
       f.if(size < 4 ? 0 : isPresent, () => line.claimWay());
       f.do(count(Counter.DcacheWriteMisses, 1));
       notifyMiss(context, f, now, MissKind.Store, slotValue(Slot.Pc), address, line.evicted, 0);

@@ -10,7 +10,10 @@ import { Slot } from '../../state/state.js';
 import { f32, f64, i32, i64 } from '../../wasm/expressions.js';
 import type { Code, FloatOperations, I32, Value } from '../../wasm/expressions.js';
 import type { FunctionBuilder } from '../../wasm/function.js';
+import { ExitReason } from './backend.js';
+import type { Backend } from './backend.js';
 import { EngineSlot, setSlot } from './engine-slots.js';
+import { Mode } from './mode.js';
 
 type FloatType = 'f32' | 'f64';
 export type Float = Value<FloatType>;
@@ -107,39 +110,29 @@ function isExact({ kind, rs2, rd }: FpOperation, a: Float, b: Float, result: Flo
   }
 }
 
-/** What the WebAssembly interpreter and the JIT each bring to an FPop. */
-export interface FpopSite {
-  readonly f: FunctionBuilder;
-  /** If not, a result that was rounded is unusual too. */
-  readonly mayRound: boolean;
-  hold(type: FloatType, value: Float): Float;
-  /** Gives up the FPop if the condition holds. */
-  refuseIf(condition: I32): void;
-}
-
 export function isDenormal(type: FpType, value: Float): I32 {
   const precision = precisionOf(type);
   return type === FpType.Integer ? 0 : precision.isWithin(value, 1n, precision.leastNormal);
 }
 
-/** The result of arithmetic or a conversion. Without rs1, `a` is `b`. */
-export function ordinaryResult(site: FpopSite, fp: FpOperation, a: Float, b: Float): Float {
+/** The result of arithmetic or a conversion. Without rs1, `a` is `b`. It exits unless the result is ordinary. */
+export function ordinaryResult(m: Backend, fp: FpOperation, a: Float, b: Float): Float {
   const [from, to] = [precisionOf(fp.rs2), precisionOf(fp.rd)];
+  const refuseIf = (condition: I32): void => m.exitIf(condition, ExitReason.FpValue);
   let result: Float;
   if (fp.rs2 === FpType.Integer) {
     result = to.fromInteger(f32.bits(b as Code<'f32'>));
   } else if (fp.rd === FpType.Integer) {
-    site.refuseIf(i32.eqz(from.isWithin(b, 0n, from.twoTo31)));
+    refuseIf(i32.eqz(from.isWithin(b, 0n, from.twoTo31)));
     result = f32.fromBits(from.toInteger(b));
   } else {
     const [value, zeroIsExact] = compute(fp, a, b);
-    const held = (result = site.hold(to.type, value));
+    const held = (result = m.holdAs('result', to.type, value));
     // The two ends of the normal range are left out: an FPU may judge overflow and underflow before it rounds.
-    site.f.ifSeldom(i32.eqz(to.isWithin(held, to.leastNormal + 1n, to.greatestFinite)), () => {
-      site.refuseIf(i32.eqz(i32.and(isZero(to, held), zeroIsExact)));
-    });
+    const isAtAnEnd = i32.eqz(to.isWithin(held, to.leastNormal + 1n, to.greatestFinite));
+    m.ifSeldom(isAtAnEnd, () => refuseIf(i32.eqz(i32.and(isZero(to, held), zeroIsExact))), true);
   }
-  if (!site.mayRound) site.refuseIf(i32.eqz(isExact(fp, a, b, result)));
+  if (m.context.has(Mode.ExactFpops)) refuseIf(i32.eqz(isExact(fp, a, b, result)));
   return result;
 }
 

@@ -2,8 +2,8 @@
 import { FsrMask, FsrShift } from '../../core/fpu/fsr.js';
 import { FpType } from '../../isa/instructions.js';
 import { Slot } from '../../state/state.js';
-import type { Target } from './mode.js';
-import { FpGate, NO_FLAGS, EngineSlot } from './engine-slots.js';
+import { EngineSlot, FpGate, NO_FLAGS } from './engine-slots.js';
+import type { Target } from './target.js';
 
 /** Inexact is the lowest of the five flags. */
 const INEXACT_ACCRUED = 1 << FsrShift.Aexc;

@@ -6,13 +6,13 @@ import { i32, select } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionBuilder } from '../../wasm/function.js';
-import { Mode } from './mode.js';
 import { count, setSlot, slotValue } from './engine-slots.js';
+import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 
-/** The cycles until the write buffer is done with the bus. */
-export function busWait(f: FunctionBuilder, now: I32): I32 {
-  const wait = f.keep(i32.sub(slotValue(Slot.BusFreeAt), now));
+/** The cycles from `now` to the tick in a slot, or 0 if that is past. */
+export function cyclesUntil(f: FunctionBuilder, slot: Slot, now: I32): I32 {
+  const wait = f.keep(i32.sub(slotValue(slot), now));
   return f.set(wait, select(i32.gtS(wait, 0), wait, 0));
 }
 

@@ -1,23 +1,9 @@
 import { Geometry, LineFlag, Part, SPOILED_TAG } from '../../core/cache/arrays.js';
 import { Ccr } from '../../core/cache/control.js';
 import type { Caches } from '../../core/cache/control.js';
-import type { Cpu } from '../../core/iu/cpu.js';
 import type { Hooks } from '../../core/observers/hooks.js';
-import type { ReferenceInterpreter } from '../reference/reference-interpreter.js';
-import type { FloatingPointUnit } from '../../core/fpu/contract.js';
 import { Slot } from '../../state/state.js';
-import type { State } from '../../state/state.js';
-
-/** The machine that code is compiled for. */
-export interface Target {
-  readonly state: State;
-  readonly cpu: Cpu;
-  readonly fpu: FloatingPointUnit;
-  /** Undefined unless they hold contents. */
-  readonly caches: Caches | undefined;
-  readonly reference: ReferenceInterpreter;
-  readonly isAccurate: boolean;
-}
+import type { Target } from './target.js';
 
 /**
  * What compiled code takes for granted, so that it need not check. Each combination that occurs has code of its own,
@@ -42,6 +28,8 @@ export enum Mode {
   ReportsCacheEvents = NotifiesCacheAccesses | NotifiesCacheMisses | LogsCaches,
   /** The FSR allows only exact FPops for a long stretch. */
   ExactFpops = 1 << 11,
+  /** Data is found through the page table, in any bank. Without it only the main RAM is reached, a little sooner. */
+  AllBanks = 1 << 12,
 }
 
 /** Valid bits as a burst leaves them: from some word to the end of the line. */
@@ -88,9 +76,7 @@ export function runMode({ cpu, caches, reference }: Target): number | undefined 
 
 /** The part of the mode that any step may change. */
 export function stepMode({ cpu: { bus, slots } }: Target): number {
-  return bus.ram.hasWordsToCheck || bus.prom.hasWordsToCheck || slots[Slot.FpuRegistersToCheck] !== 0
-    ? Mode.ChecksMarks
-    : 0;
+  return bus.banks.some((bank) => bank.hasWordsToCheck) || slots[Slot.FpuRegistersToCheck] !== 0 ? Mode.ChecksMarks : 0;
 }
 
 /** WebAssembly code knows nothing of a cache that is being flushed. */

@@ -1,11 +1,10 @@
 /** One module in the making, for one machine in one `Mode`. */
-import type { Bank } from '../../memory/bank.js';
 import type { FunctionBuilder, FunctionIndex, Signature } from '../../wasm/function.js';
 import { ModuleBuilder } from '../../wasm/module.js';
-import type { Target } from './mode.js';
+import type { Mode } from './mode.js';
+import type { Target } from './target.js';
 
 export class ModuleContext {
-  readonly ram: Bank;
   readonly module: ModuleBuilder;
   /** `Observer.cacheMiss`, in the mode that tells of misses. */
   cacheMiss: FunctionIndex = -1;
@@ -17,8 +16,11 @@ export class ModuleContext {
     readonly target: Target,
     readonly mode: number,
   ) {
-    this.ram = target.cpu.bus.ram;
     this.module = new ModuleBuilder(target.state.memory);
+  }
+
+  has(mode: Mode): boolean {
+    return (this.mode & mode) !== 0;
   }
 
   /** Whether the CPU pays wait states itself, as one without caches does. */

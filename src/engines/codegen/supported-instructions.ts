@@ -1,22 +1,24 @@
+/** Which instructions generated code runs. The reference interpreter runs the others. */
 import { Asr } from '../../core/iu/ancillary.js';
+import { AsiRoute, leon3Route } from '../../core/iu/asi-routes.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Op, STBAR_ASR, Trait } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
-import type { Target } from './mode.js';
+import { SEMANTICS } from './semantics.js';
+import type { Target } from './target.js';
 
-// prettier-ignore
-const RARE_OPS = new Set([
-  Op.Unimp, Op.CBccc, Op.Coprocessor, Op.Tadd, Op.Tsub, Op.TaddTv, Op.TsubTv, Op.Wrtbr,
-  Op.Ldstub, Op.Swap, Op.Ldfsr, Op.Stfsr, Op.Stdfq,
-]);
-
-export function mayBeSupported({ op, traits }: InstructionRow): boolean {
-  return !RARE_OPS.has(op) && (traits & Trait.Alternate) === 0;
+/** Whether some instructions of this row are. */
+export function mayBeSupported({ op }: InstructionRow): boolean {
+  return op in SEMANTICS || op === Op.Bicc || op === Op.FBfcc || op === Op.FPop;
 }
 
-/** Whether the WebAssembly interpreter and the JIT have code for the instruction at all. `ReferenceInterpreter.step` runs the others. */
-export function isSupported({ cpu, fpu, caches }: Target, instruction: DecodedInstruction): boolean {
+export function routeOf({ cpu }: Target, { traits, asi }: DecodedInstruction): AsiRoute {
+  return traits & Trait.Alternate && cpu.model.asr17 !== undefined ? leon3Route(asi) : AsiRoute.Cached;
+}
+
+export function isSupported(target: Target, instruction: DecodedInstruction): boolean {
+  const { cpu, fpu, caches } = target;
   if (instruction.supervisorTrap !== Trap.None || !mayBeSupported(instruction.row)) return false;
   const hasOnlyY = cpu.model.asr17 === undefined;
   switch (instruction.op) {
@@ -29,6 +31,6 @@ export function isSupported({ cpu, fpu, caches }: Target, instruction: DecodedIn
     case Op.FPop:
       return fpu.implements(instruction);
     default:
-      return true;
+      return routeOf(target, instruction) !== AsiRoute.Control;
   }
 }

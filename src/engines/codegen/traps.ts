@@ -6,8 +6,8 @@ import { Counter, Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, Local } from '../../wasm/function.js';
-import { WINDOW_SHIFT, windowAfter } from './integers.js';
 import { count, setSlot, slotValue } from './engine-slots.js';
+import { WINDOW_SHIFT, windowAfter } from './integer-expressions.js';
 import type { ModuleContext } from './module-context.js';
 
 /** `Cpu.trap` with traps on. It moves `tick` on, counts only the wait states, and returns the handler's address. */

@@ -2,18 +2,18 @@
  * What the WebAssembly interpreter needs to know of each instruction, in linear memory. Records are kept by address and checked against
  * the fetched word, so none goes stale. All zeros is the right record for the word 0.
  */
-import { FCC_TRUTH, ICC_TRUTH } from '../../core/iu/conditions.js';
-import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
-import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { registersRead, registersWritten } from '../../core/fpu/operands.js';
-import { Cond, Reg } from '../../isa/decode.js';
+import { FCC_TRUTH, ICC_TRUTH } from '../../core/iu/conditions.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
+import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
+import { Cond, Reg, firstRd } from '../../isa/decode.js';
 import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait } from '../../isa/instructions.js';
 import type { FpOperation, InstructionRow } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
-import { isSupported, mayBeSupported } from '../codegen/supported-instructions.js';
-import { addressOfDouble, addressOfSingle } from '../codegen/floats.js';
-import type { Target } from '../codegen/mode.js';
 import { EngineSlot } from '../codegen/engine-slots.js';
+import { addressOfDouble, addressOfSingle } from '../codegen/floats.js';
+import { isSupported, mayBeSupported, routeOf } from '../codegen/supported-instructions.js';
+import type { Target } from '../codegen/target.js';
 
 export enum RecordLayout {
   Count = 1 << 17,
@@ -34,9 +34,12 @@ export enum RecordField {
   Rs2,
   /** The register that is written, or for a store read. For a pair, the even one. */
   Rd,
-  OddRd,
+  /** The odd register of a pair. For an atomic, rd as it is read: %g0 is not `Row.Sink` here. */
+  SecondRd,
   Cycles,
   Fetches,
+  /** An `AsiRoute`. */
+  Route,
   /** For a branch or a Ticc, by icc or fcc: 16 bits that say whether it is taken, and 16 whether it annuls. */
   Taken = 24,
   Annuls = 26,
@@ -133,7 +136,7 @@ export class DecodeCache {
   private write(at: number, instruction: DecodedInstruction): void {
     const { bytes, words } = this;
     const { op, traits, cond, annul, row, writes } = instruction;
-    const rd = op === Op.Call ? Reg.O7 : traits & Trait.Pair ? instruction.rd & ~1 : instruction.rd;
+    const rd = firstRd(instruction);
     words[(at + RecordField.Word) >> 2] = instruction.word;
     words[(at + RecordField.Immediate) >> 2] = instruction.immediate;
     words[(at + RecordField.Registers) >> 2] = instruction.reads | instruction.stores | writes;
@@ -143,9 +146,10 @@ export class DecodeCache {
     bytes[at + RecordField.Rs1] = 2 * instruction.rs1;
     bytes[at + RecordField.Rs2] = 2 * instruction.rs2;
     bytes[at + RecordField.Rd] = rd === Reg.G0 && row.form !== Form.Store ? Row.Sink : 2 * rd;
-    bytes[at + RecordField.OddRd] = 2 * (rd | 1);
+    bytes[at + RecordField.SecondRd] = 2 * (traits & Trait.Pair ? rd | 1 : rd);
     bytes[at + RecordField.Cycles] = instruction.cycles;
     bytes[at + RecordField.Fetches] = instruction.fetches;
+    bytes[at + RecordField.Route] = routeOf(this.target, instruction);
     const taken = (op === Op.FBfcc ? FCC_TRUTH : ICC_TRUTH)[cond];
     const annuls = !annul ? 0 : cond === Cond.Always ? ~0 : ~taken;
     words[(at + RecordField.Taken) >> 2] = op === Op.Jmpl ? -1 : taken | (annuls << 16);

@@ -7,17 +7,16 @@ import type { Counter } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex, Label, Local } from '../../wasm/function.js';
-import { Mode } from '../codegen/mode.js';
 import { count, setSlot, slotValue } from '../codegen/engine-slots.js';
+import { Mode } from '../codegen/mode.js';
 import type { ModuleContext } from '../codegen/module-context.js';
 import { RecordField, Row } from './decode-cache.js';
 import type { DecodeCache } from './decode-cache.js';
 
 /**
- * One turn of the WebAssembly interpreter's loop, as the code for each kind of instruction sees it. That code first makes all its
- * checks, and then changes the state. It moves `now` on for its stalls, and sets `next` if it jumps.
+ * The locals of the interpreter's loop, as the code for each kind of instruction sees them. That code moves `now` on for
+ * its stalls, and sets `next` if it jumps.
  */
-
 export class InterpreterEmitter {
   readonly pc: Local;
   readonly npc: Local;

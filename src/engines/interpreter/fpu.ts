@@ -1,27 +1,14 @@
-/** The WebAssembly interpreter's FPops, and its scoreboard: see core/fpu/contract.ts. */
+/** The WebAssembly interpreter's checks of the FPU, and its scoreboard: see core/fpu/contract.ts. */
 import { Psr } from '../../core/iu/psr.js';
-import { FpType } from '../../isa/instructions.js';
-import type { FpOperation } from '../../isa/instructions.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
-import type { Code, I32 } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
 import type { Local } from '../../wasm/function.js';
-import {
-  fsrAfterCompare,
-  isDenormal,
-  isMove,
-  isUnordered,
-  moved,
-  noteOperands,
-  ordinaryResult,
-  precisionOf,
-} from '../codegen/floats.js';
-import type { Float } from '../codegen/floats.js';
-import { marksOfFRegisters } from '../codegen/integers.js';
+import { EngineSlot, FpGate, slotValue } from '../codegen/engine-slots.js';
+import { marksOfFRegisters } from '../codegen/integer-expressions.js';
 import { Mode } from '../codegen/mode.js';
-import { FpGate, NO_FLAGS, EngineSlot, slotValue } from '../codegen/engine-slots.js';
+import { FpField, RecordLayout } from './decode-cache.js';
 import type { InterpreterEmitter } from './emitter.js';
-import { RecordField, FpField, RecordLayout } from './decode-cache.js';
 
 export const F_REGISTERS = 4 * Slot.F;
 const READY = 4 * Slot.FpuReady;
@@ -91,26 +78,4 @@ export function retire(e: InterpreterEmitter, held: I32): void {
     });
   }
   e.stall(Counter.FpuStallCycles, fRegister(e, FpField.Freeze));
-}
-
-/** Does an FPop but for its time, which does not depend on its values. */
-export function fpop(e: InterpreterEmitter, fp: FpOperation): void {
-  const { f } = e;
-  const hold = (type: 'f32' | 'f64', value: Float): Float => f.set(f.local(type), value);
-  const from = precisionOf(fp.rs2);
-  const b = hold(from.type, from.load(fRegister(e, FpField.Rs2), F_REGISTERS));
-  const a = fp.rs1 === FpType.None ? b : hold(from.type, from.load(fRegister(e, FpField.Rs1), F_REGISTERS));
-  const setRd = (value: Float): void => f.do(precisionOf(fp.rd).store(fRegister(e, FpField.Rd), F_REGISTERS, value));
-  if (isMove(fp)) {
-    setRd(moved(fp, b as Code<'f32'>));
-    e.setSlot(EngineSlot.LastFpop, NO_FLAGS);
-  } else if (fp.rd === FpType.None) {
-    e.leaveIf(isUnordered(from, a, b));
-    e.setSlot(Slot.Fsr, fsrAfterCompare(from, slotValue(Slot.Fsr), a, b));
-    e.setSlot(EngineSlot.LastFpop, NO_FLAGS);
-  } else {
-    if (!e.context.target.fpu.traits.handlesDenormals) e.leaveIf(i32.or(isDenormal(fp.rs2, a), isDenormal(fp.rs2, b)));
-    setRd(ordinaryResult({ f, hold, mayRound: true, refuseIf: (condition) => e.leaveIf(condition) }, fp, a, b));
-    noteOperands(f, fp, e.word(RecordField.Word), a, b);
-  }
 }

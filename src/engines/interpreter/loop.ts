@@ -3,32 +3,26 @@
  * watches. It translates nothing. It fetches each word, finds its record, and jumps to the code for its kind.
  */
 import { hazardsAfterAnnulledSlot } from '../../core/iu/interlocks.js';
-import { MEMORY_ACCESSES } from '../../core/iu/decoded-instruction.js';
-import { Psr } from '../../core/iu/psr.js';
-import { FpType, Op, Trait } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
-import type { FunctionIndex, Label, Local } from '../../wasm/function.js';
-import type { JumpProfile } from './jump-profile.js';
-import { fccOf, isMove } from '../codegen/floats.js';
+import type { FunctionIndex, Local } from '../../wasm/function.js';
+import { count, slotValue } from '../codegen/engine-slots.js';
 import { uncachedWaits } from '../codegen/instruction-cache.js';
-import { marksOfWindow } from '../codegen/integers.js';
-import { busWait } from '../codegen/misses.js';
+import { marksOfWindow } from '../codegen/integer-expressions.js';
+import { cyclesUntil } from '../codegen/misses.js';
 import { Mode } from '../codegen/mode.js';
-import { FpGate, count, slotValue } from '../codegen/engine-slots.js';
-import { enterTrap } from '../codegen/traps.js';
 import type { ModuleContext } from '../codegen/module-context.js';
-import { fetchAnnulled, fetchesUncached, wordAtPc } from './fetch.js';
-import { admit, fpop, requireFpu, retire } from './fpu.js';
-import { branch, integerInstruction } from './integer.js';
-import { InterpreterEmitter } from './emitter.js';
-import { loadOrStore } from './memory.js';
-import { RecordField, HANDLED, Issue, RecordLayout } from './decode-cache.js';
+import { enterTrap } from '../codegen/traps.js';
+import { Issue, RecordField, RecordLayout } from './decode-cache.js';
 import type { DecodeCache } from './decode-cache.js';
+import { emitDispatch } from './dispatch.js';
+import { InterpreterEmitter } from './emitter.js';
+import { fetchAnnulled, fetchesUncached, wordAtPc } from './fetch.js';
+import type { JumpProfile } from './jump-profile.js';
 
 export enum Outcome {
   /** It has reached the tick that it was given. */
@@ -41,31 +35,6 @@ export enum Outcome {
 
 /** Runs at least one instruction, up to the tick `until`. With a `countsArrivals` of 1, it may stop at one. */
 export type InterpreterLoop = (until: number, countsArrivals: number) => Outcome;
-
-/** Runs the instruction by the code for its kind. */
-function execute(e: InterpreterEmitter): void {
-  const { f, context } = e;
-  const cases = (done: Label, fpopDone: Label): (() => void)[] =>
-    HANDLED.map((kind) => () => {
-      if ('opf' in kind) {
-        requireFpu(e, isMove(kind) || kind.rd === FpType.None ? FpGate.ExactOnly : FpGate.Open);
-        fpop(e, kind);
-        return f.branch(fpopDone);
-      }
-      if (kind.traits & Trait.V8 && !context.target.cpu.model.isV8 && kind.op !== Op.Flush) return f.branch(e.leave);
-      if (kind.traits & Trait.Privileged) e.leaveIf(i32.eqz(i32.and(slotValue(Slot.Psr), Psr.S)));
-      if (kind.traits & Trait.Fp) requireFpu(e);
-      const access = MEMORY_ACCESSES[kind.op];
-      if (access) loadOrStore(e, kind, ...access);
-      else if (kind.op === Op.FBfcc) branch(e, fccOf(slotValue(Slot.Fsr)));
-      else integerInstruction(e, kind);
-      f.branch(kind.op === Op.FBfcc ? fpopDone : done);
-    });
-  f.block((done) => {
-    f.block((fpopDone) => f.switch(e.byte(RecordField.Handler), [() => f.branch(e.leave), ...cases(done, fpopDone)]));
-    retire(e, admit(e));
-  });
-}
 
 class Loop {
   private readonly tick: Local;
@@ -114,7 +83,7 @@ class Loop {
     // These stalls count only once the instruction is known not to leave.
     const stalls: [Counter, I32][] = [];
     if (fetchesUncached(e)) {
-      stalls.push([Counter.WriteBufferStallCycles, busWait(f, tick)]);
+      stalls.push([Counter.WriteBufferStallCycles, cyclesUntil(f, Slot.BusFreeAt, tick)]);
       stalls.push([Counter.WaitStateCycles, f.keep(uncachedWaits(context, e.bank, pc))]);
     }
     if (context.target.isAccurate) stalls.push([Counter.InterlockCycles, i32.shrU(issue, Issue.StallShift)]);
@@ -134,7 +103,7 @@ class Loop {
     f.block((done) => {
       f.block((trapped) => {
         e.trapped = trapped;
-        execute(e);
+        emitDispatch(e);
         countFetch();
         this.complete(issue);
         f.branch(done);

@@ -4,16 +4,16 @@ import { Reg } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
-import type { JumpProfile } from './jump-profile.js';
-import type { Engine } from '../engine.js';
+import { EngineSlot, settleCounts } from '../codegen/engine-slots.js';
 import { fpGateOf, settleCexc } from '../codegen/fsr.js';
 import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
-import type { Target } from '../codegen/mode.js';
-import { EngineSlot, settleCounts } from '../codegen/engine-slots.js';
+import { ModuleContext } from '../codegen/module-context.js';
+import type { Target } from '../codegen/target.js';
+import type { Engine } from '../engine.js';
+import { DecodeCache } from './decode-cache.js';
+import type { JumpProfile } from './jump-profile.js';
 import { Outcome, buildInterpreterLoop } from './loop.js';
 import type { InterpreterLoop } from './loop.js';
-import { DecodeCache } from './decode-cache.js';
-import { ModuleContext } from '../codegen/module-context.js';
 
 /** A loop takes a few milliseconds to build, so each is built only after this many steps without it. */
 const STEPS_BEFORE_BUILDING = 1000;
@@ -73,6 +73,7 @@ export class WasmInterpreter implements Engine {
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
       const loop = mayLoop ? this.loopFor(fixedMode) : undefined;
       if (loop !== undefined) {
+        target.pageTable.update();
         slots[EngineSlot.FpGate] = fpGateOf(target);
         const counted = slots[EngineSlot.Counts + Counter.Instructions];
         const outcome = loop(Math.min(slots[Slot.Limit], slots[Slot.Tick] + LONGEST_RUN), untilArrival ? 1 : 0);
@@ -114,7 +115,7 @@ export class WasmInterpreter implements Engine {
     const { bus } = target.cpu;
     const bank = bus.decodedBankAt(slots[Slot.Pc]);
     if (bank === undefined || (slots[Slot.Pc] | slots[Slot.Npc]) & 3 || isFlushing(slots)) return undefined;
-    const mode = (fixedMode & LOOP_MODES) | stepMode(target);
+    const mode = (fixedMode & LOOP_MODES) | stepMode(target) | Mode.AllBanks;
     let { variant } = this;
     if (variant?.mode !== mode || variant.bank !== bank || variant.setting !== bus.setting) {
       variant = this.variant = this.variantFor(mode, bus.setting, bank);

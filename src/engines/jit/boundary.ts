@@ -1,10 +1,10 @@
 /** Carries the machine's state over the boundary between the interpreter and compiled code. */
-import { iccOfAdd, iccOfSubtract } from '../../core/iu/conditions.js';
-import { fpGateOf, settleCexc } from '../codegen/fsr.js';
-import type { Target } from '../codegen/mode.js';
-import { FpGate, IccForm, EngineSlot } from '../codegen/engine-slots.js';
 import { Admission } from '../../core/fpu/contract.js';
+import { iccOfAdd, iccOfSubtract } from '../../core/iu/conditions.js';
 import { Slot } from '../../state/state.js';
+import { EngineSlot, FpGate, IccForm } from '../codegen/engine-slots.js';
+import { fpGateOf, settleCexc } from '../codegen/fsr.js';
+import type { Target } from '../codegen/target.js';
 import { Tag } from './convention.js';
 import type { Imports } from './emit/jit-module.js';
 import type { Exit } from './path-counters.js';

@@ -1,15 +1,15 @@
-import type { Target } from '../codegen/mode.js';
 import { Mark } from '../../memory/bank.js';
+import type { Target } from '../codegen/target.js';
 import { compileBatch } from './batch.js';
+import { CodeReader, staleWords } from './code-reader.js';
+import type { Candidate, CompilePolicy } from './compile-policy.js';
 import { keyOf } from './convention.js';
 import type { Entry } from './convention.js';
+import { CycleBounds } from './cycle-bounds.js';
 import type { Imports } from './emit/jit-module.js';
 import { EntryTable, buildDispatcher } from './entry-table.js';
 import type { Dispatcher } from './entry-table.js';
-import type { Candidate, CompilePolicy } from './compile-policy.js';
 import { PathCounters } from './path-counters.js';
-import { CycleBounds } from './cycle-bounds.js';
-import { CodeReader, staleWords } from './code-reader.js';
 
 /** Past any of these, all compiled code is thrown away, so that no guest makes it grow for ever. */
 const MOST_VERSIONS = 16;
@@ -92,7 +92,7 @@ export class CodeCache {
         this.target.state.memory,
         this.tablesAddress + this.versions.length * EntryTable.AREA_BYTES,
       );
-      this.versions.push((version = { mode, setting, table, bounds: new CycleBounds(this.target) }));
+      this.versions.push((version = { mode, setting, table, bounds: new CycleBounds(this.target, mode) }));
     }
     return version;
   }

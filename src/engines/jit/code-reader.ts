@@ -1,11 +1,11 @@
 import { Part, SPOILED_TAG } from '../../core/cache/arrays.js';
+import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
 import type { InterlockModel } from '../../core/iu/model.js';
-import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
-import { isSupported } from '../codegen/supported-instructions.js';
-import type { Target } from '../codegen/mode.js';
 import { Mark } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
+import { isSupported } from '../codegen/supported-instructions.js';
+import type { Target } from '../codegen/target.js';
 
 /** The words for which the instruction cache would give something other than what is in memory, with no warning. */
 export function staleWords({ caches, cpu }: Target): Set<number> {

@@ -1,10 +1,11 @@
 import { Geometry } from '../../core/cache/arrays.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
-import type { Target } from '../codegen/mode.js';
 import { decode } from '../../isa/decode.js';
 import { FP_OPERATIONS, Op, Trait } from '../../isa/instructions.js';
 import { Access } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
+import { Mode } from '../codegen/mode.js';
+import type { Target } from '../codegen/target.js';
 
 const FPOP1 = 0x81a00000;
 /** No count of the TSC692E's Table 7 passes its typical one by more than this. */
@@ -23,9 +24,13 @@ export class CycleBounds {
   private readonly dataCycles: number;
   private readonly fpCycles: number;
 
-  constructor(private readonly target: Target) {
+  constructor(
+    private readonly target: Target,
+    mode: number,
+  ) {
     const { cpu, fpu, caches, isAccurate } = target;
-    const longestAccess = isAccurate ? Math.max(...cpu.bus.ram.waits) : 0;
+    const banks = mode & Mode.AllBanks ? cpu.bus.banks : [cpu.bus.ram];
+    const longestAccess = isAccurate ? Math.max(...banks.flatMap(({ waits }) => [...waits])) : 0;
     const claims = FP_OPERATIONS.flatMap(({ opf }) => fpu.plan(decode(FPOP1 | (opf << 5))).claims);
     const extra = fpu.traits.plansAreComplete ? 0 : MOST_EXTRA_FP_CYCLES;
     this.busCycles = caches ? longestAccess + 2 : 0;
@@ -34,7 +39,7 @@ export class CycleBounds {
     const longestFetch = this.fetchCycles(cpu.bus.ram);
     this.checkInterval = Math.max(LEAST_CREDIT, 3 * this.fpCycles) + 4 * longestFetch;
     this.tailCycles = isAccurate
-      ? longestFetch + this.dataCycles + this.fpCycles + (cpu.model.cycles[Op.Udiv] ?? 4)
+      ? longestFetch + 2 * this.dataCycles + this.fpCycles + (cpu.model.cycles[Op.Udiv] ?? 4)
       : 0;
   }
 
@@ -47,6 +52,7 @@ export class CycleBounds {
   /** For an instruction, without its fetch and its interlock. */
   executeCycles({ cycles, size, traits, plan, op }: DecodedInstruction): number {
     const mayWait = traits & Trait.Fp && (op === Op.FPop || plan.waitsFor.length + plan.holdsFor.length > 0);
-    return cycles + plan.freeze + (size === 0 ? 0 : this.dataCycles) + (mayWait ? this.fpCycles : 0);
+    const transfers = size === 0 ? 0 : traits & Trait.Exchanges ? 2 : 1;
+    return cycles + plan.freeze + transfers * this.dataCycles + (mayWait ? this.fpCycles : 0);
   }
 }

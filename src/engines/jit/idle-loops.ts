@@ -4,18 +4,18 @@
  * exactly that of running them.
  */
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
-import type { Target } from '../codegen/mode.js';
-import { Form, Op, Trait } from '../../isa/instructions.js';
+import { Form, Trait } from '../../isa/instructions.js';
 import { Mark } from '../../memory/bank.js';
 import { Asi } from '../../memory/port.js';
 import { Counter, Slot } from '../../state/state.js';
+import type { Target } from '../codegen/target.js';
 
 const MOST_TRIP_INSTRUCTIONS = 100;
 /** A loop is looked at after this many steady reads of a device in a row, and after more if the last look failed. */
 const FIRST_PATIENCE = 3;
 const MOST_PATIENCE = 4096;
 
-const CHANGING_OPS = [Op.Ldstub, Op.Flush, Op.Wrasr, Op.Wrpsr, Op.Rett];
+const CHANGING_TRAITS = Trait.Fp | Trait.Exchanges | Trait.WritesPsr;
 const CHANGING_COUNTERS = [
   Counter.Traps,
   Counter.IcacheMisses,
@@ -89,15 +89,20 @@ export class IdleLoops {
     if (rank >= 0 && caches?.icache.data(pc, rank) !== bank.read(pc) && caches?.icache.isValid(pc, rank)) return false;
 
     const instruction = reference.decoded(pc, bank.read(pc));
-    const { op, traits, size, row } = instruction;
-    if (traits & Trait.Fp || CHANGING_OPS.includes(op) || (cpu.marks.any && this.touchesMark(instruction)))
+    const { traits, size, row } = instruction;
+    if (
+      traits & CHANGING_TRAITS ||
+      row.form === Form.Write ||
+      row.form === Form.Address ||
+      (cpu.marks.any && this.touchesMark(instruction))
+    )
       return false;
     return size === 0 || (row.form === Form.Load && this.isSteadyLoad(instruction));
   }
 
-  private touchesMark({ op, reads, writes }: DecodedInstruction): boolean {
+  private touchesMark({ traits, reads, writes }: DecodedInstruction): boolean {
     const { slots, cwp } = this.target.cpu;
-    return op === Op.Save || op === Op.Restore || (slots[Slot.RegisterMarks + cwp] & (reads | writes)) !== 0;
+    return (traits & Trait.MovesWindow) !== 0 || (slots[Slot.RegisterMarks + cwp] & (reads | writes)) !== 0;
   }
 
   private isSteadyLoad({ rs1, rs2, immediate, traits, asi, size }: DecodedInstruction): boolean {

@@ -1,18 +1,19 @@
-import { JumpProfile } from '../interpreter/jump-profile.js';
-import type { Engine } from '../engine.js';
+import { Counter, Slot } from '../../state/state.js';
+import { ExitReason } from '../codegen/backend.js';
+import { EngineSlot } from '../codegen/engine-slots.js';
 import { fpGateOf } from '../codegen/fsr.js';
 import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
-import type { Target } from '../codegen/mode.js';
-import { FpGate, EngineSlot } from '../codegen/engine-slots.js';
+import type { Target } from '../codegen/target.js';
+import type { Engine } from '../engine.js';
+import { JumpProfile } from '../interpreter/jump-profile.js';
 import { WasmInterpreter } from '../interpreter/wasm-interpreter.js';
-import { Counter, Slot } from '../../state/state.js';
 import { callbacksFor, leaveCompiledCode } from './boundary.js';
 import { CodeCache } from './code-cache.js';
 import type { CodeForMode } from './code-cache.js';
-import { keyOf } from './convention.js';
 import { CompilePolicy } from './compile-policy.js';
+import { keyOf } from './convention.js';
 import { IdleLoops } from './idle-loops.js';
-import { ExitReason } from './path-counters.js';
+import { LearnedModes } from './learned-modes.js';
 
 /** The first module takes as long as interpreting through this many cycles, so by default a shorter run only interprets. */
 const WARM_UP_CYCLES = 3_000_000;
@@ -23,14 +24,6 @@ const STEP_WEIGHT = 10;
 const GAP_WEIGHT = 16;
 /** Where the WebAssembly interpreter cannot run, compiling pays so many times sooner. */
 const WATCHED_WEIGHT = 4;
-/** An FSR that rules out the usual FPops gets code of its own, after this many thresholds' worth of exits. */
-const FP_EXIT_SHARE = 2;
-const FP_MODES = {
-  [FpGate.Open]: 0,
-  [FpGate.ExactOnly]: Mode.ExactFpops,
-  [FpGate.NoFpops]: Mode.FpopsByCall,
-  [FpGate.Closed]: 0,
-};
 /**
  * V8 moves a function to its optimised code only when it is entered again, so new code is run in slices, which start
  * at this many cycles and grow.
@@ -47,12 +40,12 @@ export class Jit implements Engine {
   private readonly cache: CodeCache;
   private readonly policy: CompilePolicy;
   private readonly interpreter: WasmInterpreter;
+  private readonly learnedModes: LearnedModes;
   private readonly idleLoops: IdleLoops;
   private readonly exitCounts = new Map<ExitReason, { count: number }>();
   private version: CodeForMode | undefined;
   private slice = LAST_SLICE;
   private weight = 1;
-  private fpExits = 0;
   private settledEpoch = 0;
   private isSettled = true;
   private followsBranches = false;
@@ -69,6 +62,7 @@ export class Jit implements Engine {
     this.policy = new CompilePolicy(target.state, threshold ?? DEFAULT_THRESHOLD);
     this.interpreter = new WasmInterpreter(target, this.policy.profile, threshold);
     this.warmUpLeft = threshold === undefined ? WARM_UP_CYCLES : 0;
+    this.learnedModes = new LearnedModes(target, threshold ?? DEFAULT_THRESHOLD);
     this.idleLoops = new IdleLoops(target);
     if (target.caches) target.caches.beforeControlWrite = () => cpu.hooks.executed && this.settle();
   }
@@ -158,9 +152,7 @@ export class Jit implements Engine {
   /** Adds the parts of the mode that any instruction may change. */
   private versionFor(fixedMode: number): CodeForMode {
     const { bus } = this.target.cpu;
-    const fpMode =
-      this.fpExits > FP_EXIT_SHARE * (this.threshold ?? DEFAULT_THRESHOLD) ? FP_MODES[fpGateOf(this.target)] : 0;
-    const mode = fixedMode | stepMode(this.target) | fpMode;
+    const mode = fixedMode | stepMode(this.target) | this.learnedModes.mode;
     if (this.isFlushDue) {
       this.cache.flush();
       this.isFlushDue = false;
@@ -204,10 +196,11 @@ export class Jit implements Engine {
   }
 
   /** Runs compiled code, and then the instruction that it gave up on. */
-  private enter({ table }: CodeForMode, key: number): void {
+  private enter({ table, mode }: CodeForMode, key: number): void {
     const { slots, target } = this;
     const { pathCounters, dispatcher } = this.cache;
     const start = slots[Slot.Tick];
+    if (mode & Mode.AllBanks) target.pageTable.update();
     slots[EngineSlot.EntryTable] = table.address;
     slots[EngineSlot.FpGate] = fpGateOf(target);
     const exit = pathCounters.exits[dispatcher.enter(key)];
@@ -224,7 +217,7 @@ export class Jit implements Engine {
     if (slots[Slot.Tick] !== start && reference.breakpoints.size > 0 && reference.breakpoints.has(cpu.pc))
       cpu.clock.yieldNow();
     if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return;
-    if (reason === ExitReason.FpState && FP_MODES[slots[EngineSlot.FpGate] as FpGate] !== 0) this.fpExits++;
+    this.learnedModes.noteExit(reason);
     if (reason === ExitReason.Spin) this.idleLoops.skip();
     else reference.step();
   }

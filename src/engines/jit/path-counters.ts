@@ -5,6 +5,7 @@
 import type { Cpu } from '../../core/iu/cpu.js';
 import { Counter } from '../../state/state.js';
 import type { State } from '../../state/state.js';
+import type { ExitReason } from '../codegen/backend.js';
 
 /** Beside the `Counter`s, a cost lists the instructions that completed. Their `amount` is their address. */
 export enum Completed {
@@ -17,20 +18,6 @@ export interface PathCost {
   readonly previous: PathCost | undefined;
   readonly item: Counter | Completed;
   readonly amount: number;
-}
-
-export enum ExitReason {
-  NoRegion = 'no region',
-  Deadline = 'deadline',
-  Instruction = 'rare instruction',
-  Address = 'device or misaligned address',
-  MarkedStore = 'first or marked store',
-  Marked = 'marked register, word or line',
-  Trap = 'trap or interrupt',
-  FpState = 'FPU state',
-  FpValue = 'unusual FP value',
-  Spin = 'idle loop',
-  Depth = 'deep calls',
 }
 
 /** A place where compiled code gives up. Registers are in their slots by then; the rest of the state is here. */

@@ -1,11 +1,11 @@
 /** The integer condition codes are kept as the operands that set them, so a compare and a branch become one test. */
 import { ICC_TRUTH } from '../../../core/iu/conditions.js';
-import { flagsOf } from '../../codegen/integers.js';
-import { IccForm } from '../../codegen/engine-slots.js';
 import { Cond } from '../../../isa/decode.js';
 import { ICC_CONDITIONS } from '../../../isa/instructions.js';
 import { i32, i64, select } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
+import { IccForm } from '../../codegen/engine-slots.js';
+import { flagsOf } from '../../codegen/integer-expressions.js';
 import type { Emitter } from './emitter.js';
 import { Cell } from './path-state.js';
 
@@ -30,7 +30,6 @@ const TESTS: Record<IccForm, Partial<Record<string, Test>>> = {
   },
 };
 
-/** A logical result sets icc as that result minus 0 does. */
 export function setIcc(e: Emitter, form: IccForm, a: I32, b: I32 = 0): void {
   if (form !== IccForm.Flags) e.registers.set(Cell.IccOperand, b);
   e.registers.set(Cell.Icc, a);

@@ -1,18 +1,18 @@
 import type { CacheName } from '../../../core/cache/control.js';
-import { Mode } from '../../codegen/mode.js';
-import { increase, setSlot, slotValue } from '../../codegen/engine-slots.js';
 import { Slot } from '../../../state/state.js';
 import type { Counter } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { I32, Value, ValueType } from '../../../wasm/expressions.js';
 import { call } from '../../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../../wasm/function.js';
+import { ExitReason } from '../../codegen/backend.js';
+import { increase, setSlot, slotValue } from '../../codegen/engine-slots.js';
+import { Mode } from '../../codegen/mode.js';
 import { Tag } from '../convention.js';
-import { ExitReason } from '../path-counters.js';
 import type { Completed, PathCost } from '../path-counters.js';
+import type { JitModule } from './jit-module.js';
 import { PathState } from './path-state.js';
 import { Registers } from './registers.js';
-import type { JitModule } from './jit-module.js';
 
 /** The instruction boundary to which an exit goes back. */
 export interface ExitPoint {

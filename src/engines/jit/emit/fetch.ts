@@ -1,5 +1,9 @@
 /** Instruction fetches in compiled code. */
 import { streamedWords } from '../../../core/cache/cached-port.js';
+import { Counter } from '../../../state/state.js';
+import { i32, select } from '../../../wasm/expressions.js';
+import type { I32 } from '../../../wasm/expressions.js';
+import { ExitReason } from '../../codegen/backend.js';
 import {
   LINE_BYTES,
   fetchMisses,
@@ -9,10 +13,6 @@ import {
   uncachedRoutine,
 } from '../../codegen/instruction-cache.js';
 import { Mode } from '../../codegen/mode.js';
-import { Counter } from '../../../state/state.js';
-import { i32, select } from '../../../wasm/expressions.js';
-import type { I32 } from '../../../wasm/expressions.js';
-import { ExitReason } from '../path-counters.js';
 import type { Emitter } from './emitter.js';
 
 /** After a fetch, the rest of its line is there too. */

@@ -2,16 +2,18 @@
  * What every instruction does around its own work. The order matters: all checks that may exit come first, then
  * `issue`, then the changes to the state, then `complete`.
  */
-import { Psr } from '../../../core/iu/psr.js';
-import { marksOfFRegisters, marksOfWindow } from '../../codegen/integers.js';
-import { Mode } from '../../codegen/mode.js';
-import { FpGate, EngineSlot, slotValue } from '../../codegen/engine-slots.js';
 import { registersRead, registersWritten } from '../../../core/fpu/operands.js';
+import { Psr } from '../../../core/iu/psr.js';
 import { Op, Trait } from '../../../isa/instructions.js';
+import { Trap } from '../../../isa/traps.js';
 import { Counter } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
-import { Completed, ExitReason } from '../path-counters.js';
+import { ExitReason } from '../../codegen/backend.js';
+import { EngineSlot, FpGate, slotValue } from '../../codegen/engine-slots.js';
+import { marksOfFRegisters, marksOfWindow } from '../../codegen/integer-expressions.js';
+import { Mode } from '../../codegen/mode.js';
+import { Completed } from '../path-counters.js';
 import type { Step } from '../region.js';
 import type { Emitter } from './emitter.js';
 import { emitFetch, mostFetchCycles } from './fetch.js';
@@ -28,8 +30,8 @@ export function requireUnmarked(e: Emitter, steps: readonly Step[]): void {
   let integers = 0;
   let floats = 0;
   for (const { instruction } of steps) {
-    const { op, reads, stores, writes } = instruction;
-    const movesWindow = op === Op.Save || op === Op.Restore || op === Op.Wrpsr;
+    const { traits, reads, stores, writes } = instruction;
+    const movesWindow = (traits & Trait.MovesWindow) !== 0;
     integers |= reads | stores | (movesWindow ? 0 : writes);
     floats |= registersRead(instruction) | registersWritten(instruction);
     if (movesWindow) break;
@@ -51,7 +53,8 @@ export function begin(e: Emitter, step: Step, npc: I32, extraCycles = 0, followi
   e.arriveAt(pc, npc, hazards);
   e.needTime(mostFetchCycles(e, pc) + stall + e.context.bounds.executeCycles(instruction) + extraCycles);
   const lacks = (bit: Psr): I32 => i32.eqz(i32.and(e.registers.get(Cell.Psr), bit));
-  if (traits & Trait.Privileged) require(e, Fact.Supervisor, () => lacks(Psr.S), ExitReason.Trap);
+  if (traits & Trait.Privileged || instruction.userTrap !== Trap.None)
+    require(e, Fact.Supervisor, () => lacks(Psr.S), ExitReason.Trap);
   if (traits & Trait.Fp) {
     const gate = slotValue(EngineSlot.FpGate);
     require(e, Fact.FpuUsable, () => i32.or(lacks(Psr.EF), i32.eq(gate, FpGate.Closed)), ExitReason.FpState);

@@ -1,15 +1,15 @@
 import type { CacheName } from '../../../core/cache/control.js';
-import { Mode } from '../../codegen/mode.js';
-import type { Target } from '../../codegen/mode.js';
-import { ModuleContext } from '../../codegen/module-context.js';
 import { Access } from '../../../memory/bank.js';
 import type { Bank } from '../../../memory/bank.js';
 import type { FunctionIndex } from '../../../wasm/function.js';
 import type { HostFunction } from '../../../wasm/module.js';
-import { DISPATCH } from '../convention.js';
-import type { PathCounters } from '../path-counters.js';
-import type { CycleBounds } from '../cycle-bounds.js';
+import { Mode } from '../../codegen/mode.js';
+import { ModuleContext } from '../../codegen/module-context.js';
+import type { Target } from '../../codegen/target.js';
 import type { CodeReader } from '../code-reader.js';
+import { DISPATCH } from '../convention.js';
+import type { CycleBounds } from '../cycle-bounds.js';
+import type { PathCounters } from '../path-counters.js';
 
 /** What compiled code can call outside its module. Addresses arrive signed. */
 export interface Imports {
@@ -71,7 +71,8 @@ export class JitModule extends ModuleContext {
 
   /** The bank that compiled code at this address is in. */
   bankAt(pc: number): Bank {
-    return this.target.cpu.bus.decodedBankAt(pc) ?? this.ram;
+    const { bus } = this.target.cpu;
+    return bus.decodedBankAt(pc) ?? bus.ram;
   }
 
   fetchWaitsAt(pc: number): number {

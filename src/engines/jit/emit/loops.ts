@@ -1,7 +1,8 @@
 /** What a loop does to the compiler's knowledge at its head, and which registers live in locals all through it. */
+import type { DecodedInstruction } from '../../../core/iu/decoded-instruction.js';
+import { Form, Op, Trait } from '../../../isa/instructions.js';
 import { Mode } from '../../codegen/mode.js';
-import { IccForm } from '../../codegen/engine-slots.js';
-import { Op, Trait } from '../../../isa/instructions.js';
+import { iccFormOf } from '../../codegen/semantics.js';
 import { Otherwise, stepsOf } from '../region.js';
 import type { Step } from '../region.js';
 import type { Node } from '../structure.js';
@@ -18,19 +19,14 @@ function stepsIn(loop: readonly Node[]): Step[] {
   return steps;
 }
 
-function hasAny(steps: readonly Step[], ...ops: Op[]): boolean {
-  return steps.some(({ instruction }) => ops.includes(instruction.op));
+function hasAny(steps: readonly Step[], traits: Trait): boolean {
+  return steps.some(({ instruction }) => instruction.traits & traits);
 }
 
 function registersIn(mask: number): number[] {
   const registers: number[] = [];
   for (let rest = mask; rest !== 0; rest &= rest - 1) registers.push(31 - Math.clz32(rest & -rest));
   return registers;
-}
-
-function iccFormOf({ instruction: { op } }: Step): IccForm {
-  if (op === Op.Addx || op === Op.Subx) return IccForm.Flags;
-  return op === Op.Add || op === Op.Mulscc ? IccForm.Sum : IccForm.Difference;
 }
 
 function mayCall({ block: { ending } }: Node): boolean {
@@ -49,7 +45,7 @@ export interface TightLoop {
 export function tightLoopOf({ cycles }: Node): TightLoop | undefined {
   const isTight = (cycle: readonly Node[]): boolean =>
     cycle.every((node, index) => (index === 0 || !node.loop) && !(mayCall(node) && node.block.edges.length === 1)) &&
-    !hasAny(stepsIn(cycle), Op.Save, Op.Restore, Op.Wrpsr);
+    !hasAny(stepsIn(cycle), Trait.MovesWindow);
   const nodes = new Set(cycles.filter(isTight).flat());
   if (nodes.size === 0) return undefined;
 
@@ -62,7 +58,7 @@ export function tightLoopOf({ cycles }: Node): TightLoop | undefined {
     written |= instruction.writes;
     for (const register of registersIn(instruction.reads | instruction.stores | instruction.writes)) uses[register]++;
   }
-  const flags = steps.some(({ instruction }) => instruction.traits & Trait.SetsIcc) ? [Cell.Icc, Cell.IccOperand] : [];
+  const flags = hasAny(steps, Trait.SetsIcc) ? [Cell.Icc, Cell.IccOperand] : [];
   const pinned = registersIn(written)
     .sort((a, b) => uses[b] - uses[a])
     .slice(0, MOST_PINNED);
@@ -80,7 +76,7 @@ export function tightLoopOf({ cycles }: Node): TightLoop | undefined {
 export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | undefined): number[] {
   const steps = stepsIn(loop);
   const calls = loop.some(mayCall);
-  const movesWindow = hasAny(steps, Op.Save, Op.Restore, Op.Wrpsr);
+  const movesWindow = hasAny(steps, Trait.MovesWindow);
   const written = steps.reduce(
     (mask, { instruction }) => mask | instruction.writes,
     calls ? ~0 : movesWindow ? WINDOWED : 0,
@@ -89,9 +85,11 @@ export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | 
   const before = e.path;
   const head = new PathState();
   for (const register of registersIn(~written)) head.constants[register] = before.constants[register];
-  if (!calls && !hasAny(steps, Op.Wrpsr)) {
+  if (!calls && !hasAny(steps, Trait.WritesPsr)) {
     const form = before.constants[Cell.IccForm];
-    const keepsForm = steps.every((step) => !(step.instruction.traits & Trait.SetsIcc) || iccFormOf(step) === form);
+    const keepsForm = steps.every(
+      (step) => !(step.instruction.traits & Trait.SetsIcc) || iccFormOf(step.instruction.op) === form,
+    );
     if (keepsForm) head.constants[Cell.IccForm] = form;
     head.facts = e.has(Mode.FpopsByCall) ? 0 : before.facts;
     head.unmarked = movesWindow ? 0 : before.unmarked;
@@ -109,15 +107,19 @@ export function enterLoop(e: Emitter, loop: readonly Node[], tight: TightLoop | 
   return cells;
 }
 
-const PURE_OPS = [Op.Sethi, Op.Add, Op.Sub, Op.And, Op.Andn, Op.Or, Op.Xor, Op.Sll, Op.Srl, Op.Sra, Op.Bicc];
-const LOADS = [Op.Ld, Op.Ldub, Op.Ldsb, Op.Lduh, Op.Ldsh, Op.Ldd];
+/** Whether the instruction has no effect but on rd and icc, and reads neither icc nor Y but to branch. */
+function isRepeatable({ op, row, traits }: DecodedInstruction): boolean {
+  if (op === Op.Bicc) return true;
+  const isPlainForm = row.form === Form.Alu || row.form === Form.Sethi || row.form === Form.Load;
+  return isPlainForm && (traits & ~(Trait.SetsIcc | Trait.Pair)) === 0;
+}
 
 /** Whether each trip does just what the last one did, so that only an interrupt or a device can end the loop. */
 export function isIdle(loop: readonly Node[]): boolean {
   let readFirst = 0;
   let written = 0;
   for (const { instruction } of stepsIn(loop)) {
-    if (!PURE_OPS.includes(instruction.op) && !LOADS.includes(instruction.op)) return false;
+    if (!isRepeatable(instruction)) return false;
     readFirst |= instruction.reads & ~written;
     written |= instruction.writes;
   }

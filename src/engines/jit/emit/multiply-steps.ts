@@ -1,16 +1,16 @@
 /** SPARC V7 multiplies by a row of MULScc. The host can do such a row in one multiplication. */
-import { LESS } from '../../codegen/integers.js';
-import { Mode } from '../../codegen/mode.js';
-import { IccForm } from '../../codegen/engine-slots.js';
 import { Op } from '../../../isa/instructions.js';
 import { i32, i64 } from '../../../wasm/expressions.js';
 import type { I64 } from '../../../wasm/expressions.js';
+import { IccForm } from '../../codegen/engine-slots.js';
+import { Mode } from '../../codegen/mode.js';
+import { LESS } from '../../codegen/semantics.js';
 import type { Step } from '../region.js';
 import { holds, setIcc } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { mostFetchCycles } from './fetch.js';
-import { Cell } from './path-state.js';
 import { begin, complete, issue } from './issue.js';
+import { Cell } from './path-state.js';
 
 const LEAST_STEPS = 3;
 /** With more, the product would not fit in 64 bits. */

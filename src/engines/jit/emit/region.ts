@@ -1,22 +1,22 @@
 /** Lays out a region's blocks as nested loops and blocks, and carries the compiler's knowledge along the edges. */
-import { slotValue } from '../../codegen/engine-slots.js';
 import { Slot } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { FunctionBuilder, Label } from '../../../wasm/function.js';
+import { ExitReason } from '../../codegen/backend.js';
+import { slotValue } from '../../codegen/engine-slots.js';
 import { MOST_DEPTH } from '../convention.js';
 import type { Entry } from '../convention.js';
-import { ExitReason } from '../path-counters.js';
 import { Otherwise } from '../region.js';
 import type { Block, Edge } from '../region.js';
 import { structure } from '../structure.js';
 import type { Node, Structure } from '../structure.js';
 import { Emitter } from './emitter.js';
-import { PathState } from './path-state.js';
 import { emitSteps } from './instruction.js';
+import type { JitModule } from './jit-module.js';
 import { enterLoop, isIdle, tightLoopOf } from './loops.js';
 import type { TightLoop } from './loops.js';
+import { PathState } from './path-state.js';
 import { emitEnding, emitHandOver } from './transfers.js';
-import type { JitModule } from './jit-module.js';
 
 const NOTHING: readonly number[] = [];
 

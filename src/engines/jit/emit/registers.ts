@@ -1,10 +1,10 @@
-import { WINDOW_SHIFT } from '../../codegen/integers.js';
-import { EngineSlot } from '../../codegen/engine-slots.js';
 import { Reg } from '../../../isa/decode.js';
 import { Slot, WINDOW_COUNT } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
 import type { FunctionBuilder, Local } from '../../../wasm/function.js';
+import { EngineSlot } from '../../codegen/engine-slots.js';
+import { WINDOW_SHIFT } from '../../codegen/integer-expressions.js';
 import { Cell } from './path-state.js';
 import type { PathState } from './path-state.js';
 

@@ -1,9 +1,9 @@
 /** Waiting for tick slots: the FPU's resources and the write buffer. What is known when compiling costs no code. */
-import { count, setSlot, slotValue } from '../../codegen/engine-slots.js';
 import type { FpPlan } from '../../../core/fpu/contract.js';
 import { Counter, Slot } from '../../../state/state.js';
 import { i32, select } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
+import { count, setSlot, slotValue } from '../../codegen/engine-slots.js';
 import type { Emitter } from './emitter.js';
 
 const UNIT = Slot.FpuReady;
@@ -24,6 +24,11 @@ function learn({ path }: Emitter, slots: readonly number[], at: number, since: n
   path.readiness = readiness;
 }
 
+/** For slots that are set to something that only the running code knows. */
+export function forget({ path }: Emitter, slots: readonly number[]): void {
+  if (slots.length > 0) path.readiness = new Map([...path.readiness].filter(([slot]) => !slots.includes(slot)));
+}
+
 /** Leaves out the slots that are ready, and those that were set together with an earlier one. */
 function unsettled(e: Emitter, slots: readonly number[]): number[] {
   const { readiness } = e.path;
@@ -42,7 +47,7 @@ function longestWait(e: Emitter, slots: readonly number[]): I32 {
   return e.hold('wait', i32.sub(latest, e.now));
 }
 
-function stall(e: Emitter, cycles: I32, cause: Counter): void {
+export function stall(e: Emitter, cycles: I32, cause: Counter): void {
   e.f.set(e.tick, i32.add(e.tick, cycles));
   e.f.do(count(cause, cycles));
 }
@@ -67,6 +72,7 @@ export function claim(e: Emitter, slots: readonly number[], delay: number, earli
 
 /** The first half of an `FpPlan`. Returns the cycles for which the instruction was held. */
 export function admit(e: Emitter, { waitsFor, holdsFor }: FpPlan): I32 {
+  if (waitsFor.length + holdsFor.length === 0) return 0;
   const slotsOf = (resources: readonly number[]): number[] => resources.map((resource) => Slot.FpuReady + resource);
   waitFor(e, slotsOf(waitsFor), Counter.FpuStallCycles);
   const open = unsettled(e, slotsOf(holdsFor));
@@ -84,6 +90,7 @@ export function admit(e: Emitter, { waitsFor, holdsFor }: FpPlan): I32 {
 
 /** The second half. */
 export function retire(e: Emitter, { claims, freeze }: FpPlan, held: I32): void {
+  if (claims.length === 0) return e.spend(freeze, Counter.FpuStallCycles);
   const fetchWaits = e.context.fetchWaitsAt(e.exitPoint.pc);
   const delays = claims.map(({ delay, perWait }) => delay + perWait * fetchWaits);
   for (const delay of new Set(delays)) {

@@ -1,28 +1,26 @@
 /** Code for the ends of blocks: branches, jumps, calls, returns and Ticc, each with its delay slot. */
 import { FCC_TRUTH } from '../../../core/iu/conditions.js';
-import { fccOf } from '../../codegen/floats.js';
-import { Mode } from '../../codegen/mode.js';
-import { setSlot, slotValue } from '../../codegen/engine-slots.js';
-import { Reg } from '../../../isa/decode.js';
 import { Op } from '../../../isa/instructions.js';
-import { Trap } from '../../../isa/traps.js';
 import { Counter, Slot } from '../../../state/state.js';
 import { i32, select } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
 import type { FunctionIndex, Label } from '../../../wasm/function.js';
+import { ExitReason } from '../../codegen/backend.js';
+import { setSlot, slotValue } from '../../codegen/engine-slots.js';
+import { fccOf } from '../../codegen/floats.js';
+import { Mode } from '../../codegen/mode.js';
 import { Tag, identityOf } from '../convention.js';
-import { Completed, ExitReason } from '../path-counters.js';
+import { Completed } from '../path-counters.js';
 import { Otherwise } from '../region.js';
 import type { Block, Edge, Ending, Step } from '../region.js';
 import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { dependsOnNextFetch, emitFetch, isSuspectMiss } from './fetch.js';
-import { Cell, PathState } from './path-state.js';
-import { emitDelaySlot, operandsOf } from './instruction.js';
+import { emitDelaySlot, emitInstruction } from './instruction.js';
 import { begin, complete, issue } from './issue.js';
-import { admit, retire } from './scoreboard.js';
 import { notifyTransfer } from './notify.js';
-import { emitRett, emitTrap } from './traps.js';
+import { Cell, PathState } from './path-state.js';
+import { admit, retire } from './scoreboard.js';
 
 /** Emits the way along an edge, which ends the path. */
 export type Follow = (edge: Edge) => void;
@@ -120,25 +118,9 @@ function emitExpectedTargets(e: Emitter, target: I32, edges: readonly Edge[], fo
   });
 }
 
-/** CALL or JMPL, without its slot. Returns the target. */
-function emitJumpItself(e: Emitter, step: Step): I32 {
-  const { op, rd } = step.instruction;
-  begin(e, step, (step.pc + 4) | 0);
-  const [a, b] = operandsOf(e, step);
-  const target = e.hold('target', i32.add(op === Op.Call ? step.pc : a, b));
-  e.exitIf(i32.and(target, 3), ExitReason.Trap);
-  issue(e, step);
-  e.registers.set(op === Op.Call ? Reg.O7 : rd, step.pc);
-  complete(e, step);
-  return target;
-}
-
 /** JMPL and RETT: one instruction at the first target, and then on from the second. */
 function emitTrapReturn(e: Emitter, slot: Step, first: I32): void {
-  begin(e, slot, first);
-  const second = emitRett(e, slot, i32.add(...operandsOf(e, slot)));
-  complete(e, slot);
-  notifyTransfer(e, (slot.pc - 4) | 0, slot, first);
+  const second = emitDelaySlot(e, slot, first);
   e.closeFrame();
   e.f.do(setSlot(Slot.Npc, second));
   const key = select(i32.eq(second, i32.add(first, 4)), first, i32.or(first, Tag.DelaySlot));
@@ -151,9 +133,10 @@ function emitJump(
   edges: Edge[],
   follow: Follow,
 ): void {
-  const target = step ? emitJumpItself(e, step) : e.hold('target', slotValue(Slot.Npc));
+  const target = step ? emitInstruction(e, step, (step.pc + 4) | 0) : e.hold('target', slotValue(Slot.Npc));
   if (typeof target !== 'number' && (e.has(Mode.NotifiesTransfers) || dependsOnNextFetch(e, slot.pc))) {
-    // The code below takes it that the jump goes somewhere.
+    // A jump to the word behind its own slot is like no jump at all, to the fetch and to observers. That is too rare
+    // to compile a second way.
     e.arriveAt(slot.pc, target, slot.hazards);
     e.exitIf(i32.eq(target, slot.pc + 4), ExitReason.Instruction);
   }
@@ -169,20 +152,6 @@ function emitJump(
   e.f.return(e.tick, keyFor(e, target, slot.hazardsAfter));
 }
 
-function emitTicc(e: Emitter, step: Step, edges: Edge[], follow: Follow): void {
-  begin(e, step, (step.pc + 4) | 0);
-  const number = e.hold('target', i32.and(i32.add(...operandsOf(e, step)), 0x7f));
-  e.seldom(holds(e, step.instruction.cond), () => {
-    // `ta 0` ends programs, and tools want to hear of it.
-    e.exitIf(i32.eqz(number), ExitReason.Trap);
-    emitTrap(e, step, i32.add(number, Trap.Software));
-  });
-  if (edges.length === 0) return;
-  issue(e, step);
-  complete(e, step);
-  follow(edges[0]);
-}
-
 export function emitEnding(e: Emitter, { ending, edges }: Block, follow: Follow): void {
   switch (ending.kind) {
     case 'next':
@@ -191,7 +160,8 @@ export function emitEnding(e: Emitter, { ending, edges }: Block, follow: Follow)
       e.arriveAt(ending.pc, (ending.pc + 4) | 0, ending.hazards);
       return e.exit(ExitReason.Instruction);
     case 'trap':
-      return emitTicc(e, ending.step, edges, follow);
+      emitInstruction(e, ending.step, (ending.step.pc + 4) | 0);
+      return edges.forEach(follow);
     case 'branch':
       return emitBranch(e, ending, edges, follow);
     case 'jump':

@@ -1,0 +1,198 @@
+/**
+ * The one way from generated code to memory, with its timing. It makes the same steps as core/cache/cached-port.ts
+ * and core/iu/direct-port.ts. Devices, faults and marked words are left to the reference interpreter.
+ */
+import { AsiRoute } from '../../core/iu/asi-routes.js';
+import { Access } from '../../memory/bank.js';
+import { Counter, Slot } from '../../state/state.js';
+import { i32 } from '../../wasm/expressions.js';
+import type { I32 } from '../../wasm/expressions.js';
+import type { FunctionIndex } from '../../wasm/function.js';
+import { ExitReason } from './backend.js';
+import type { Backend } from './backend.js';
+import {
+  cachedPlace,
+  forcedMissRoutine,
+  lacks,
+  loadKind,
+  loadRoutine,
+  missesLineToCheck,
+  placeOf,
+  storeInCache,
+} from './data-cache.js';
+import { setSlot } from './engine-slots.js';
+import { integerWriter } from './host-memory.js';
+import type { HostAddress, Writer } from './host-memory.js';
+import { isMarkedForLoad, isMarkedForStore, locate, locateInMainRam, mainRamIndex } from './locate.js';
+import type { Location } from './locate.js';
+import { useBus } from './misses.js';
+import { Mode } from './mode.js';
+import type { ModuleContext } from './module-context.js';
+
+export interface StoreData {
+  readonly writeTo: Writer;
+  /** The value, if it is an integer of up to a word. */
+  readonly integer?: I32;
+}
+
+type Reader = (host: HostAddress) => void;
+
+/** How a LEON3's bus sees a store. It knows no atomics: each is a load and then a store. */
+function storeKind(size: number): Access {
+  return size === 8 ? Access.StoreDouble : size === 4 ? Access.Store : Access.StoreNarrow;
+}
+
+/** The clocks for which a store keeps the write buffer. */
+function bufferClocks(location: Location, size: number): I32 {
+  return i32.add(location.waits(storeKind(size)), size === 8 ? 2 : 1);
+}
+
+/** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
+function writeThroughRoutine(context: ModuleContext, size: number): FunctionIndex {
+  return context.routine(`write through ${size}`, { parameters: 3, results: 1 }, (f) => {
+    const [start, address, value] = f.parameters;
+    const location = locate(context, address, size);
+    const writeTo = integerWriter(value, size);
+    const now = useBus(f, start, 0, Counter.WaitStateCycles);
+    storeInCache(context, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
+    f.do(writeTo(location.data));
+    f.do(setSlot(Slot.BusFreeAt, i32.add(now, bufferClocks(location, size))));
+    f.return(now);
+  });
+}
+
+/** The data access of one instruction, at the address `a + b`. `route` is an `AsiRoute`. */
+export class DataAccess {
+  private readonly context: ModuleContext;
+  private readonly location: Location;
+  private readonly isCacheOn: boolean;
+  /** These two are only worked out where they are needed. `place` is as `placeOf` gives it. */
+  private readonly address: I32 = 0;
+  private readonly place: I32 = 0;
+
+  constructor(
+    private readonly m: Backend,
+    a: I32,
+    b: I32,
+    readonly size: number,
+    private readonly kind: Access,
+    private readonly route: I32,
+  ) {
+    const { context } = m;
+    this.context = context;
+    this.isCacheOn = context.has(Mode.DcacheOn) && route !== AsiRoute.Bypass;
+    if (this.isCacheOn || context.has(Mode.AllBanks)) {
+      this.address = m.hold('address', i32.add(a, b));
+      this.location = locate(context, this.address, size);
+    } else {
+      this.location = locateInMainRam(context, m.hold('offset', mainRamIndex(context, a, b, size)), size);
+    }
+    if (this.isCacheOn) this.place = m.hold('place', placeOf(this.address, size));
+  }
+
+  get isAlwaysRefused(): boolean {
+    return typeof this.location.isRefused === 'number' && this.location.isRefused !== 0;
+  }
+
+  /** A whole load: its checks, the issue and the read. */
+  load(readFrom: Reader): void {
+    const { m, context, location } = this;
+    const checkAddress = (): void => m.exitIf(location.isRefused, ExitReason.Address);
+    if (this.mayCheckOnMiss) {
+      m.issue();
+      return this.readThroughCache(readFrom, location.isRefused === 0 ? undefined : checkAddress);
+    }
+    checkAddress();
+    if (context.has(Mode.ChecksMarks)) m.exitIf(isMarkedForLoad(location, this.size), ExitReason.Marked);
+    this.checkLine();
+    m.issue();
+    this.read(readFrom);
+  }
+
+  /** The checks of a store or an atomic. */
+  checkStore(): void {
+    const { m, location } = this;
+    m.exitIf(location.isRefused, ExitReason.Address);
+    m.exitIf(isMarkedForStore(location, this.size), ExitReason.MarkedStore);
+    this.checkLine();
+  }
+
+  read(readFrom: Reader): void {
+    const { f } = this.m;
+    if (!this.isCacheOn) return this.readFromBus(readFrom);
+    f.if(
+      i32.eq(this.route, AsiRoute.Cached),
+      () => this.readThroughCache(readFrom),
+      () =>
+        f.if(
+          i32.eq(this.route, AsiRoute.Bypass),
+          () => this.readFromBus(readFrom),
+          () => this.readWithForcedMiss(readFrom),
+        ),
+    );
+  }
+
+  write(data: StoreData): void {
+    const { m, context, location, address, size } = this;
+    if (context.target.caches === undefined) {
+      m.f.do(data.writeTo(location.data));
+      // An atomic has paid for both of its halves with the load.
+      if (context.paysWaits && this.kind === storeKind(size))
+        m.stall(Counter.WaitStateCycles, location.waits(this.kind));
+    } else if (this.isCacheOn && m.skipsQuickTest && data.integer !== undefined) {
+      m.count(Counter.DcacheWrites);
+      m.notifyCacheAccess(address, true);
+      m.stallIn(writeThroughRoutine(context, size), [address, data.integer], [Slot.BusFreeAt]);
+    } else {
+      m.waitFor(Slot.BusFreeAt, Counter.WriteBufferStallCycles);
+      m.f.if(this.isCacheOn ? i32.ne(this.route, AsiRoute.Bypass) : 0, () => this.writeToCache(data));
+      m.f.do(data.writeTo(location.data));
+      m.claim(Slot.BusFreeAt, bufferClocks(location, size));
+    }
+  }
+
+  /** A hit proves the address good, so its check can wait for a miss, as long as nothing before that has an effect. */
+  private get mayCheckOnMiss(): boolean {
+    const { m, context } = this;
+    const isPlainLookUp = this.isCacheOn && this.route === AsiRoute.Cached && !m.skipsQuickTest;
+    return isPlainLookUp && m.mayExitAfterIssue && !context.has(Mode.ChecksMarks | Mode.NotifiesCacheAccesses);
+  }
+
+  private checkLine(): void {
+    if (!this.isCacheOn || !this.context.has(Mode.ChecksMarks)) return;
+    this.m.exitIf(missesLineToCheck(this.address, this.place, this.size), ExitReason.Marked);
+  }
+
+  private readThroughCache(readFrom: Reader, checkOnMiss?: () => void): void {
+    const { m, address, place, size } = this;
+    const routine = loadRoutine(this.context, size === 8 ? 8 : 4);
+    m.notifyCacheAccess(address, false);
+    if (m.skipsQuickTest) m.stallIn(routine, [address]);
+    else m.stallInIf(lacks(address, place, size), routine, [address], checkOnMiss);
+    m.count(Counter.DcacheReads);
+    readFrom(cachedPlace(address, place, size));
+  }
+
+  private readWithForcedMiss(readFrom: Reader): void {
+    const { m, address } = this;
+    m.notifyCacheAccess(address, false);
+    m.stallIn(forcedMissRoutine(this.context, this.size === 8 ? 8 : 4), [address]);
+    m.count(Counter.DcacheReads);
+    readFrom(this.location.data);
+  }
+
+  private readFromBus(readFrom: Reader): void {
+    const { m, context, location } = this;
+    const { caches, isAccurate } = context.target;
+    if (caches) m.waitFor(Slot.BusFreeAt, Counter.WriteBufferStallCycles);
+    if (isAccurate) m.stall(Counter.WaitStateCycles, location.waits(caches ? loadKind(this.size) : this.kind));
+    readFrom(location.data);
+  }
+
+  private writeToCache({ writeTo }: StoreData): void {
+    const { m, address, place, size } = this;
+    m.count(Counter.DcacheWrites);
+    m.notifyCacheAccess(address, true);
+    storeInCache(this.context, m.f, m.now, { address, place, size }, writeTo, m.skipsQuickTest ? 'call' : 'test');
+  }
+}
