@@ -6,6 +6,7 @@
  * A description first makes every check that may exit, then calls `issue`, and only then changes the state.
  */
 import type { FpType } from '../../isa/instructions.js';
+import type { Bank } from '../../memory/bank.js';
 import type { Counter, Slot } from '../../state/state.js';
 import type { I32, Value, ValueType } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../wasm/function.js';
@@ -105,8 +106,10 @@ export interface Backend {
   stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void): void;
   count(counter: Counter): void;
 
-  // The data cache.
+  // Memory.
 
+  /** The bank that the instruction's data is expected in. Undefined if it may be in any. */
+  readonly bank: Bank | undefined;
   /** Where most accesses miss, a quick test for a hit only adds code, and branches that the host mispredicts. */
   readonly skipsQuickTest: boolean;
   /** Lets observers hear that the data cache is looked up. */

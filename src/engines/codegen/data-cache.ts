@@ -2,6 +2,7 @@
 import { Geometry, KeyFlip, LineFlag, Part } from '../../core/cache/arrays.js';
 import { MissKind } from '../../core/observers/observer.js';
 import { Access } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, select, v128 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
@@ -133,12 +134,13 @@ class Load {
   constructor(
     private readonly context: ModuleContext,
     private readonly f: FunctionBuilder,
+    bank: Bank | undefined,
     private readonly size: 4 | 8,
   ) {
     [this.now, this.address] = f.parameters;
     const word = f.keep(i32.and(this.address, ~3));
     this.line = new Line(context, f, word, size);
-    this.location = locate(context, word, size);
+    this.location = locate(context, bank, word, size);
   }
 
   /** Copies the words from memory to rank 0. */
@@ -160,9 +162,9 @@ class Load {
 }
 
 /** (now, address) -> the time after the load. Afterwards rank 0 has its words. */
-export function loadRoutine(context: ModuleContext, size: 4 | 8): FunctionIndex {
-  return context.routine(`load ${size}`, { parameters: 2, results: 1 }, (f) => {
-    const load = new Load(context, f, size);
+export function loadRoutine(context: ModuleContext, bank: Bank | undefined, size: 4 | 8): FunctionIndex {
+  return context.routine(`load ${size} ${bank?.name}`, { parameters: 2, results: 1 }, (f) => {
+    const load = new Load(context, f, bank, size);
     load.line.lookUp(
       () => logHit(context, f, load.address, load.now),
       () => {
@@ -176,9 +178,9 @@ export function loadRoutine(context: ModuleContext, size: 4 | 8): FunctionIndex 
 }
 
 /** The same for a load that is forced to miss. It fills a line that has its tag, but takes no other. */
-export function forcedMissRoutine(context: ModuleContext, size: 4 | 8): FunctionIndex {
-  return context.routine(`forced miss ${size}`, { parameters: 2, results: 1 }, (f) => {
-    const load = new Load(context, f, size);
+export function forcedMissRoutine(context: ModuleContext, bank: Bank | undefined, size: 4 | 8): FunctionIndex {
+  return context.routine(`forced miss ${size} ${bank?.name}`, { parameters: 2, results: 1 }, (f) => {
+    const load = new Load(context, f, bank, size);
     const { line } = load;
     line.lookUp(
       () => load.fill(),

@@ -1,14 +1,13 @@
 /**
- * Finds an address in the host's memory. With `Mode.AllBanks` that is a look-up in the page table. Most programs keep
- * all their data in the main RAM, and without that mode the code knows only this one, by constants.
+ * Finds an address in the host's memory. In general that is a look-up in the page table. Most instructions only ever
+ * reach one bank, though, and the JIT compiles those with that bank's constants.
  */
 import { Mark, PAGE_BYTES } from '../../memory/bank.js';
-import type { Access } from '../../memory/bank.js';
+import type { Access, Bank } from '../../memory/bank.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { hostAddress } from './host-memory.js';
 import type { HostAddress } from './host-memory.js';
-import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 import { PAGE_SHIFT, PageEntry, PageFlag } from './page-table.js';
 
@@ -22,9 +21,9 @@ export interface Location {
   waits(kind: Access): I32;
 }
 
-/** `address` must be held. */
-export function locate(context: ModuleContext, address: I32, size: number): Location {
-  if (!context.has(Mode.AllBanks)) return locateInMainRam(context, mainRamIndex(context, address, 0, size), size);
+/** `address` must be held. With a `bank`, every other is refused. */
+export function locate(context: ModuleContext, bank: Bank | undefined, address: I32, size: number): Location {
+  if (bank) return locateInBank(bank, indexInBank(bank, address, 0, size), size);
   const { entries, waits } = context.target.pageTable;
   const place = i32.shl(i32.shrU(address, PAGE_SHIFT), PageEntry.Shift);
   const entry = i32.load(place, entries + PageEntry.Data);
@@ -37,23 +36,21 @@ export function locate(context: ModuleContext, address: I32, size: number): Loca
   };
 }
 
-/** The `hostAddress` index, in the main RAM, of the address `a + b`. Where the RAM is aligned, one XOR finds it. */
-export function mainRamIndex({ target }: ModuleContext, a: I32, b: I32, size: number): I32 {
-  const { ram } = target.cpu.bus;
-  const isAligned = (ram.start & -ram.start) >>> 0 >= ram.size;
-  if (size < 4 && isAligned) return i32.xor(i32.add(a, b), ram.start | (4 - size));
-  const offset = typeof a === 'number' ? i32.add(b, (a - ram.start) | 0) : i32.add(a, i32.sub(b, ram.start));
+/** The `hostAddress` index, in the bank, of the address `a + b`. Where the bank is aligned, one XOR finds it. */
+export function indexInBank(bank: Bank, a: I32, b: I32, size: number): I32 {
+  const isAligned = bank.start % 2 ** Math.ceil(Math.log2(bank.size)) === 0;
+  if (size < 4 && isAligned) return i32.xor(i32.add(a, b), bank.start | (4 - size));
+  const offset = typeof a === 'number' ? i32.add(b, (a - bank.start) | 0) : i32.add(a, i32.sub(b, bank.start));
   return hostAddress(offset, 0, size)[0];
 }
 
-export function locateInMainRam({ target }: ModuleContext, index: I32, size: number): Location {
-  const { ram } = target.cpu.bus;
+export function locateInBank(bank: Bank, index: I32, size: number): Location {
   return {
     // One test for range and alignment: rotating brings any low bits that are set to the top.
-    isRefused: i32.geU(i32.rotr(index, Math.log2(size)), ram.decoded / size),
-    data: [index, ram.words.byteOffset],
-    marks: [i32.shrU(index, 2), ram.marks.byteOffset],
-    waits: (kind) => ram.waits[kind],
+    isRefused: i32.geU(i32.rotr(index, Math.log2(size)), bank.decoded / size),
+    data: [index, bank.words.byteOffset],
+    marks: [i32.shrU(index, 2), bank.marks.byteOffset],
+    waits: (kind) => bank.waits[kind],
   };
 }
 

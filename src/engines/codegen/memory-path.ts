@@ -4,6 +4,7 @@
  */
 import { AsiRoute } from '../../core/iu/asi-routes.js';
 import { Access } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
@@ -23,7 +24,7 @@ import {
 import { setSlot } from './engine-slots.js';
 import { integerWriter } from './host-memory.js';
 import type { HostAddress, Writer } from './host-memory.js';
-import { isMarkedForLoad, isMarkedForStore, locate, locateInMainRam, mainRamIndex } from './locate.js';
+import { indexInBank, isMarkedForLoad, isMarkedForStore, locate, locateInBank } from './locate.js';
 import type { Location } from './locate.js';
 import { useBus } from './misses.js';
 import { Mode } from './mode.js';
@@ -48,10 +49,10 @@ function bufferClocks(location: Location, size: number): I32 {
 }
 
 /** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
-function writeThroughRoutine(context: ModuleContext, size: number): FunctionIndex {
-  return context.routine(`write through ${size}`, { parameters: 3, results: 1 }, (f) => {
+function writeThroughRoutine(context: ModuleContext, bank: Bank | undefined, size: number): FunctionIndex {
+  return context.routine(`write through ${size} ${bank?.name}`, { parameters: 3, results: 1 }, (f) => {
     const [start, address, value] = f.parameters;
-    const location = locate(context, address, size);
+    const location = locate(context, bank, address, size);
     const writeTo = integerWriter(value, size);
     const now = useBus(f, start, 0, Counter.WaitStateCycles);
     storeInCache(context, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
@@ -78,14 +79,14 @@ export class DataAccess {
     private readonly kind: Access,
     private readonly route: I32,
   ) {
-    const { context } = m;
+    const { context, bank } = m;
     this.context = context;
     this.isCacheOn = context.has(Mode.DcacheOn) && route !== AsiRoute.Bypass;
-    if (this.isCacheOn || context.has(Mode.AllBanks)) {
+    if (this.isCacheOn || bank === undefined) {
       this.address = m.hold('address', i32.add(a, b));
-      this.location = locate(context, this.address, size);
+      this.location = locate(context, bank, this.address, size);
     } else {
-      this.location = locateInMainRam(context, m.hold('offset', mainRamIndex(context, a, b, size)), size);
+      this.location = locateInBank(bank, m.hold('offset', indexInBank(bank, a, b, size)), size);
     }
     if (this.isCacheOn) this.place = m.hold('place', placeOf(this.address, size));
   }
@@ -142,7 +143,7 @@ export class DataAccess {
     } else if (this.isCacheOn && m.skipsQuickTest && data.integer !== undefined) {
       m.count(Counter.DcacheWrites);
       m.notifyCacheAccess(address, true);
-      m.stallIn(writeThroughRoutine(context, size), [address, data.integer], [Slot.BusFreeAt]);
+      m.stallIn(writeThroughRoutine(context, m.bank, size), [address, data.integer], [Slot.BusFreeAt]);
     } else {
       m.waitFor(Slot.BusFreeAt, Counter.WriteBufferStallCycles);
       m.f.if(this.isCacheOn ? i32.ne(this.route, AsiRoute.Bypass) : 0, () => this.writeToCache(data));
@@ -165,7 +166,7 @@ export class DataAccess {
 
   private readThroughCache(readFrom: Reader, checkOnMiss?: () => void): void {
     const { m, address, place, size } = this;
-    const routine = loadRoutine(this.context, size === 8 ? 8 : 4);
+    const routine = loadRoutine(this.context, m.bank, size === 8 ? 8 : 4);
     m.notifyCacheAccess(address, false);
     if (m.skipsQuickTest) m.stallIn(routine, [address]);
     else m.stallInIf(lacks(address, place, size), routine, [address], checkOnMiss);
@@ -176,7 +177,7 @@ export class DataAccess {
   private readWithForcedMiss(readFrom: Reader): void {
     const { m, address } = this;
     m.notifyCacheAccess(address, false);
-    m.stallIn(forcedMissRoutine(this.context, this.size === 8 ? 8 : 4), [address]);
+    m.stallIn(forcedMissRoutine(this.context, m.bank, this.size === 8 ? 8 : 4), [address]);
     m.count(Counter.DcacheReads);
     readFrom(this.location.data);
   }

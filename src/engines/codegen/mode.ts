@@ -28,8 +28,10 @@ export enum Mode {
   ReportsCacheEvents = NotifiesCacheAccesses | NotifiesCacheMisses | LogsCaches,
   /** The FSR allows only exact FPops for a long stretch. */
   ExactFpops = 1 << 11,
-  /** Data is found through the page table, in any bank. Without it only the main RAM is reached, a little sooner. */
-  AllBanks = 1 << 12,
+  /** Without either of these, compiled code reaches only the main RAM. With this, some instructions have another bank. */
+  BankByInstruction = 1 << 12,
+  /** Every instruction finds its bank in the page table. */
+  AllBanks = 1 << 13,
 }
 
 /** Valid bits as a burst leaves them: from some word to the end of the line. */

@@ -32,6 +32,7 @@ export class InterpreterBackend implements Backend {
   readonly word: I32;
   readonly writtenRegisters: I32;
   readonly mayExitAfterIssue: boolean;
+  readonly bank = undefined;
   readonly skipsQuickTest = false;
   /** What `admit` gave, once an FP load or store has issued. */
   held: I32 | undefined;

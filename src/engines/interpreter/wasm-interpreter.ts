@@ -115,7 +115,7 @@ export class WasmInterpreter implements Engine {
     const { bus } = target.cpu;
     const bank = bus.decodedBankAt(slots[Slot.Pc]);
     if (bank === undefined || (slots[Slot.Pc] | slots[Slot.Npc]) & 3 || isFlushing(slots)) return undefined;
-    const mode = (fixedMode & LOOP_MODES) | stepMode(target) | Mode.AllBanks;
+    const mode = (fixedMode & LOOP_MODES) | stepMode(target);
     let { variant } = this;
     if (variant?.mode !== mode || variant.bank !== bank || variant.setting !== bus.setting) {
       variant = this.variant = this.variantFor(mode, bus.setting, bank);

@@ -1,4 +1,5 @@
 import { Mark } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
 import type { Target } from '../codegen/target.js';
 import { compileBatch } from './batch.js';
 import { CodeReader, staleWords } from './code-reader.js';
@@ -111,7 +112,7 @@ export class CodeCache {
   }
 
   /** Compiles the hot code, and whatever else is warm. */
-  compile(version: CodeForMode, hot: Candidate, policy: CompilePolicy): void {
+  compile(version: CodeForMode, hot: Candidate, policy: CompilePolicy, dataBanks: ReadonlyMap<number, Bank>): void {
     const { target, pathCounters, totals } = this;
     const stale = staleWords(target);
     const reader = new CodeReader(target, (address) => stale.has(address) || this.isOffLimits(address));
@@ -121,6 +122,7 @@ export class CodeCache {
         target,
         pathCounters,
         ...version,
+        dataBanks,
         thrashes: policy.thrashes(target.cpu.counters),
         imports: { ...this.callbacks, dispatch: this.dispatcher.dispatch },
       },

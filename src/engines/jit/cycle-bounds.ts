@@ -29,7 +29,7 @@ export class CycleBounds {
     mode: number,
   ) {
     const { cpu, fpu, caches, isAccurate } = target;
-    const banks = mode & Mode.AllBanks ? cpu.bus.banks : [cpu.bus.ram];
+    const banks = mode & (Mode.AllBanks | Mode.BankByInstruction) ? cpu.bus.banks : [cpu.bus.ram];
     const longestAccess = isAccurate ? Math.max(...banks.flatMap(({ waits }) => [...waits])) : 0;
     const claims = FP_OPERATIONS.flatMap(({ opf }) => fpu.plan(decode(FPOP1 | (opf << 5))).claims);
     const extra = fpu.traits.plansAreComplete ? 0 : MOST_EXTRA_FP_CYCLES;

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Twins } from '../../../test/lockstep/twins.js';
 import { label, machineWith } from '../../../test/support/machine.js';
 
@@ -89,7 +89,7 @@ test('a restore brings back the code for a word that was changed, without compil
 });
 
 test('a loop that starts with an instruction for the interpreter is compiled from the next one', () => {
-  const { counters } = agree('1: ldstub [%sp], %g0; .rept 20; inc %o0; .endr; ba,a 1b', 1e5);
+  const { counters } = agree('1: taddcc %g0, 0, %g0; .rept 20; inc %o0; .endr; ba,a 1b', 1e5);
   expect(counters['instructions compiled']).toBeGreaterThan(20);
 });
 
@@ -104,11 +104,36 @@ test('thousands of regions that hold no instruction are spread over several', ()
     `set 2f, %o0; ldd [%o0], %l0; ld [%o0 + 8], %l2; set 0x02100000, %o1; mov %o1, %o2; set 9000, %o3
      1: std %l0, [%o2]; deccc %o3; bne 1b; inc 16, %o2
      st %l2, [%o2]; set 0x01000000, %l2; st %l2, [%o2 + 4]; jmp %o1; nop
-     .balign 8; 2: swap [%sp], %g0; ba,a .+12; jmp %o1`,
+     .balign 8; 2: taddcc %g0, 0, %g0; ba,a .+12; jmp %o1`,
     { compileThreshold: 100 },
   );
   expect(machine.run({ untilCycle: 600_000 }).reason).toBe('limit');
   const counters = machine.engineCounters();
   expect(counters['regions compiled']).toBeGreaterThan(9000);
   expect(counters['regions compiled'] / counters['modules compiled']).toBeLessThan(4000);
+});
+
+describe.each(['erc32', 'ut699'])('on the %s', (chip) => {
+  const addressExits = (counters) => counters['exits: device or misaligned address'];
+
+  test('a loop that reads a table in PROM stays in compiled code', () => {
+    const { counters } = agree('1: and %o1, 0xffc, %o2; ld [%o2], %o3; ba 1b; inc 4, %o1', 1e5, { chip });
+    expect(addressExits(counters)).toBeLessThan(100);
+    expect(counters['instructions run in compiled code']).toBeGreaterThan(15_000);
+  });
+
+  test('so does one load that takes turns between PROM and RAM', () => {
+    const { counters } = agree('1: ld [%o1], %o3; ba 1b; xor %o1, %sp, %o1', 1e5, { chip });
+    expect(addressExits(counters)).toBeLessThan(100);
+    expect(counters['instructions run in compiled code']).toBeGreaterThan(15_000);
+  });
+
+  test('atomics and the ordinary alternate spaces stay in compiled code', () => {
+    const accesses = [0x01, 0x0b, 0x1c].map((asi) => `lda [%sp] ${asi}, %o1; inc %o1; sta %o1, [%sp] ${asi}`);
+    const { counters } = agree(`1: ldstub [%sp + 4], %o0; swap [%sp + 8], %o1; ${accesses.join(';')}; ba,a 1b`, 1e5, {
+      chip,
+    });
+    expect(counters['exits: rare instruction']).toBe(0);
+    expect(counters['instructions run in compiled code']).toBeGreaterThan(10_000);
+  });
 });

@@ -181,7 +181,7 @@ export class Jit implements Engine {
       return undefined;
     }
     if (this.target.caches) this.settle();
-    cache.compile(version, entry, this.policy);
+    cache.compile(version, entry, this.policy, this.learnedModes.dataBanks);
     this.slice = FIRST_SLICE;
     slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
     return version.table.find(key, hazards) !== 0 || (hazards !== 0 && cache.addAlias(version, entry))

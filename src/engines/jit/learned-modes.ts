@@ -3,6 +3,7 @@
  * anything else. Once such exits have cost about as much as compiling again would, the code is made to handle them.
  */
 import { Op } from '../../isa/instructions.js';
+import type { Bank } from '../../memory/bank.js';
 import { ExitReason } from '../codegen/backend.js';
 import { EngineSlot, FpGate } from '../codegen/engine-slots.js';
 import { fpGateOf } from '../codegen/fsr.js';
@@ -13,6 +14,9 @@ import type { Target } from '../codegen/target.js';
 const FP_EXIT_SHARE = 2;
 const BANK_EXIT_SHARE = 1;
 
+/** Each serves until it has had its share of exits. */
+const BANK_MODES = [0, Mode.BankByInstruction, Mode.AllBanks];
+
 const FP_MODES = {
   [FpGate.Open]: 0,
   [FpGate.ExactOnly]: Mode.ExactFpops,
@@ -21,6 +25,8 @@ const FP_MODES = {
 };
 
 export class LearnedModes {
+  /** By PC: the bank that an access was for when it exited. */
+  readonly dataBanks = new Map<number, Bank>();
   private fpExits = 0;
   private bankExits = 0;
 
@@ -31,24 +37,27 @@ export class LearnedModes {
 
   get mode(): number {
     const fpMode = this.fpExits > FP_EXIT_SHARE * this.threshold ? FP_MODES[fpGateOf(this.target)] : 0;
-    return fpMode | (this.reachesAllBanks ? Mode.AllBanks : 0);
+    return fpMode | this.bankMode;
   }
 
   /** Compiled code has left the instruction at the PC to the reference. */
   noteExit(reason: ExitReason): void {
     const gate: FpGate = this.target.cpu.slots[EngineSlot.FpGate];
     if (reason === ExitReason.FpState && FP_MODES[gate] !== 0) this.fpExits++;
-    if (reason === ExitReason.Address && !this.reachesAllBanks && this.accessesOtherBank()) this.bankExits++;
+    if (reason === ExitReason.Address && this.bankMode !== Mode.AllBanks) this.noteBank();
   }
 
-  private get reachesAllBanks(): boolean {
-    return this.bankExits >= BANK_EXIT_SHARE * this.threshold;
+  private get bankMode(): number {
+    return BANK_MODES[Math.floor(this.bankExits / (BANK_EXIT_SHARE * this.threshold))];
   }
 
-  private accessesOtherBank(): boolean {
+  private noteBank(): void {
     const { cpu, reference } = this.target;
     const { op, rs1, rs2, immediate } = reference.decoded(cpu.pc, cpu.bus.peek(cpu.pc) ?? 0);
     const bank = cpu.bus.decodedBankAt(cpu.register(rs1) + (op === Op.Casa ? 0 : cpu.register(rs2) + immediate));
-    return bank !== undefined && bank !== cpu.bus.ram;
+    const expected = (this.bankMode !== 0 && this.dataBanks.get(cpu.pc | 0)) || cpu.bus.ram;
+    if (bank === undefined || bank === expected) return;
+    if (this.bankMode === 0) this.dataBanks.set(cpu.pc | 0, bank);
+    this.bankExits++;
   }
 }

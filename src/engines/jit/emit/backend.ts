@@ -2,6 +2,7 @@
 import type { DecodedInstruction } from '../../../core/iu/decoded-instruction.js';
 import { firstRd } from '../../../isa/decode.js';
 import { FpType } from '../../../isa/instructions.js';
+import type { Bank } from '../../../memory/bank.js';
 import { Slot } from '../../../state/state.js';
 import type { Counter } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
@@ -76,6 +77,10 @@ export class JitBackend implements Backend {
   get mayExitAfterIssue(): boolean {
     const { waitsFor, holdsFor } = this.instruction.plan;
     return this.e.has(Mode.IcacheOn) && waitsFor.length + holdsFor.length === 0;
+  }
+
+  get bank(): Bank | undefined {
+    return this.context.dataBankOf(this.pc);
   }
 
   get skipsQuickTest(): boolean {

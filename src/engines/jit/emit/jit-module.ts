@@ -40,6 +40,8 @@ export interface JitModuleSetting {
   readonly bounds: CycleBounds;
   readonly pathCounters: PathCounters;
   readonly imports: Imports;
+  /** For `Mode.BankByInstruction`: by PC, the banks other than the main RAM. */
+  readonly dataBanks: ReadonlyMap<number, Bank>;
   /** Whether the program has been missing each cache a lot. It changes the form of the code, never its effect. */
   readonly thrashes: Readonly<Record<CacheName, boolean>>;
 }
@@ -52,15 +54,17 @@ export class JitModule extends ModuleContext {
   readonly imported: Record<keyof Imports, FunctionIndex>;
   /** By `identityOf` their entries. */
   readonly regions = new Map<number, FunctionIndex>();
+  private readonly dataBanks: JitModuleSetting['dataBanks'];
 
   constructor(
-    { target, mode, bounds, pathCounters, imports, thrashes }: JitModuleSetting,
+    { target, mode, bounds, pathCounters, imports, thrashes, dataBanks }: JitModuleSetting,
     readonly reader: CodeReader,
   ) {
     super(target, mode);
     this.bounds = bounds;
     this.pathCounters = pathCounters;
     this.thrashes = thrashes;
+    this.dataBanks = dataBanks;
     const dispatch = this.module.importFunction(DISPATCH, imports.dispatch);
     this.imported = { dispatch, fpop: -1, trap: -1, transfer: -1, cacheAccess: -1, cacheMiss: -1, drainLog: -1 };
     for (const [name, flag, parameters] of CALLBACKS) {
@@ -73,6 +77,12 @@ export class JitModule extends ModuleContext {
   bankAt(pc: number): Bank {
     const { bus } = this.target.cpu;
     return bus.decodedBankAt(pc) ?? bus.ram;
+  }
+
+  /** See `Backend.bank`. */
+  dataBankOf(pc: number): Bank | undefined {
+    if (this.has(Mode.AllBanks)) return undefined;
+    return (this.has(Mode.BankByInstruction) && this.dataBanks.get(pc)) || this.target.cpu.bus.ram;
   }
 
   fetchWaitsAt(pc: number): number {
