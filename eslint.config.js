@@ -5,6 +5,7 @@ import typescript from 'typescript-eslint';
 /** The folders of src/, top layer first. A folder imports only from its own layer and those below. */
 const LAYERS = [
   ['cli', 'web'],
+  ['library'],
   ['tools', 'tsc692e'],
   ['machine'],
   ['boards'],

@@ -38,6 +38,8 @@ export interface Board {
   errorMode(tt: number): void;
   /** ERC32: an HWERROR or CMPERR pin is asserted. The MEC may halt or reset the machine. */
   hardwareError?(error: HardwareError): ErrorResponse;
+  /** Resets every device, as the board's reset button does. The caller resets the processor. */
+  reset(): void;
   /** Sets up devices and CPU as a loader leaves them for an image in RAM, which is loaded already. Not the PC. */
   actAsLoader(program: Program): void;
 }

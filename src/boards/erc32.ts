@@ -1,4 +1,5 @@
 import { TSC691E } from '../core/iu/model.js';
+import { ResetCause } from '../devices/mec/error-handler.js';
 import { Mec } from '../devices/mec/mec.js';
 import { SMALLEST_PROM, SMALLEST_RAM } from '../devices/mec/memory-map.js';
 import { Area, Mcr, Memcfg, Register } from '../devices/mec/registers.js';
@@ -77,6 +78,7 @@ function wire(system: System, options: BoardOptions): Board {
     acknowledge: (level) => mec.interrupts.acknowledge(level),
     errorMode: () => void mec.errors.signal('error-mode'),
     hardwareError: (error) => mec.errors.signal(error),
+    reset: () => mec.reset(ResetCause.System),
     actAsLoader: (program) => actAsLoader(system, mec, options, program),
   };
 }

@@ -122,7 +122,7 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
   const gptimer = new Gptimer(system.clock, irqmp, timerModel, () => {
     if (options.watchdogResets === false) return;
     system.warn('the watchdog reset the board');
-    for (const unit of [...Object.values(slaves), amba.userDevices]) unit.reset();
+    reset();
     system.resetProcessor();
   });
   irqmp.beforeClear = (lines) => gptimer.rearm(lines);
@@ -137,6 +137,9 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
   };
   const amba = new AmbaBus(system, { cores, buildId, slaves, memoryController: ftmctrl, ahbstat, interrupts: irqmp });
   system.bus.controller = amba;
+  const reset = (): void => {
+    for (const unit of [...Object.values(slaves), amba.userDevices]) unit.reset();
+  };
 
   const parts = [...Object.values(slaves), ftmctrl.edac];
   return {
@@ -154,6 +157,7 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
     acknowledge: (level) => irqmp.acknowledge(level),
     // Only the ERROR pin shows it.
     errorMode: () => {},
+    reset,
     actAsLoader: () => actAsLoader(design, system, options, { ftmctrl, gptimer, apbuart, amba }),
   };
 }

@@ -1,6 +1,7 @@
 import type { Alarm, Clock } from '../clock/clock.js';
 import type { Device } from './device.js';
 import { Listeners } from './listeners.js';
+import * as check from '../text/arguments.js';
 
 /** Bytes that the host offered to the guest at some cycle. */
 export interface InputChunk {
@@ -56,7 +57,8 @@ export class SerialLine implements Device<SerialLineState> {
   // The host's end.
 
   /** Offers bytes to the guest, from now on. */
-  send(bytes: Uint8Array): void {
+  send(data: Uint8Array | string): void {
+    const bytes = check.bytesOrText(data, "send's data");
     if (bytes.length === 0) return;
     const cycle = Math.max(this.clock.now, this.input.at(-1)?.cycle ?? 0);
     // The `slice` of a Node Buffer is no copy.
@@ -71,7 +73,7 @@ export class SerialLine implements Device<SerialLineState> {
 
   /** Returns a function that removes the listener. */
   onOutput(listener: OutputListener): () => void {
-    return this.listeners.add(listener);
+    return this.listeners.add(check.callback(listener, "onOutput's listener"));
   }
 
   /** Output from here on counts as new: call it when a restored machine is steered off the path that it took. */

@@ -10,6 +10,8 @@ import { Slot } from '../state/state.js';
  */
 export interface Checkpoint {
   readonly cycles: number;
+  /** @internal The kind of machine that it fits. */
+  readonly layout?: string;
   /** @internal `State.slots` below `Slot.End`. */
   readonly slots: Int32Array;
   /** @internal By bank name. */

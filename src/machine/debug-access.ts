@@ -3,27 +3,32 @@ import { hex } from '../text/numbers.js';
 import { InputError } from '../text/input-error.js';
 import type { Program } from '../formats/executables/program.js';
 import type { Bus } from '../memory/bus.js';
+import * as check from '../text/arguments.js';
+import type { Address } from './parts.js';
 
 /** Memory as a debugger or a loader reaches it: past the caches and the write protection, and in no time. */
 export class DebugAccess {
   constructor(
     private readonly bus: Bus,
     private readonly caches: Caches | undefined,
+    private readonly addressOf: check.Check<number>,
     /** Hears of each range that was written, whose check bits are then the right ones. */
     private readonly onWrite: (address: number, length: number) => void,
   ) {}
 
   /** The unsigned word that holds `address`, from memory or a device register; undefined if there is none. */
-  readWord(address: number): number | undefined {
-    const word = this.bus.peek(address);
+  readWord(address: Address): number | undefined {
+    const word = this.bus.peek(this.addressOf(address, "readWord's address"));
     return word === undefined ? undefined : word >>> 0;
   }
 
   /** Fewer bytes than asked for if the range runs into nothing. */
-  read(address: number, length: number): Uint8Array {
+  read(place: Address, count: number): Uint8Array {
+    const address = this.addressOf(place, "read's address");
+    const length = Math.min(check.length(count, "read's length"), 2 ** 32 - address);
     const bytes = new Uint8Array(length);
     for (let at = 0; at < length; at++) {
-      const word = this.readWord(address + at);
+      const word = this.bus.peek(address + at);
       if (word === undefined) return bytes.subarray(0, at);
       bytes[at] = word >>> (24 - ((address + at) & 3) * 8);
     }
@@ -37,16 +42,18 @@ export class DebugAccess {
   }
 
   /** Cached copies follow, so the program sees the change. Throws InputError if the range is not all in memory. */
-  write(address: number, bytes: Uint8Array): void {
+  write(place: Address, data: Uint8Array): void {
+    const [address, bytes] = [this.addressOf(place, "write's address"), check.bytes(data, "write's data")];
     this.check(address, bytes.length, 'the range');
     const bank = this.bus.bankAt(address);
     if (bank === undefined) return;
     bank.writeBytes(address, bytes);
-    this.onWrite(address >>> 0, bytes.length);
-    this.caches?.refresh(bank, address >>> 0, bytes.length);
+    this.onWrite(address, bytes.length);
+    this.caches?.refresh(bank, address, bytes.length);
   }
 
-  writeWord(address: number, word: number): void {
+  writeWord(address: Address, value: number): void {
+    const word = check.word(value, "writeWord's value");
     this.write(address, Uint8Array.of(word >>> 24, word >>> 16, word >>> 8, word));
   }
 

@@ -1,4 +1,4 @@
-import type { Board, Chip, Processor } from '../boards/board.js';
+import type { Board, Chip } from '../boards/board.js';
 import { CHIPS } from '../boards/chips.js';
 import type { Caches } from '../core/cache/control.js';
 import type { Clock } from '../clock/clock.js';
@@ -12,54 +12,30 @@ import type { Engine } from '../engines/engine.js';
 import { hex } from '../text/numbers.js';
 import { InputError } from '../text/input-error.js';
 import type { Program } from '../formats/executables/program.js';
-import type { QueueEntry } from '../core/fpu/core.js';
 import type { Fpu } from '../core/fpu/fpu.js';
 import { Trap } from '../isa/traps.js';
 import type { Bus } from '../memory/bus.js';
 import { Counter, RunState, Slot } from '../state/state.js';
+import { checkAddress, checkProgram } from '../formats/executables/arguments.js';
+import { withSymbols } from '../formats/executables/read-program.js';
+import * as check from '../text/arguments.js';
+import { checkCheckpoint, checkInstructionAddress, checkObserver, checkRunLimits, layoutOf } from './arguments.js';
+import { checkedCpu, checkedFpu } from './checked-registers.js';
 import { capture, restore } from './checkpoint.js';
 import type { Checkpoint, StatefulParts } from './checkpoint.js';
 import { DebugAccess } from './debug-access.js';
 import { checkMachineOptions } from './options.js';
 import type { MachineOptions } from './options.js';
-import type { MachineParts } from './parts.js';
+import type { Address, MachineParts } from './parts.js';
 import { buildProcessor } from './processor.js';
+import { processorPins } from './processor-pins.js';
 import { Protection } from './protection.js';
 import { statisticsOf } from './statistics.js';
 import type { Statistics } from './statistics.js';
+import type { Fault, Halt, RunLimits, Stop } from './stop.js';
 import { Watches } from './watches.js';
 
-/** Totals since the machine was made. A run stops at the first instruction boundary that reaches one. */
-export interface RunLimits {
-  readonly untilCycle?: number;
-  readonly untilInstruction?: number;
-  /** Stops with `asleep` rather than sleeping on to `untilCycle`, for a caller that runs in slices. */
-  readonly untilAsleep?: boolean;
-}
-
-/** The machine will run no more. Its registers are as they were at the last instruction. */
-export type Halt =
-  /** A trap with traps off. `previousTt` is the trap whose handler was running. */
-  | { readonly reason: 'error-mode'; readonly tt: number; readonly previousTt: number }
-  /** The board stopped it. `cause` is a clause: "the watchdog expired". */
-  | { readonly reason: 'halted'; readonly cause: string };
-
-/** Why `run` returned. It can go on after all but a `Halt`. */
-export type Stop =
-  | Halt
-  | {
-      /** `asleep`: powered down with nothing due and no cycle limit, so only input can wake it. */
-      readonly reason: 'limit' | 'breakpoint' | 'requested' | 'asleep';
-    };
-
-/** A trap that healthy programs do not take, with the CPU as it was just before. */
-export interface Fault {
-  readonly tt: number;
-  readonly cycle: number;
-  /** The integer unit's and the FPU's part of `State.slots`. The next fault writes over it, so copy it to keep it. */
-  readonly slots: Int32Array;
-  readonly fpQueue: readonly QueueEntry[];
-}
+export type { Fault, Halt, RunLimits, Stop };
 
 interface MachineState {
   halt: Halt | null;
@@ -80,6 +56,8 @@ export class Machine {
   readonly bus: Bus;
   /** @internal */
   readonly cpu: Cpu;
+  /** @internal `cpu` without the checks of arguments, for code that uses it at every call or instruction. */
+  readonly iu: Cpu;
   /** @internal */
   readonly fpu: Fpu;
   /** @internal */
@@ -108,7 +86,12 @@ export class Machine {
   private readonly registerSlots: Int32Array;
   private readonly faultSlots = new Int32Array(Slot.Tick);
   private observers: readonly Observer[] = [];
+  private readonly layout: string;
   private isStopRequested = false;
+  private isRunning = false;
+
+  /** @internal Checks an argument that is an address, or the name of one. */
+  readonly addressOf = (value: unknown, name: string): number => checkAddress(value, name, this.program?.symbols);
 
   /** Throws InputError for options that the chip cannot have. */
   constructor(readonly options: MachineOptions) {
@@ -120,11 +103,14 @@ export class Machine {
       acknowledge: (level) => this.acknowledge(level),
       errorMode: (tt, previousTt) => this.enterErrorMode(tt, previousTt),
     });
-    ({ clock: this.clock, bus: this.bus, cpu: this.cpu, fpu: this.fpu, caches: this.caches } = parts);
+    ({ clock: this.clock, bus: this.bus, cpu: this.iu, caches: this.caches } = parts);
     ({ interpreter: this.interpreter, engine: this.engine } = parts);
-    this.registerSlots = this.cpu.slots.subarray(0, Slot.Tick);
+    this.cpu = checkedCpu(parts.cpu, this.addressOf);
+    this.fpu = checkedFpu(parts.fpu);
+    this.layout = layoutOf(this);
+    this.registerSlots = this.iu.slots.subarray(0, Slot.Tick);
     this.watches = new Watches(this.bus);
-    this.memory = new DebugAccess(this.bus, this.caches, (address, length) =>
+    this.memory = new DebugAccess(this.bus, this.caches, this.addressOf, (address, length) =>
       this.board.edac.rewritten(address, length),
     );
     this.observe({ fault: (tt) => this.recordFault(tt) });
@@ -134,7 +120,7 @@ export class Machine {
         ...diagnostics,
         clock: this.clock,
         bus: this.bus,
-        processor: this.pins(),
+        processor: processorPins(this.iu, this.caches, () => this.protection.badDataParity()),
         resetProcessor: () => this.requestReset(),
       },
       options,
@@ -153,7 +139,7 @@ export class Machine {
 
   get instructions(): number {
     this.engine.settle();
-    return this.cpu.counters[Counter.Instructions];
+    return this.iu.counters[Counter.Instructions];
   }
 
   /** @internal The console UART's cable. `board.serialLines` has the others too. */
@@ -167,7 +153,7 @@ export class Machine {
 
   /** @internal Powered down with nothing due, so that only input can change anything. */
   get isAsleep(): boolean {
-    return this.cpu.runState === RunState.PoweredDown && this.clock.nextDue === Infinity;
+    return this.iu.runState === RunState.PoweredDown && this.clock.nextDue === Infinity;
   }
 
   /** @internal */
@@ -182,7 +168,7 @@ export class Machine {
 
   statistics(): Statistics {
     this.engine.settle();
-    return statisticsOf(this.cpu.counters, this.cycles, this.caches?.holdsContents ?? false);
+    return statisticsOf(this.iu.counters, this.cycles, this.caches?.holdsContents ?? false);
   }
 
   /** @internal See `Engine.onWarmedUp`. */
@@ -197,11 +183,21 @@ export class Machine {
 
   /**
    * Loads an image. One whose entry is in PROM starts from reset; any other starts at its entry, as a loader leaves
-   * the board. Throws InputError if it does not fit.
+   * the board. A board that has run is reset first; its memory stays, and its totals go on. Throws InputError if the
+   * image does not fit.
    */
   load(program: Program): void {
-    this.memory.load(program);
+    this.checkAtRest('load');
+    this.memory.load(checkProgram(program, "load's program"));
+    if (this.cycles > 0) this.resetBoard();
     this.start(program);
+  }
+
+  /** Adds a file's symbols and source lines to those of the loaded program, but loads nothing of it. */
+  addSymbols(file: Program): void {
+    checkProgram(file, "addSymbols's file");
+    if (!this.program) throw new InputError('there is no program to add symbols to', { hint: 'call load first' });
+    this.program = withSymbols(this.program, [file]);
   }
 
   /** @internal The second half of `load`, for an image that is in memory already. */
@@ -211,13 +207,21 @@ export class Machine {
       this.board.actAsLoader(program);
       this.caches?.finishFlushes();
     }
-    this.cpu.jumpTo(program.entry);
+    this.iu.jumpTo(program.entry);
   }
 
-  run({ untilCycle = Infinity, untilInstruction = Infinity, untilAsleep = false }: RunLimits = {}): Stop {
-    if (Number.isNaN(Number(untilCycle)) || Number.isNaN(Number(untilInstruction))) {
-      throw new InputError('a limit of the run is not a number');
+  run(limits?: RunLimits): Stop {
+    const { untilCycle, untilInstruction, untilAsleep } = checkRunLimits(limits, this.clock.hertz);
+    this.checkAtRest('run');
+    this.isRunning = true;
+    try {
+      return this.runUntil(untilCycle, untilInstruction, untilAsleep);
+    } finally {
+      this.isRunning = false;
     }
+  }
+
+  private runUntil(untilCycle: number, untilInstruction: number, untilAsleep: boolean): Stop {
     this.isStopRequested = false;
     // An instruction takes a cycle at least, so the limit on instructions cannot be reached before this cycle.
     let countAgainAt = untilInstruction === Infinity ? Infinity : 0;
@@ -244,25 +248,27 @@ export class Machine {
   }
 
   /** A run stops when it arrives at the address, before the instruction there; not when it starts there. */
-  addBreakpoint(address: number): void {
-    this.interpreter.breakpoints.add(address >>> 0);
+  addBreakpoint(place: Address): void {
+    const address = checkInstructionAddress(this.addressOf(place, "a breakpoint's address"), "a breakpoint's address");
+    this.interpreter.breakpoints.add(address);
     this.engine.breakpointAdded?.(address);
     this.clock.yieldNow();
   }
 
-  removeBreakpoint(address: number): void {
-    this.interpreter.breakpoints.delete(address >>> 0);
+  removeBreakpoint(place: Address): void {
+    this.interpreter.breakpoints.delete(this.addressOf(place, "a breakpoint's address"));
   }
 
   /** Tells `listener` of each load and store by the CPU that touches the range. Returns a function that ends this. */
-  watch(address: number, length: number, listener: AccessListener): () => void {
+  watch(address: Address, length: number, listener: AccessListener): () => void {
     this.clock.yieldNow();
-    return this.watches.add(address >>> 0, length, listener);
+    const [start, bytes] = [this.addressOf(address, "watch's address"), check.length(length, "watch's length")];
+    return this.watches.add(start, bytes, check.callback(listener, "watch's listener"));
   }
 
   /** Returns a function that detaches the observer. */
   observe(observer: Observer): () => void {
-    this.setObservers([...this.observers, observer]);
+    this.setObservers([...this.observers, checkObserver(observer, 'the observer')]);
     return () => this.setObservers(this.observers.filter((other) => other !== observer));
   }
 
@@ -279,11 +285,13 @@ export class Machine {
   /** Quick: it copies the CPU, the caches, and the memory pages written since the last capture or restore. */
   capture(): Checkpoint {
     this.engine.settle();
-    return capture(this.statefulParts());
+    return { ...capture(this.statefulParts()), layout: this.layout };
   }
 
   /** Compiled code, breakpoints, watches and observers stay. */
   restore(checkpoint: Checkpoint): void {
+    this.checkAtRest('restore');
+    checkCheckpoint(checkpoint, this.layout);
     this.engine.settle();
     restore(this.statefulParts(), checkpoint);
     if (this.lastFault !== undefined && this.lastFault.cycle >= checkpoint.cycles) this.lastFault = undefined;
@@ -292,7 +300,7 @@ export class Machine {
 
   /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
   private turn(untilCycle: number, instructionsLeft: number, untilAsleep: boolean): Stop | undefined {
-    const { clock, cpu, interpreter } = this;
+    const { clock, iu: cpu, interpreter } = this;
     clock.ringAlarms();
     if (this.own.state.resetPending) this.resetProcessor();
     if (this.own.state.halt !== null || this.isStopRequested) return undefined;
@@ -310,7 +318,7 @@ export class Machine {
   }
 
   private runEngine(untilCycle: number, mostInstructions: number): void {
-    const { clock, cpu, interpreter } = this;
+    const { clock, iu: cpu, interpreter } = this;
     const { slots } = cpu;
     clock.allowUntil(Math.min(untilCycle, clock.now + mostInstructions));
     if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
@@ -321,36 +329,12 @@ export class Machine {
   }
 
   private sleep(untilCycle: number): Stop | undefined {
-    const { clock, cpu } = this;
+    const { clock, iu: cpu } = this;
     const wakeUp = Math.ceil(Math.min(untilCycle, clock.nextDue));
     if (wakeUp === Infinity) return { reason: 'asleep' };
     cpu.counters[Counter.IdleCycles] += wakeUp - clock.now;
     clock.advanceTo(wakeUp);
     return undefined;
-  }
-
-  private pins(): Processor {
-    const { cpu, caches } = this;
-    return {
-      setInterruptLevel: (level) => cpu.setInterruptLevel(level),
-      powerDown: () => cpu.powerDown(),
-      get psr() {
-        return cpu.psr;
-      },
-      set psr(value) {
-        cpu.psr = value;
-      },
-      get wim() {
-        return cpu.wim;
-      },
-      set wim(value) {
-        cpu.wim = value;
-      },
-      setRegister: (register, value) => cpu.setRegister(register, value),
-      setCacheControl: (value) => void (caches && (caches.control = value)),
-      snoop: (address) => caches?.snoop(address),
-      badDataParity: () => this.protection.badDataParity(),
-    };
   }
 
   private acknowledge(level: number): void {
@@ -374,15 +358,30 @@ export class Machine {
     this.clock.yieldNow();
   }
 
+  private resetBoard(): void {
+    this.engine.settle();
+    this.board.reset();
+    for (const cache of ['icache', 'dcache'] as const) this.caches?.flush(cache);
+    this.resetProcessor();
+    this.own.state.halt = null;
+    this.lastFault = undefined;
+  }
+
+  /** An instruction is under way while a hook or a device is called, and would go on in a machine that has moved. */
+  private checkAtRest(method: string): void {
+    if (!this.isRunning) return;
+    throw new InputError(`${method} was called from within a run`, { hint: 'call requestStop, and let run return' });
+  }
+
   private resetProcessor(): void {
     this.own.state.resetPending = false;
     this.fpu.reset();
     this.caches?.reset();
-    this.cpu.reset();
+    this.iu.reset();
   }
 
   private recordFault(tt: number): void {
-    if (tt >= Trap.Software || !this.cpu.trapsAreOn) return;
+    if (tt >= Trap.Software || !this.iu.trapsAreOn) return;
     this.faultSlots.set(this.registerSlots);
     this.lastFault = { tt, cycle: this.cycles, slots: this.faultSlots, fpQueue: this.fpu.queue };
   }
@@ -396,12 +395,12 @@ export class Machine {
   private setObservers(observers: readonly Observer[]): void {
     this.engine.settle();
     this.observers = observers;
-    this.cpu.hooks.gather(observers);
+    this.iu.hooks.gather(observers);
     this.engine.observersChanged?.();
     this.clock.yieldNow();
   }
 
   private statefulParts(): StatefulParts {
-    return { slots: this.cpu.slots, bus: this.bus, clock: this.clock, devices: this.devices };
+    return { slots: this.iu.slots, bus: this.bus, clock: this.clock, devices: this.devices };
   }
 }

@@ -3,6 +3,7 @@ import { BOARD_SETTINGS } from '../boards/options.js';
 import type { WriteMissPolicy } from '../core/cache/model.js';
 import { InputError, quote } from '../text/input-error.js';
 import type { FpuCycles } from '../core/fpu/cycle-counts.js';
+import * as check from '../text/arguments.js';
 
 export type Timing = 'accurate' | 'fast';
 export type EngineName = 'jit' | 'interpreter';
@@ -43,6 +44,7 @@ const OPTION_NAMES: readonly string[] = [
 
 /** Throws InputError for an unknown option or choice. The board checks the values of its own options. */
 export function checkMachineOptions(options: MachineOptions): void {
+  check.having<MachineOptions>("an object such as { chip: 'ut699' }")(options, "the machine's options");
   const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
   if (unknown !== undefined) {
     throw new InputError(`there is no option ${quote(unknown)}`, { hint: 'see the type MachineOptions' });
@@ -53,4 +55,5 @@ export function checkMachineOptions(options: MachineOptions): void {
       throw new InputError(`${quote(String(value))} is no ${name}`, { hint: `choose from ${choices.join(', ')}` });
     }
   }
+  for (const name of ['cachesOff', 'fpuChecker'] as const) check.optional(check.boolean)(options[name], name);
 }

@@ -5,7 +5,7 @@ import type { Observer } from './observer.js';
 type Hook = (...parameters: unknown[]) => unknown;
 
 // prettier-ignore
-const NAMES = [
+export const HOOK_NAMES = [
   'trap', 'fault', 'transfer', 'reportsBranch', 'executed', 'cacheAccess', 'cacheMiss', 'reset',
   'beforeInstruction', 'afterInstruction', 'access',
 ] as const;
@@ -42,7 +42,7 @@ export class Hooks implements Observer {
     cacheLog.drain();
     cacheLog.reader = joined(observers, 'cacheEvents');
     const all = cacheLog.reader ? [...observers, cacheLog] : observers;
-    for (const name of NAMES) Object.assign(this, { [name]: joined(all, name) });
+    for (const name of HOOK_NAMES) Object.assign(this, { [name]: joined(all, name) });
     this.onlyLogsCaches =
       cacheLog.reader !== undefined && !observers.some((each) => 'cacheAccess' in each || 'cacheMiss' in each);
   }

@@ -1,6 +1,7 @@
 import { InputError } from '../../text/input-error.js';
 import { Listeners } from '../listeners.js';
 import type { ApbSlave, InterruptLines } from './apb-slave.js';
+import * as check from '../../text/arguments.js';
 
 const PIN_COUNT = 16;
 const LINES = 0xffff;
@@ -73,11 +74,11 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
       throw new InputError(`there is no GPIO pin ${pin}`, { hint: `use 0 to ${PIN_COUNT - 1}` });
     }
     const { outside } = this.state;
-    this.change({ outside: high ? outside | (1 << pin) : outside & ~(1 << pin) });
+    this.change({ outside: check.level(high, "drive's level") ? outside | (1 << pin) : outside & ~(1 << pin) });
   }
 
   onChange(listener: (pins: number) => void): () => void {
-    return this.listeners.add(listener);
+    return this.listeners.add(check.callback(listener, "onChange's listener"));
   }
 
   private change(registers: Partial<GpioState>): void {

@@ -104,7 +104,7 @@ export class Mec implements Device<Configuration> {
   }
 
   /** Section 3.5.1. */
-  private reset(cause: ResetCause): void {
+  reset(cause: ResetCause): void {
     const memcfg = Memcfg.PWR | (this.pins.wideProm ? Memcfg.P8 : 0);
     this.state = { mcr: RESET_MCR, memcfg, iocfg: 0, waits: -1, tcr: 0 };
     this.errors.reset(cause);

@@ -6,6 +6,7 @@ import type { Device } from '../device.js';
 import type { System } from '../system.js';
 import { refusal } from './definition.js';
 import type { DeviceDefinition, DeviceHandle } from './definition.js';
+import * as check from '../../text/arguments.js';
 
 /** The board's side of users' devices. */
 export interface Backplane {
@@ -62,11 +63,14 @@ export class AttachedDevice<S extends object> implements Device<AttachedState<S>
         return now();
       },
       clockHz: system.clock.hertz,
-      schedule: (event, cycles) => this.schedule(event, cycles),
-      cancel: (event) => this.alarmOf(event).cancel(),
-      setInterrupt: (asserted) => this.setInterrupt(asserted),
-      readWord: (address) => this.dma(address, false, 0),
-      writeWord: (address, value) => this.dma(address, true, value) !== undefined,
+      schedule: (event, cycles) =>
+        this.schedule(check.text(event, "schedule's event"), check.number(cycles, "schedule's cycles")),
+      cancel: (event) => this.alarmOf(check.text(event, "cancel's event")).cancel(),
+      setInterrupt: (asserted) => this.setInterrupt(check.level(asserted, "setInterrupt's level")),
+      readWord: (address) => this.dma(check.word(address, "readWord's address"), false, 0),
+      writeWord: (address, value) =>
+        this.dma(check.word(address, "writeWord's address"), true, check.word(value, "writeWord's value")) !==
+        undefined,
     };
   }
 
@@ -78,13 +82,17 @@ export class AttachedDevice<S extends object> implements Device<AttachedState<S>
   }
 
   read(transfer: Transfer): boolean {
-    const word = this.definition.read(this.handle, this.offsetOf(transfer.address));
-    transfer.word = (word ?? 0) | 0;
+    const word = this.definition.read?.(this.handle, this.offsetOf(transfer.address));
+    if (word !== undefined && !Number.isFinite(typeof word === 'boolean' ? 0 : check.numberIn(word))) {
+      check.refuse(word, `what the device ${quote(this.definition.name)} reads`, 'a number, or undefined');
+    }
+    transfer.word = Number(word ?? 0) | 0;
     return word !== undefined;
   }
 
   write({ address, size, word }: Transfer): boolean {
     const lanes = laneMask(address, size) >>> 0;
+    if (!this.definition.write) return false;
     return this.definition.write(this.handle, this.offsetOf(address), word >>> 0, lanes) !== false;
   }
 

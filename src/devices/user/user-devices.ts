@@ -3,6 +3,7 @@ import { quote } from '../../text/input-error.js';
 import type { System } from '../system.js';
 import { AttachedDevice } from './attached-device.js';
 import type { Backplane } from './attached-device.js';
+import { checkDefinition } from './check-definition.js';
 import { refusal } from './definition.js';
 import type { DeviceDefinition, DeviceHandle } from './definition.js';
 
@@ -18,6 +19,7 @@ export class UserDevices {
 
   add<S extends object>(definition: DeviceDefinition<S>): DeviceHandle<S> {
     const general = definition as unknown as DeviceDefinition;
+    checkDefinition(general);
     this.checkPlace(general);
     checkPlainData(general, definition.state, 'state', []);
     this.backplane.connect(general);

@@ -3,9 +3,11 @@ import { disjoint, rangeAt } from '../address-ranges.js';
 import type { AddressRange } from '../address-ranges.js';
 import { InputError } from '../../text/input-error.js';
 import { checkLimit } from '../../text/limits.js';
-import type { Section } from '../executables/program.js';
+import type { Section, SymbolTable } from '../executables/program.js';
 import { readCompilationFolders } from './compile-units.js';
 import { Cursor } from './cursor.js';
+import { linkedAtZero, readUnitsAtZero } from './dropped-code.js';
+import type { UnitAtZero } from './dropped-code.js';
 import type { FormValue } from './forms.js';
 import { pathOf, readLineHeader } from './line-header.js';
 import type { LineHeader, PathEntry } from './line-header.js';
@@ -31,6 +33,8 @@ export interface SourceLines {
 
 interface Sequence extends AddressRange {
   readonly ranges: readonly LineRange[];
+  /** The offset of the line program that it is from. */
+  readonly lineProgram: number;
 }
 
 class SequenceReader {
@@ -39,7 +43,7 @@ class SequenceReader {
   private pathCharacters = 0;
 
   /** Of several rows at one address, the last counts. Line 0 is code that belongs to no line. */
-  read(program: Cursor, header: LineHeader): Sequence[] {
+  read(program: Cursor, header: LineHeader, lineProgram: number): Sequence[] {
     const sequences: Sequence[] = [];
     const files = new Map<PathEntry, string>();
     let ranges: LineRange[] = [];
@@ -64,7 +68,7 @@ class SequenceReader {
       },
       endSequence(end) {
         close(end);
-        if (ranges.length > 0) sequences.push({ start: ranges[0].start, end, ranges });
+        if (ranges.length > 0) sequences.push({ start: ranges[0].start, end, ranges, lineProgram });
         [ranges, open] = [[], undefined];
       },
     });
@@ -80,23 +84,27 @@ class SequenceReader {
   }
 }
 
-/**
- * A linker leaves the rows of discarded functions in place and starts them at address 0, where a PROM may have real
- * code. The real sequence is taken to be the first one that ends before any other code begins.
- */
-function linkedRanges(sequences: readonly Sequence[], sections: ReadonlyMap<string, Section>): LineRange[] {
+/** Leaves out the rows of code that the linker dropped. `choose` picks the real one of the sequences at address 0. */
+function linkedRanges(
+  sequences: readonly Sequence[],
+  sections: ReadonlyMap<string, Section>,
+  choose: (atZero: readonly Sequence[]) => Sequence | undefined,
+): LineRange[] {
   const executable = [...sections.values()].filter((section) => section.executable);
   const code = disjoint(executable.map(({ address, bytes }) => ({ start: address, end: address + bytes.length })));
   const isInCode = ({ start, end }: AddressRange): boolean => end <= (rangeAt(code, start)?.end ?? -1);
 
   const placed = sequences.filter((sequence) => sequence.start > 0 && rangeAt(code, sequence.start));
   const lowest = placed.reduce((least, { start }) => Math.min(least, start), Infinity);
-  const atZero = sequences.find(({ start, end }) => start === 0 && end <= lowest);
+  const candidates = sequences.filter(
+    (sequence) => sequence.start === 0 && sequence.end <= lowest && isInCode(sequence),
+  );
+  const atZero = candidates.length > 0 ? choose(candidates) : undefined;
   return disjoint([...(atZero ? [atZero] : []), ...placed].flatMap(({ ranges }) => ranges.filter(isInCode)));
 }
 
 /** Never throws for bad debug information: it gives what could be read. */
-export function readSourceLines(sections: ReadonlyMap<string, Section>): SourceLines {
+export function readSourceLines(sections: ReadonlyMap<string, Section>, symbols?: SymbolTable): SourceLines {
   let problem: string | undefined;
   function attempt(read: () => void): void {
     try {
@@ -108,18 +116,26 @@ export function readSourceLines(sections: ReadonlyMap<string, Section>): SourceL
   }
 
   const units: Sequence[][] = [];
+  const unitsAtZero = new Map<number, UnitAtZero>();
+  let readAtZero: ((wanted: ReadonlySet<number>) => void) | undefined;
   attempt(() => {
     const debug = debugSections(sections);
+    readAtZero = (wanted) => attempt(() => readUnitsAtZero(debug, wanted, unitsAtZero));
     const folders = new Map<number, FormValue>();
     attempt(() => readCompilationFolders(debug, folders));
     const reader = new SequenceReader();
     const lines = new Cursor('.debug_line', debug.line);
     for (let count = 1; lines.remaining > 0; count++) {
-      const folder = folders.get(lines.offset);
+      const { offset } = lines;
+      const folder = folders.get(offset);
       const unit = lines.unit();
       checkLimit('sourceFiles', count);
-      if (unit.remaining > 0) attempt(() => units.push(reader.read(unit, readLineHeader(unit, debug, folder))));
+      if (unit.remaining > 0) attempt(() => units.push(reader.read(unit, readLineHeader(unit, debug, folder), offset)));
     }
   });
-  return { ranges: linkedRanges(units.flat(), sections), problem };
+  const ranges = linkedRanges(units.flat(), sections, (candidates) => {
+    readAtZero?.(new Set(candidates.map(({ lineProgram }) => lineProgram)));
+    return linkedAtZero(candidates, unitsAtZero, symbols);
+  });
+  return { ranges, problem };
 }

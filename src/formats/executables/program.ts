@@ -32,4 +32,11 @@ export interface Program {
   readonly symbols: SymbolTable;
   /** By name. Empty for a format that has none. */
   readonly sections: ReadonlyMap<string, Section>;
+  /** @internal If it was put together from several files: each of them. See `filesOf`. */
+  readonly files?: readonly Program[];
+}
+
+/** @internal The files that describe a program, whether they are loaded or only lend their symbols and source lines. */
+export function filesOf(program: Program): readonly Program[] {
+  return program.files ?? [program];
 }

@@ -5,6 +5,7 @@ import { hex } from '../../text/numbers.js';
 import { InputError } from '../../text/input-error.js';
 import { isIntelHex, readIntelHex } from './intel-hex.js';
 import { checkLimit } from '../../text/limits.js';
+import { filesOf } from './program.js';
 import type { Program } from './program.js';
 import { holdsNoRecord } from './record-file.js';
 import { checkSegmentLimits, firstConflict } from './segments.js';
@@ -117,5 +118,15 @@ export function combinePrograms(programs: readonly Program[]): Program {
     segments: [...zeros, ...filled].filter(({ size }) => size > 0),
     symbols: new SymbolTable(() => programs.flatMap(({ symbols }) => symbols.all)),
     sections: described.sections,
+    files: programs.flatMap(filesOf),
   };
+}
+
+/** The same program, with the symbols and source lines of files that are not loaded, such as one that a PROM unpacks. */
+export function withSymbols(program: Program, others: readonly Program[]): Program {
+  if (others.length === 0) return program;
+  const { name, entry, segments, sections } = program;
+  const all = [program, ...others];
+  const symbols = new SymbolTable(() => all.flatMap((file) => file.symbols.all));
+  return { name, entry, segments, sections, symbols, files: all.flatMap(filesOf) };
 }

@@ -1,5 +1,6 @@
 import { hex } from '../../text/numbers.js';
 import { printable } from '../../text/printable.js';
+import * as check from '../../text/arguments.js';
 
 export interface ProgramSymbol {
   readonly name: string;
@@ -19,12 +20,16 @@ function rank({ size, kind, global, name }: ProgramSymbol): number {
   return (size > 0 ? 8 : 0) + (kind === 'label' ? 0 : 4) + (global ? 2 : 0) + (name.startsWith('_') ? 0 : 1);
 }
 
+const checkSymbol = check.having<ProgramSymbol>('a symbol with a name and an address', 'name', 'address');
+
 /** A program's symbols. Most runs never look at them, so they are read and indexed on first use. */
 export class SymbolTable {
   private byAddress: ProgramSymbol[] | undefined;
   private byName: Map<string, ProgramSymbol> | undefined;
 
-  constructor(private source: readonly ProgramSymbol[] | (() => readonly ProgramSymbol[]) = []) {}
+  constructor(private source: readonly ProgramSymbol[] | (() => readonly ProgramSymbol[]) = []) {
+    if (typeof source !== 'function') this.source = check.listOf(checkSymbol)(source, 'the symbols');
+  }
 
   /** In the file's order. */
   get all(): readonly ProgramSymbol[] {
@@ -53,13 +58,13 @@ export class SymbolTable {
         if (symbol.global || !this.byName.has(symbol.name)) this.byName.set(symbol.name, symbol);
       }
     }
-    return this.byName.get(name);
+    return this.byName.get(check.text(name, "a symbol's name"));
   }
 
   /** The function, object or label that holds the address. */
   at(address: number): ProgramSymbol | undefined {
     const { places } = this;
-    const wanted = address >>> 0;
+    const wanted = check.word(address, 'the address');
     let low = 0;
     for (let high = places.length; low < high;) {
       const middle = (low + high) >>> 1;

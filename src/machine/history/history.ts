@@ -9,6 +9,9 @@ import { Timeline } from './timeline.js';
 import type { Moment } from './timeline.js';
 import { StopPoints } from './stop-points.js';
 import type { WatchKind, WatchpointStop } from './stop-points.js';
+import * as check from '../../text/arguments.js';
+import { checkMachine, checkRunLimits } from '../arguments.js';
+import type { Address } from '../parts.js';
 
 export interface HistoryOptions {
   /** For checkpoints, beyond one copy of the memory that was in use at the start. Default: 256 MiB. */
@@ -34,6 +37,9 @@ const STRIDE = 8;
 /** `step` gives up on a machine that sleeps through this many alarms. */
 const MOST_NAPS = 100_000;
 
+const checkOptions = check.options<HistoryOptions>({ memoryBytes: check.amount, interval: check.amount });
+const checkWatchKind = check.oneOf<WatchKind>(['read', 'write', 'access']);
+
 /** A machine's past from now on, in bounded memory. Run the machine through it, and it can run backwards too. */
 export class History {
   private readonly memoryBytes: number;
@@ -49,8 +55,13 @@ export class History {
 
   constructor(
     readonly machine: Machine,
-    { memoryBytes = DEFAULT_MEMORY_BYTES, interval = DEFAULT_INTERVAL }: HistoryOptions = {},
+    options?: HistoryOptions,
   ) {
+    checkMachine(machine, "History's machine");
+    const { memoryBytes = DEFAULT_MEMORY_BYTES, interval = DEFAULT_INTERVAL } = checkOptions(
+      options,
+      "History's options",
+    );
     this.memoryBytes = memoryBytes;
     this.interval = Math.max(interval, 1);
     this.points = new StopPoints(machine);
@@ -78,21 +89,26 @@ export class History {
    * Makes runs in both directions stop at an address. The machine's own breakpoints do so too, but for one case: a
    * change to the PC that leads there. Returns a function that removes the breakpoint.
    */
-  breakAt(address: number): () => void {
-    return this.points.breakAt(address >>> 0);
+  breakAt(address: Address): () => void {
+    return this.points.breakAt(this.machine.addressOf(address, "breakAt's address"));
   }
 
   /** Makes runs in both directions stop at accesses to a range. Returns a function that ends this. */
-  watch(address: number, length: number, kind: WatchKind = 'write'): () => void {
-    return this.points.watch(address >>> 0, length, kind);
+  watch(address: Address, length: number, kind: WatchKind = 'write'): () => void {
+    return this.points.watch(
+      this.machine.addressOf(address, "watch's address"),
+      length,
+      checkWatchKind(kind, "watch's kind"),
+    );
   }
 
   /** As `Machine.run`. Where the machine has been before, console input and changes happen again as they did. */
-  run({ untilCycle = Infinity, untilInstruction = Infinity }: RunLimits = {}): ForwardStop {
+  run(limits?: RunLimits): ForwardStop {
     const { machine } = this;
+    const { untilCycle, untilInstruction, untilAsleep } = checkRunLimits(limits, machine.clock.hertz);
     this.placeInput();
     for (;;) {
-      const stop = this.runStretch(untilCycle, untilInstruction);
+      const stop = this.runStretch(untilCycle, untilInstruction, untilAsleep);
       if (stop.reason !== 'limit' || machine.cycles >= untilCycle || machine.instructions >= untilInstruction) {
         return stop;
       }
@@ -131,15 +147,16 @@ export class History {
   runBack(mostInstructions = Infinity): BackwardStop {
     const { machine } = this;
     this.placeInput();
-    const goal = machine.instructions - mostInstructions;
+    const goal = machine.instructions - check.amount(mostInstructions, "runBack's count");
     for (let reach = SHORT_WAY; ; reach *= STRIDE) {
       const stop = this.searchBack(Math.max(Math.min(reach, machine.instructions - goal), SHORT_WAY));
       if (stop.reason !== 'limit' || machine.instructions <= goal + SHORT_WAY) return stop;
     }
   }
 
-  /** Moves to the first place at or after `cycle`, in either direction and past any breakpoints. */
-  goTo(cycle: number): void {
+  /** Moves to the first place at or after a cycle, in either direction and past any breakpoints. */
+  goTo(place: number): void {
+    const cycle = check.number(place, "goTo's cycle");
     const { machine } = this;
     this.placeInput();
     const { checkpoint } = this.timeline.at(cycle);
@@ -176,7 +193,7 @@ export class History {
   }
 
   /** Runs no further than the next edit, checkpoint or the end of the replay. */
-  private runStretch(untilCycle: number, untilInstruction: number): ForwardStop {
+  private runStretch(untilCycle: number, untilInstruction: number, untilAsleep = false): ForwardStop {
     const { machine } = this;
     const edit = this.timeline.editAfter(machine.cycles)?.checkpoint;
     this.isRunningAgain = machine.cycles < this.present;
@@ -186,6 +203,7 @@ export class History {
       stop = machine.run({
         untilCycle: Math.min(untilCycle, edit?.cycles ?? (this.isRunningAgain ? this.present : Infinity)),
         untilInstruction: Math.min(untilInstruction, this.nextCheckpoint()),
+        untilAsleep: untilAsleep && !this.isRunningAgain && edit === undefined,
       });
     } finally {
       this.isRunningAgain = false;

@@ -5,10 +5,11 @@ import { readSourceLines } from '../../formats/dwarf/source-lines.js';
 import type { LineRange, SourceLine, SourceLines } from '../../formats/dwarf/source-lines.js';
 import { hex } from '../../text/numbers.js';
 import { printable } from '../../text/printable.js';
-import { SymbolTable } from '../../formats/executables/program.js';
+import { SymbolTable, filesOf } from '../../formats/executables/program.js';
 import type { Program, ProgramSymbol } from '../../formats/executables/program.js';
 import type { AssembledProgram } from '../../assembler/assemble.js';
 import type { Machine } from '../../machine/machine.js';
+import { checkMachine } from '../../machine/arguments.js';
 
 export type { SourceLine };
 
@@ -40,17 +41,23 @@ function isAssembled(program: Program): program is AssembledProgram {
 }
 
 function sourceLinesOf(program: Program): SourceLines {
-  if (!isAssembled(program)) return readSourceLines(program.sections);
+  if (!isAssembled(program)) return readSourceLines(program.sections, program.symbols);
   const file = program.name;
   const ranges = [...program.lines].map(([start, line]) => ({ start, end: start + 4, file, line, openingFile: file }));
   return { ranges: disjoint(ranges) };
 }
 
 /** A symbol without a size reaches to the next one, but not beyond its section: `_end` does not own the heap. */
-function symbolRangesOf({ symbols, sections, segments }: Program): SymbolRange[] {
-  const loaded = [...sections.values()].filter(({ address, executable }) => address !== 0 || executable);
+function symbolRangesOf(program: Program): SymbolRange[] {
+  const { symbols } = program;
   const parts = disjoint(
-    (loaded.length > 0 ? loaded : segments).map(({ address, size }) => ({ start: address, end: address + size })),
+    filesOf(program).flatMap(({ sections, segments }) => {
+      const loaded = [...sections.values()].filter(({ address, executable }) => address !== 0 || executable);
+      return (loaded.length > 0 ? loaded : segments).map(({ address, size }) => ({
+        start: address,
+        end: address + size,
+      }));
+    }),
   );
   const uses = new Map<string, number>();
   for (const { name } of symbols.places) uses.set(name, (uses.get(name) ?? 0) + 1);
@@ -71,14 +78,16 @@ export class ProgramMap {
   readonly warning: string | undefined;
 
   constructor(readonly program = NO_PROGRAM) {
-    const { ranges, problem } = sourceLinesOf(program);
+    const files = filesOf(program).map((file) => ({ name: file.name, ...sourceLinesOf(file) }));
+    const ranges = files.length === 1 ? files[0].ranges : disjoint(files.flatMap((file) => file.ranges));
+    const { name, problem } = files.find((file) => file.problem !== undefined) ?? files[0];
     this.symbols = symbolRangesOf(program);
     this.lines = ranges;
 
     const fallback = this.symbols.length > 0 ? 'symbols' : 'addresses';
     if (problem !== undefined) {
       const lost = ranges.length > 0 ? 'some source lines may be missing' : `${fallback} stand in for source lines`;
-      this.warning = printable(`${program.name}: its debug information is unreadable (${problem}), so ${lost}`);
+      this.warning = printable(`${name}: its debug information is unreadable (${problem}), so ${lost}`);
     } else if (ranges.length === 0) {
       const advice = `so ${fallback} stand in for source lines; use an ELF file built with -g`;
       this.warning = printable(`${program.name}: it has no DWARF debug information, ${advice}`);
@@ -119,7 +128,7 @@ const maps = new WeakMap<Program, ProgramMap>();
 
 /** The map of the machine's program. All tools share it, so its warning is given once. */
 export function programMapOf(machine: Machine): ProgramMap {
-  const program = machine.program ?? NO_PROGRAM;
+  const program = checkMachine(machine, 'the machine').program ?? NO_PROGRAM;
   let map = maps.get(program);
   if (map === undefined) {
     maps.set(program, (map = new ProgramMap(program)));

@@ -5,6 +5,7 @@ import { MONITOR_COMMANDS } from './monitor.js';
 import type { MonitorCommand } from './monitor.js';
 import { DebugTarget } from './target.js';
 import type { GdbHost } from './target.js';
+import * as check from '../../text/arguments.js';
 
 /** @internal */
 export interface GdbServerOptions extends GdbHost {
@@ -32,13 +33,19 @@ export class GdbServer {
   /** @internal */
   constructor(history: History, options: GdbServerOptions);
   constructor(history: History, options: GdbServerOptions = {}) {
+    check.having<History>('a History, as in new History(machine)', 'stepBack')(history, "GdbServer's argument");
     this.target = new DebugTarget(history, options);
     this.commands = [...MONITOR_COMMANDS, ...(options.commands ?? [])];
     this.ended = new Promise((resolve, reject) => ([this.end, this.fail] = [resolve, reject]));
   }
 
   connect(send: (bytes: Uint8Array) => void): GdbLink {
+    check.callback(send, "connect's argument");
     const { target, commands, end, fail } = this;
-    return new Connection(target, { commands, send, end, fail });
+    const connection = new Connection(target, { commands, send, end, fail });
+    return {
+      receive: (bytes) => connection.receive(check.bytesOrText(bytes, "receive's data")),
+      close: () => connection.close(),
+    };
   }
 }

@@ -15,6 +15,8 @@ import { Driver, PARITY_SLOTS } from './driver.js';
 import type { PinCycle } from './driver.js';
 import { StepObserver } from './steps.js';
 import type { Step } from './steps.js';
+import * as check from '../../text/arguments.js';
+import { checkMachine } from '../../machine/arguments.js';
 
 export interface PinRecorderOptions {
   /** The recording starts here, or a little earlier, at a point where the FPU is at rest. The default is now. */
@@ -57,6 +59,11 @@ function restingCycle(step: Step): number | undefined {
   return waitsItOut && fpu[FpuSlot.Mode - Slot.F] === FpuMode.Execution ? start + fpuStallCycles : undefined;
 }
 
+const checkOptions = check.options<PinRecorderOptions>(
+  { from: check.number, to: check.number, onStart: check.callback, onCycle: check.callback },
+  'onCycle',
+);
+
 /** Keeps the machine in the interpreter from its making until `finish`, or until the last cycle is recorded. */
 export class PinRecorder {
   /** The recording was cut short by a reset of the machine. */
@@ -72,7 +79,8 @@ export class PinRecorder {
     private readonly machine: Machine,
     private readonly options: PinRecorderOptions,
   ) {
-    checkRecordable(machine);
+    checkRecordable(checkMachine(machine, "PinRecorder's machine"));
+    this.options = checkOptions(options, "PinRecorder's options");
     this.observer = new StepObserver(machine, (step) => this.take(step));
     const reset = (): void => {
       this.wasReset = true;
@@ -145,6 +153,7 @@ export class PinRecorder {
       mode: MODE_NAMES[core.mode],
     };
     const chip = new Tsc692e({ cycles: this.machine.fpu.cycles, state });
+    chip.checksInputs = false;
     for (const slot of PARITY_SLOTS) chip.core.slots[slot] = core.slots[slot];
     onStart?.(state);
     const driver = new Driver(chip, restingCycle(step) ?? step.start, to, onCycle);

@@ -87,8 +87,10 @@ class Replay {
   ) {
     const tied = tiedInputs(options);
     this.chip = new Tsc692e({ cycles: options.cycles ?? start?.cycles, state: start?.state });
+    this.chip.checksInputs = false;
     if (!start) {
       this.primedTwin = new Tsc692e({ cycles: options.cycles });
+      this.primedTwin.checksInputs = false;
       this.primedTwin.pipeline.unit.primed = true;
     }
     this.inputs = COLUMNS.filter((each) => each.input && each !== CLK && layout.includes(each) && !tied.has(each));

@@ -18,6 +18,8 @@ import { Pipeline } from './pipeline.js';
 import { CONTROL_OUTPUTS, DATA_OUTPUTS, idleInputs } from './signals.js';
 import type { Inputs, Outputs } from './signals.js';
 import { Tap, TapInstruction, fromBits, toBits } from './tap.js';
+import * as check from '../../text/arguments.js';
+import { CHIP_OPTIONS, checkInputs } from './arguments.js';
 
 /** RESET is ignored until it has been seen at this many edges in a row, and has done all its work at this many. */
 export const RESET_FILTER_CYCLES = 2;
@@ -55,6 +57,8 @@ export class Tsc692e implements ChipState {
   readonly pipeline: Pipeline;
   /** @internal The two rails that carry RESET disagree. */
   resetRailsDisagree = false;
+  /** @internal Our own drivers turn this off, since they give millions of cycles and only levels that are sound. */
+  checksInputs = true;
 
   private readonly tap: Tap;
   private cells = heldByCells(BOUNDARY_CELLS.map(() => 0));
@@ -65,7 +69,8 @@ export class Tsc692e implements ChipState {
   /** CMODE as it was latched. Until the first edge it follows the pin. */
   private checker: boolean | undefined;
 
-  constructor({ cycles = 'typical', state }: Tsc692eOptions = {}) {
+  constructor(options?: Tsc692eOptions) {
+    const { cycles = 'typical', state } = check.options<Tsc692eOptions>(CHIP_OPTIONS)(options, "the chip's options");
     const { slots } = this.core;
     this.pipeline = new Pipeline(this.core, cycles);
     this.core.reset();
@@ -107,12 +112,14 @@ export class Tsc692e implements ChipState {
 
   /** CLK falls, in the middle of a cycle. */
   fallingEdge(): void {
+    if (this.checksInputs) checkInputs(this.inputs, 'inputs');
     this.inputs.CLK = 0;
     if (!this.underIntest) this.logicFalls(this.inputs);
   }
 
   /** CLK rises, which ends a cycle. */
   risingEdge(): void {
+    if (this.checksInputs) checkInputs(this.inputs, 'inputs');
     this.inputs.CLK = 1;
     if (!this.underIntest) this.logicRises(this.inputs);
   }
@@ -126,7 +133,8 @@ export class Tsc692e implements ChipState {
   }
 
   /** Sets TCLK. The TAP works whatever CLK, RESET and HALT do. */
-  setTestClock(level: number): void {
+  setTestClock(high: number): void {
+    const level = Number(check.level(high, "setTestClock's level"));
     const { inputs, tap } = this;
     if (level !== inputs.TCLK) {
       inputs.TCLK = level;
@@ -138,7 +146,10 @@ export class Tsc692e implements ChipState {
 
   /** Everything that an upset can strike. */
   latches(): Latch[] {
-    return chipLatches(this);
+    return chipLatches(this).map((latch) => {
+      const checkBit = check.integer(0, latch.width + latch.checkBits - 1);
+      return { ...latch, flip: (bit) => latch.flip(checkBit(bit, `the bit of ${latch.name}`)) };
+    });
   }
 
   private get isChecker(): boolean {

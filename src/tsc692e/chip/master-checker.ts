@@ -1,9 +1,10 @@
 /** A master TSC692E with its checkers, wired pin to pin (manual, 4.3 and Figure 21). */
-import { InputError } from '../../text/input-error.js';
 import { Tsc692e } from './chip.js';
 import type { Tsc692eOptions } from './chip.js';
-import { CONTROL_OUTPUTS, DATA_OUTPUTS, idleInputs } from './signals.js';
+import { CONTROL_OUTPUTS, DATA_OUTPUTS, SIGNALS, idleInputs } from './signals.js';
 import type { Inputs, Outputs } from './signals.js';
+import * as check from '../../text/arguments.js';
+import { CHIP_OPTIONS } from './arguments.js';
 
 const SHARED_OUTPUTS = [...CONTROL_OUTPUTS, ...DATA_OUTPUTS];
 
@@ -17,6 +18,12 @@ export interface MasterCheckerOptions extends Tsc692eOptions {
   readonly checkers?: number;
 }
 
+const MOST_CHECKERS = 1000;
+const checkOptions = check.options<MasterCheckerOptions>({
+  ...CHIP_OPTIONS,
+  checkers: check.integer(0, MOST_CHECKERS),
+});
+
 export class MasterChecker {
   readonly chips: readonly Tsc692e[];
   /** Goes to every chip, but for CMODE, which `master` sets. */
@@ -25,8 +32,8 @@ export class MasterChecker {
   master = 0;
   private readonly shorts: { readonly name: SharedOutput; readonly mask: number; readonly level: number }[] = [];
 
-  constructor({ checkers = 1, ...options }: MasterCheckerOptions = {}) {
-    if (!Number.isInteger(checkers) || checkers < 0) throw new InputError(`there cannot be ${checkers} checkers`);
+  constructor(given?: MasterCheckerOptions) {
+    const { checkers = 1, ...options } = checkOptions(given, "MasterChecker's options");
     this.chips = Array.from({ length: 1 + checkers }, () => new Tsc692e(options));
     this.connect();
   }
@@ -46,7 +53,10 @@ export class MasterChecker {
 
   /** Shorts an output pin, or one bit of a bus, to a level. */
   stick(name: SharedOutput, level: 0 | 1, bit = 0): void {
-    this.shorts.push({ name, mask: 1 << bit, level });
+    check.oneOf(SHARED_OUTPUTS)(name, "stick's pin");
+    const width = SIGNALS.find((signal) => signal.name === name)?.width ?? 1;
+    const mask = 1 << check.integer(0, width - 1)(bit, `the bit of ${name}`);
+    this.shorts.push({ name, mask, level: Number(check.boolean(level, "stick's level")) });
   }
 
   /** Removes every short. */

@@ -12,6 +12,7 @@ import type { AccessSite } from './cache-record.js';
 import { AccessCounts } from './access-counts.js';
 import type { CacheCounts } from './access-counts.js';
 import type { MissTimeline } from './timeline.js';
+import { checkMachine } from '../../../machine/arguments.js';
 
 export interface NamedCacheCounts extends CacheCounts {
   /** Memory without a symbol is named by its address, in square brackets. */
@@ -71,7 +72,7 @@ export class CacheAnalyser {
 
   /** Throws InputError on the ERC32, and with fast timing. */
   constructor(private readonly machine: Machine) {
-    const caches = modelledCaches(machine);
+    const caches = modelledCaches(checkMachine(machine, "CacheAnalyser's machine"));
     this.map = programMapOf(machine);
     this.owners = new Owners(this.map);
     this.observer = new CacheObserver(machine, caches, this.owners);

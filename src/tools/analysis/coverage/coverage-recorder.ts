@@ -9,6 +9,8 @@ import type { ProgramMap, SourceLine } from '../program-map.js';
 import { Code, isConditionalBranch } from './code.js';
 import { SourceCoverage } from './lcov.js';
 import type { CoverageRatio } from './lcov.js';
+import * as check from '../../../text/arguments.js';
+import { checkMachine } from '../../../machine/arguments.js';
 
 export interface InstructionCoverage {
   readonly address: number;
@@ -45,6 +47,7 @@ export class CoverageRecorder {
   private readonly counts: InstructionTable<Counts>;
 
   constructor(private readonly machine: Machine) {
+    checkMachine(machine, "CoverageRecorder's machine");
     const counts = new InstructionTable((pc) => new Counts(pc, machine.bus.bankAt(pc)?.read(pc) ?? 0));
     this.counts = counts;
     this.detach = machine.observe({
@@ -114,6 +117,7 @@ export class CoverageRecorder {
 
   /** Coverage of the object code: the source file is `listing`, a disassembly, which is to be saved at `path`. */
   byInstruction(path: string): { coverage: SourceCoverage; listing: string } {
+    check.text(path, "byInstruction's path");
     this.checkListingSize();
     collectCounts(this.machine);
     const { map } = this;

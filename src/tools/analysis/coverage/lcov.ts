@@ -3,6 +3,7 @@ import { InputError, quote } from '../../../text/input-error.js';
 import { checkLimit } from '../../../text/limits.js';
 import { printable } from '../../../text/printable.js';
 import { textLines } from '../../../text/decoding.js';
+import * as check from '../../../text/arguments.js';
 
 export interface CoverageRatio {
   readonly hit: number;
@@ -119,13 +120,15 @@ export class SourceCoverage {
 
   /** Adds the counts of an LCOV file, given whole or in chunks. If it throws InputError, some may have been added. */
   addLcov(source: Uint8Array | Iterable<Uint8Array>, name?: string): void {
+    const contents = check.contents(source, "addLcov's source");
+    check.optional(check.text)(name, "addLcov's name");
     let file: FileCoverage | undefined;
     let [line, sawFile] = [0, false];
     const refuse = (problem: string): never => {
       throw new InputError(problem, { file: name, line: line || undefined, hint: HINT });
     };
 
-    for (const untrimmed of textLines(source, name)) {
+    for (const untrimmed of textLines(contents, name)) {
       line++;
       const text = untrimmed.trim();
       const [, record = '', rest = ''] = /^([A-Z]+):(.*)$/.exec(text) ?? [];

@@ -87,7 +87,7 @@ export class Profiler {
 
   constructor(machine: Machine) {
     this.map = programMapOf(machine);
-    this.tracker = new CallTracker(machine.cpu, new Routines(this.map));
+    this.tracker = new CallTracker(machine.iu, new Routines(this.map));
     this.stopObserving = machine.observe(this.tracker);
   }
 

@@ -72,7 +72,7 @@ class Surveyor implements Observer {
     private readonly machine: Machine,
     private readonly accesses: AccessIndex,
   ) {
-    this.cpu = machine.cpu;
+    this.cpu = machine.iu;
     this.caches = machine.caches?.holdsContents ? machine.caches : undefined;
   }
 

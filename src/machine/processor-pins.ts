@@ -1,0 +1,27 @@
+import type { Caches } from '../core/cache/control.js';
+import type { Cpu } from '../core/iu/cpu.js';
+import type { Processor } from '../devices/system.js';
+
+/** The processor as the board sees it. */
+export function processorPins(cpu: Cpu, caches: Caches | undefined, badDataParity: () => void): Processor {
+  return {
+    setInterruptLevel: (level) => cpu.setInterruptLevel(level),
+    powerDown: () => cpu.powerDown(),
+    get psr() {
+      return cpu.psr;
+    },
+    set psr(value) {
+      cpu.psr = value;
+    },
+    get wim() {
+      return cpu.wim;
+    },
+    set wim(value) {
+      cpu.wim = value;
+    },
+    setRegister: (register, value) => cpu.setRegister(register, value),
+    setCacheControl: (value) => void (caches && (caches.control = value)),
+    snoop: (address) => caches?.snoop(address),
+    badDataParity,
+  };
+}
