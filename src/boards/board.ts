@@ -9,7 +9,7 @@ import type { System } from '../devices/system.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Program } from '../formats/executables/program.js';
 import type { BankPlan } from '../memory/bank.js';
-import type { BusError } from '../memory/bus.js';
+import type { BusError } from '../memory/controller.js';
 import type { BoardOptions } from './options.js';
 
 export type { Processor, System } from '../devices/system.js';
@@ -50,7 +50,7 @@ export interface Chip {
   /** Undefined where there are none. The FPU's personality goes by `name`. */
   readonly caches: CacheModel | undefined;
   readonly defaultClockHz: number;
-  /** RAM, then PROM, then any others. Throws InputError for options that the chip cannot have. */
+  /** All memory, with the main RAM first. Throws InputError for options that the chip cannot have. */
   banks(options: BoardOptions): readonly BankPlan[];
   /** Builds the devices, in their power-on state. */
   wire(system: System, options: BoardOptions): Board;

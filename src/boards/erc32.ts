@@ -47,9 +47,9 @@ export const ERC32: Chip = {
       throw new InputError('watchdog-clock is too fast for the MEC', { hint: 'use at most a third of the clock rate' });
     }
     return [
-      { name: 'ram', start: Area.Ram, size: options.ramSize ?? MEMORY_BYTES },
-      { name: 'prom', start: Area.Prom, size: options.promSize ?? MEMORY_BYTES },
-      { name: 'exchange', start: Area.Exchange, size: Area.Registers - Area.Exchange },
+      { name: 'ram', kind: 'ram', start: Area.Ram, size: options.ramSize ?? MEMORY_BYTES },
+      { name: 'prom', kind: 'prom', start: Area.Prom, size: options.promSize ?? MEMORY_BYTES },
+      { name: 'exchange', kind: 'ram', start: Area.Exchange, size: Area.Registers - Area.Exchange },
     ];
   },
   wire,
@@ -84,7 +84,8 @@ function wire(system: System, options: BoardOptions): Board {
 }
 
 function actAsLoader(system: System, mec: Mec, options: BoardOptions, program: Program): void {
-  const { ram, prom } = system.bus;
+  const { ram } = system.bus;
+  const prom = system.bus.bankNamed('prom');
   const { ramReadWaits: ramRead = 0, ramWriteWaits: ramWrite = 0, edac = true } = options;
   const { promReadWaits: promRead = 0, promWriteWaits: promWrite = 0 } = options;
   const sizes = (Math.log2(ram.size / SMALLEST_RAM) << 10) | (Math.log2(prom.size / SMALLEST_PROM) << 18);
@@ -99,7 +100,7 @@ function actAsLoader(system: System, mec: Mec, options: BoardOptions, program: P
 
   const clockSpeed = options.rtemsClock === false ? undefined : findClockSpeed(system, program);
   if (clockSpeed !== undefined) ram.write(clockSpeed, 4, wholeMegahertz(system));
-  prepareProcessor(system);
+  prepareProcessor(system, ram);
 }
 
 /** RTEMS keeps the clock rate in the vector of trap 0x7E, which cannot occur. It is linked as 10 and three zeros. */

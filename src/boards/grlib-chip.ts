@@ -1,18 +1,17 @@
 import type { CacheModel } from '../core/cache/model.js';
 import type { CpuModel } from '../core/iu/model.js';
-import { Ahbstat } from '../devices/grlib/ahbstat.js';
 import { AmbaBus } from '../devices/grlib/amba-bus.js';
 import { Apbuart, LARGEST_UART_SCALER, UartControl, UartRegister } from '../devices/grlib/apbuart.js';
-import { ClockGate } from '../devices/grlib/clock-gate.js';
 import { Ftmctrl, FtmctrlRegister, Mcfg1, Mcfg2, Mcfg3, MemoryArea, Width } from '../devices/grlib/ftmctrl.js';
 import { Gptimer, GptimerRegister, TimerControl, timerOffset, TimerRegister } from '../devices/grlib/gptimer.js';
-import type { GptimerModel } from '../devices/grlib/gptimer.js';
 import { Grgpio } from '../devices/grlib/grgpio.js';
 import { Irqmp } from '../devices/grlib/irqmp.js';
-import { APB_BYTES, APB_START, DeviceId } from '../devices/grlib/plug-and-play.js';
-import type { Core } from '../devices/grlib/plug-and-play.js';
-import { PAGE_BYTES } from '../memory/bank.js';
+import type { Program } from '../formats/executables/program.js';
+import type { BankPlan } from '../memory/bank.js';
+import { PAGE_BYTES } from '../memory/pages.js';
+import { InputError } from '../text/input-error.js';
 import type { Board, BoardOptions, Chip, ChipName, System } from './board.js';
+import type { GrlibUnit } from './grlib-units.js';
 import { prepareProcessor, wholeMegahertz } from './loader.js';
 import { checkOptions, ON_OR_OFF } from './option-rules.js';
 import type { OptionRules } from './option-rules.js';
@@ -27,8 +26,10 @@ export interface GrlibDesign {
   readonly edacByDefault: boolean;
   /** The word at 0xFFFFFFF0. */
   readonly buildId: number;
-  readonly cores: readonly Core[];
-  readonly timer: Omit<GptimerModel, 'firstInterrupt'>;
+  /** Everything on its buses. Devices are built, and reset, in this order. */
+  readonly units: readonly GrlibUnit[];
+  /** The options that it has besides those of every GRLIB chip. */
+  readonly options?: OptionRules;
   /** What the loader writes to the cache control register. */
   readonly cacheControl: number;
 }
@@ -37,38 +38,14 @@ const MiB = 2 ** 20;
 const CONSOLE_BAUD = 115200;
 const SMALLEST_BANK = 8 * 1024;
 const LARGEST_BANK_FIELD = 15;
-
-/** The units that are the same in each design. */
-export const COMMON_CORES: readonly Core[] = [
-  {
-    device: DeviceId.Ftmctrl,
-    version: 1,
-    slave: 0,
-    apb: 0,
-    windows: [
-      { start: MemoryArea.Prom, size: MemoryArea.Io - MemoryArea.Prom, cacheable: true },
-      { start: MemoryArea.Io, size: MemoryArea.Ram - MemoryArea.Io },
-      { start: MemoryArea.Ram, size: MemoryArea.End - MemoryArea.Ram, cacheable: true },
-    ],
-  },
-  { device: DeviceId.ApbBridge, slave: 1, windows: [{ start: APB_START, size: APB_BYTES }] },
-  { device: DeviceId.Irqmp, version: 3, apb: 2 },
-  { device: DeviceId.Grgpio, apb: 9 },
-  { device: DeviceId.Ahbstat, irq: 1, apb: 15 },
-  {
-    device: DeviceId.Dsu3,
-    version: 1,
-    slave: 2,
-    windows: [{ start: 0x90000000, size: 256 * MiB }],
-    missing: 'the debug support unit',
-  },
-];
+const SMALLEST_SDRAM_BANK = 4 * MiB;
 
 const RULES: OptionRules = {
   clockHz: { min: 1e6, max: 1e9 },
   ramSize: { min: SMALLEST_BANK, max: 512 * MiB, step: PAGE_BYTES },
   promSize: { min: SMALLEST_BANK, max: 256 * MiB, step: PAGE_BYTES },
   ramStart: [MemoryArea.Ram, MemoryArea.Sdram],
+  sdramSize: { min: SMALLEST_BANK, max: 512 * MiB, step: PAGE_BYTES },
   ramReadWaits: { min: 0, max: 3 },
   ramWriteWaits: { min: 0, max: 3 },
   promReadWaits: { min: 0, max: 15 },
@@ -81,7 +58,7 @@ const RULES: OptionRules = {
 
 export function grlibChip(design: GrlibDesign): Chip {
   const { name, cpu, caches, defaultClockHz } = design;
-  const rules = design.timer.watchdogCount === undefined ? RULES : { ...RULES, watchdogResets: ON_OR_OFF };
+  const rules = { ...RULES, ...design.options };
   return {
     name,
     cpu,
@@ -89,67 +66,39 @@ export function grlibChip(design: GrlibDesign): Chip {
     defaultClockHz,
     banks(options) {
       checkOptions(name, options, rules);
-      return [
-        { name: 'ram', start: options.ramStart ?? MemoryArea.Ram, size: options.ramSize ?? 64 * MiB },
-        { name: 'prom', start: MemoryArea.Prom, size: options.promSize ?? 16 * MiB },
-      ];
+      return banksOf(options);
     },
-    wire: (system, options) => wire(design, system, options),
+    wire: (system, options) => wire(design, system, { ...options, edac: options.edac ?? design.edacByDefault }),
   };
 }
 
-interface Units {
-  readonly ftmctrl: Ftmctrl;
-  readonly gptimer: Gptimer;
-  readonly apbuart: Apbuart;
-  readonly amba: AmbaBus;
+function banksOf(options: BoardOptions): BankPlan[] {
+  const { ramStart = MemoryArea.Ram, ramSize = 64 * MiB, promSize = 16 * MiB, sdramSize } = options;
+  const banks: BankPlan[] = [
+    { name: 'ram', kind: 'ram', start: ramStart, size: ramSize },
+    { name: 'prom', kind: 'prom', start: MemoryArea.Prom, size: promSize },
+  ];
+  if (sdramSize === undefined) return banks;
+  if (ramStart === MemoryArea.Sdram) {
+    const hint = 'leave out ram-start for two RAMs, or sdram-size for one';
+    throw new InputError('ram-start and sdram-size both put a RAM at 0x60000000', { hint });
+  }
+  return [...banks, { name: 'sdram', kind: 'ram', start: MemoryArea.Sdram, size: sdramSize }];
 }
 
 function wire(design: GrlibDesign, system: System, options: BoardOptions): Board {
-  const { cores, buildId } = design;
-  const irqOf = (device: DeviceId): number => cores.find((core) => core.device === device)?.irq ?? 0;
-  const straps = {
-    width: Math.log2((options.promWidth ?? 32) / 8) as Width,
-    edac: options.edac ?? design.edacByDefault,
-  };
-
-  const irqmp = new Irqmp(system.processor);
-  const ftmctrl = new Ftmctrl(system.bus, straps);
-  const ahbstat = new Ahbstat(irqmp, irqOf(DeviceId.Ahbstat));
-  const apbuart = new Apbuart(system, irqmp, irqOf(DeviceId.Apbuart), options.uartMode ?? 'lossless');
-  const grgpio = new Grgpio(irqmp, straps.width | (Number(straps.edac) << 2));
-  const timerModel = { ...design.timer, firstInterrupt: irqOf(DeviceId.Gptimer) };
-  const gptimer = new Gptimer(system.clock, irqmp, timerModel, () => {
-    if (options.watchdogResets === false) return;
-    system.warn('the watchdog reset the board');
-    reset();
-    system.resetProcessor();
-  });
-  irqmp.beforeClear = (lines) => gptimer.rearm(lines);
-  const slaves = {
-    [DeviceId.Irqmp]: irqmp,
-    [DeviceId.Ftmctrl]: ftmctrl,
-    [DeviceId.Ahbstat]: ahbstat,
-    [DeviceId.Apbuart]: apbuart,
-    [DeviceId.Grgpio]: grgpio,
-    [DeviceId.Gptimer]: gptimer,
-    [DeviceId.ClockGate]: new ClockGate(),
-  };
-  const amba = new AmbaBus(system, { cores, buildId, slaves, memoryController: ftmctrl, ahbstat, interrupts: irqmp });
+  const amba = new AmbaBus(system, design.units, design.buildId, options);
   system.bus.controller = amba;
-  const reset = (): void => {
-    for (const unit of [...Object.values(slaves), amba.userDevices]) unit.reset();
-  };
-
-  const parts = [...Object.values(slaves), ftmctrl.edac];
+  const [irqmp, ftmctrl] = [amba.find(Irqmp), amba.find(Ftmctrl)];
+  const devices = amba.devices.flatMap((device) => [device, ...(device.parts ?? [])]);
   return {
     get devices() {
-      return [...parts, ...amba.userDevices.all];
+      return [...devices, ...amba.userDevices.all];
     },
-    serialLines: [apbuart.line],
+    serialLines: amba.devices.flatMap(({ line }) => line ?? []),
     edac: ftmctrl.edac,
     protectionAt: (address) => ftmctrl.protectionAt(address),
-    gpio: grgpio,
+    gpio: amba.find(Grgpio),
     get lastBusError() {
       return amba.lastBusError;
     },
@@ -157,17 +106,23 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
     acknowledge: (level) => irqmp.acknowledge(level),
     // Only the ERROR pin shows it.
     errorMode: () => {},
-    reset,
-    actAsLoader: () => actAsLoader(design, system, options, { ftmctrl, gptimer, apbuart, amba }),
+    reset: () => amba.reset(),
+    actAsLoader: (program) => actAsLoader(design, system, options, amba, program),
   };
 }
 
-function actAsLoader(design: GrlibDesign, system: System, options: BoardOptions, units: Units): void {
-  const { gptimer, apbuart } = units;
-  setUpMemory(system, { ...options, edac: options.edac ?? design.edacByDefault }, units);
+function actAsLoader(
+  design: GrlibDesign,
+  system: System,
+  options: BoardOptions,
+  amba: AmbaBus<BoardOptions>,
+  { entry }: Program,
+): void {
+  const [gptimer, apbuart] = [amba.find(Gptimer), amba.find(Apbuart)];
+  setUpMemory(system, options, amba);
 
   gptimer.write(GptimerRegister.ScalerReload, wholeMegahertz(system) - 1);
-  gptimer.write(timerOffset(design.timer.timers) + TimerRegister.Control, 0);
+  gptimer.write(timerOffset(gptimer.model.timers) + TimerRegister.Control, 0);
   gptimer.write(timerOffset(1) + TimerRegister.Reload, -1);
   gptimer.write(timerOffset(1) + TimerRegister.Control, TimerControl.EN | TimerControl.RS | TimerControl.LD);
 
@@ -176,19 +131,27 @@ function actAsLoader(design: GrlibDesign, system: System, options: BoardOptions,
   apbuart.write(UartRegister.Control, UartControl.RE | UartControl.TE);
 
   system.processor.setCacheControl(design.cacheControl);
-  prepareProcessor(system);
+  prepareProcessor(system, system.bus.bankAt(entry) ?? system.bus.ram);
 }
 
-function setUpMemory({ bus }: System, options: BoardOptions, { ftmctrl, amba }: Units): void {
+function setUpMemory({ bus }: System, options: BoardOptions, amba: AmbaBus<BoardOptions>): void {
+  const ftmctrl = amba.find(Ftmctrl);
   const { ramReadWaits = 0, ramWriteWaits = 0, promReadWaits = 0, promWriteWaits = 0, edac } = options;
   const bankSize = Math.min(Math.ceil(Math.log2(bus.ram.size / SMALLEST_BANK)), LARGEST_BANK_FIELD);
   const promWidth = ftmctrl.state.mcfg1 & (3 << 8);
   const ram = ramReadWaits | (ramWriteWaits << 2) | (Width.Word << 4) | (bankSize << 9);
   ftmctrl.write(FtmctrlRegister.Mcfg1, promWidth | promReadWaits | (promWriteWaits << 4));
-  ftmctrl.write(FtmctrlRegister.Mcfg2, ram | (edac ? Mcfg2.RMW : 0));
+  ftmctrl.write(FtmctrlRegister.Mcfg2, ram | sdramFields(options) | (edac ? Mcfg2.RMW : 0));
   ftmctrl.write(FtmctrlRegister.Mcfg3, edac ? Mcfg3.PE | Mcfg3.RE : 0);
 
   amba.userDevices.setUpEach(({ address }) => {
     if (address < MemoryArea.Ram) ftmctrl.write(FtmctrlRegister.Mcfg1, ftmctrl.state.mcfg1 | Mcfg1.IOEN);
   });
+}
+
+/** MCFG2 with SDRAM on, as one bank that is large enough. */
+function sdramFields({ sdramSize }: BoardOptions): number {
+  if (sdramSize === undefined) return 0;
+  const bankSize = Math.max(Math.ceil(Math.log2(sdramSize / SMALLEST_SDRAM_BANK)), 0);
+  return Mcfg2.SE | Mcfg2.Refresh | (bankSize << 23);
 }

@@ -1,5 +1,6 @@
 import type { System } from '../devices/system.js';
 import { Reg } from '../isa/decode.js';
+import type { BankPlan } from '../memory/bank.js';
 
 /** EF, S, PS and ET, in window 0. */
 const LOADER_PSR = 0x10e0;
@@ -7,8 +8,8 @@ const LOADER_PSR = 0x10e0;
 const LOADER_WIM = 2;
 const FIRST_FRAME_BYTES = 384;
 
-/** Leaves the CPU as SIS and the debug monitors do. Runtimes take the stack pointer as the end of usable RAM. */
-export function prepareProcessor({ processor, bus: { ram } }: System): void {
+/** Leaves the CPU as SIS and the debug monitors do. Runtimes take the stack pointer as the end of their `ram`. */
+export function prepareProcessor({ processor }: System, ram: BankPlan): void {
   processor.psr = LOADER_PSR;
   processor.wim = LOADER_WIM;
   processor.setRegister(Reg.FP, ram.start + ram.size);

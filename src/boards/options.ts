@@ -10,6 +10,8 @@ export interface BoardOptions {
   readonly ramSize?: number;
   readonly promSize?: number;
   readonly ramStart?: number;
+  /** UT699 and LEON3: a second RAM at 0x60000000, beside the first. */
+  readonly sdramSize?: number;
   /** The wait states that the loader sets. An image in PROM sets its own. */
   readonly ramReadWaits?: number;
   readonly ramWriteWaits?: number;
@@ -81,7 +83,8 @@ export const BOARD_SETTINGS: readonly BoardSetting[] = [
   { key: 'clockHz',        name: 'clock',            ...RATE,    help: 'clock rate (default: 14MHz on erc32, 66MHz on ut699, 50MHz on leon3)' },
   { key: 'ramSize',        name: 'ram-size',         ...SIZE,    help: 'RAM that is fitted (default: 16M on erc32, else 64M)' },
   { key: 'promSize',       name: 'prom-size',        ...SIZE,    help: 'PROM that is fitted (default: 16M)' },
-  { key: 'ramStart',       name: 'ram-start',        ...ADDRESS, help: 'ut699, leon3: 0x60000000 for a board with SDRAM there' },
+  { key: 'ramStart',       name: 'ram-start',        ...ADDRESS, help: 'ut699, leon3: 0x60000000 for a board whose only RAM is SDRAM there' },
+  { key: 'sdramSize',      name: 'sdram-size',       ...SIZE,    help: 'ut699, leon3: a second RAM at 0x60000000, beside the first (default: none)' },
   { key: 'ramReadWaits',   name: 'ram-read-waits',   ...COUNT,   help: 'RAM read wait states that the loader sets (default: 0)' },
   { key: 'ramWriteWaits',  name: 'ram-write-waits',  ...COUNT,   help: 'the same for RAM writes' },
   { key: 'promReadWaits',  name: 'prom-read-waits',  ...COUNT,   help: 'the same for PROM reads' },

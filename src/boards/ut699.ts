@@ -1,12 +1,17 @@
 import { UT699_CACHES } from '../core/cache/model.js';
 import { LEON3FT } from '../core/iu/model.js';
+import { ClockGate } from '../devices/grlib/clock-gate.js';
 import { DeviceId, Vendor } from '../devices/grlib/plug-and-play.js';
-import { COMMON_CORES, grlibChip } from './grlib-chip.js';
+import { grlibChip } from './grlib-chip.js';
+import { COMMON_UNITS, CONSOLE_UART, timerUnit } from './grlib-units.js';
+import { ON_OR_OFF } from './option-rules.js';
 
 const PCI_WINDOWS = [
   { start: 0xc0000000, size: 0x40000000 },
   { start: 0xfff00000, size: 0x20000 },
 ];
+
+const TIMERS = timerUnit({ timers: 4, scalerBits: 12, watchdogCount: 0xfffff, anyWriteClearsPending: false });
 
 /** The UT699, with the addresses and interrupts of its vendor's design in GRLIB 1.0.19. */
 export const UT699 = grlibChip({
@@ -18,25 +23,25 @@ export const UT699 = grlibChip({
   buildId: 0x06990a04,
   // Both caches on, with burst fetch. Snooping does not work on this chip.
   cacheControl: 0x0001000f,
-  timer: { timers: 4, scalerBits: 12, watchdogCount: 0xfffff, anyWriteClearsPending: false },
+  options: { watchdogResets: ON_OR_OFF },
   // prettier-ignore
-  cores: [
-    ...COMMON_CORES,
-    { device: DeviceId.Leon3ft,    master: 0 },
-    { device: DeviceId.Apbuart,               apb: 1,  irq: 2, version: 1 },
-    { device: DeviceId.Gptimer,               apb: 3,  irq: 6 },
-    { device: DeviceId.ClockGate,             apb: 6 },
-    { device: DeviceId.JtagLink,   master: 2 },
-    { device: DeviceId.DebugUart,  master: 1, apb: 7,           missing: 'the debug UART' },
-    { device: DeviceId.PciBridge,  master: 3, apb: 4,  irq: 3,  missing: 'the PCI bridge', slave: 4, windows: PCI_WINDOWS },
-    { device: DeviceId.PciDma,     master: 4, apb: 5,           missing: 'the PCI DMA controller' },
-    { device: DeviceId.PciArbiter,            apb: 8,           missing: 'the PCI arbiter', vendor: Vendor.Esa },
-    { device: DeviceId.Ethernet,   master: 5, apb: 14, irq: 14, missing: 'the Ethernet controller' },
-    { device: DeviceId.SpaceWire,  master: 6, apb: 10, irq: 10, missing: 'SpaceWire link 0' },
-    { device: DeviceId.SpaceWire,  master: 7, apb: 11, irq: 11, missing: 'SpaceWire link 1' },
-    { device: DeviceId.SpaceWire,  master: 8, apb: 12, irq: 12, missing: 'SpaceWire link 2' },
-    { device: DeviceId.SpaceWire,  master: 9, apb: 13, irq: 13, missing: 'SpaceWire link 3' },
+  units: [
+    ...COMMON_UNITS,
+    { title: 'the processor',           device: DeviceId.Leon3ft,    master: 0 },
+    { ...CONSOLE_UART,                                                          apb: 1,  irq: 2 },
+    { ...TIMERS,                                                                apb: 3,  irq: 6 },
+    { title: 'the clock gate',          device: DeviceId.ClockGate,             apb: 6,  build: () => new ClockGate() },
+    { title: 'the JTAG link',           device: DeviceId.JtagLink,   master: 2 },
+    { title: 'the debug UART',          device: DeviceId.DebugUart,  master: 1, apb: 7 },
+    { title: 'the PCI bridge',          device: DeviceId.PciBridge,  master: 3, apb: 4,  irq: 3, slave: 4, windows: PCI_WINDOWS },
+    { title: 'the PCI DMA controller',  device: DeviceId.PciDma,     master: 4, apb: 5 },
+    { title: 'the PCI arbiter',         device: DeviceId.PciArbiter,            apb: 8,  vendor: Vendor.Esa },
+    { title: 'the Ethernet controller', device: DeviceId.Ethernet,   master: 5, apb: 14, irq: 14 },
+    { title: 'SpaceWire link 0',        device: DeviceId.SpaceWire,  master: 6, apb: 10, irq: 10 },
+    { title: 'SpaceWire link 1',        device: DeviceId.SpaceWire,  master: 7, apb: 11, irq: 11 },
+    { title: 'SpaceWire link 2',        device: DeviceId.SpaceWire,  master: 8, apb: 12, irq: 12 },
+    { title: 'SpaceWire link 3',        device: DeviceId.SpaceWire,  master: 9, apb: 13, irq: 13 },
     // Its version field is the number of cores less one.
-    { device: DeviceId.Can,        slave: 6,           irq: 4,  missing: 'the CAN controller', version: 1, windows: [{ start: 0xfff20000, size: 0x1000 }] },
+    { title: 'the CAN controller',      device: DeviceId.Can,        slave: 6,           irq: 4, version: 1, windows: [{ start: 0xfff20000, size: 0x1000 }] },
   ],
 });

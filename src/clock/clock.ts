@@ -6,22 +6,25 @@ const EPOCH_CYCLES = 2 ** 28;
 
 /** A device's wake-up call. Its handler is wiring; its only state is the cycle at which it is due. */
 export class Alarm {
+  /** Infinity while it is not set. Only the clock changes it. */
   due = Infinity;
 
   constructor(
     private readonly clock: Clock,
     readonly name: string,
     readonly handler: (due: number) => void,
+    /** Of alarms that are due in the same cycle, the one that was made first rings first. */
+    readonly rank: number,
   ) {}
 
   /** Rings once, between instructions, as soon as the cycle count reaches `cycle`. Replaces the earlier setting. */
   setAt(cycle: number): void {
-    this.due = cycle;
+    this.clock.move(this, cycle);
     this.clock.yieldBy(cycle);
   }
 
   cancel(): void {
-    this.due = Infinity;
+    this.clock.move(this, Infinity);
   }
 }
 
@@ -29,7 +32,9 @@ export class Alarm {
 export class Clock {
   private readonly slots: Int32Array;
   private readonly counters: Float64Array;
-  private readonly alarms: Alarm[] = [];
+  private readonly alarms = new Map<string, Alarm>();
+  /** The alarms that are set, with the next to ring last. One that is not set costs nothing. */
+  private readonly queue: Alarm[] = [];
 
   constructor(
     state: State,
@@ -49,28 +54,40 @@ export class Clock {
    * instruction is never cut short.
    */
   alarm(name: string, handler: (due: number) => void): Alarm {
-    if (this.alarms.some((alarm) => alarm.name === name)) throw new Error(`There is already an alarm named ${name}`);
-    const alarm = new Alarm(this, name, handler);
-    this.alarms.push(alarm);
+    if (this.alarms.has(name)) throw new Error(`There is already an alarm named ${name}`);
+    const alarm = new Alarm(this, name, handler, this.alarms.size);
+    this.alarms.set(name, alarm);
     return alarm;
   }
 
   /** The cycle of the earliest alarm, or Infinity. */
   get nextDue(): number {
-    let due = Infinity;
-    for (const alarm of this.alarms) if (alarm.due < due) due = alarm.due;
-    return due;
+    const { queue } = this;
+    return queue.length === 0 ? Infinity : queue[queue.length - 1].due;
   }
 
   /** Rings every alarm that is due, earliest first. */
   ringAlarms(): void {
     for (let due = this.nextDue; due <= this.now; due = this.nextDue) {
-      for (const alarm of this.alarms) {
-        if (alarm.due !== due) continue;
-        alarm.cancel();
-        alarm.handler(due);
-      }
+      const alarm = this.queue[this.queue.length - 1];
+      alarm.cancel();
+      alarm.handler(due);
     }
+  }
+
+  /** For `Alarm`: gives an alarm its new place in the queue. The search starts among the soonest, which move most. */
+  move(alarm: Alarm, due: number): void {
+    const { queue } = this;
+    if (due === alarm.due) return;
+    if (alarm.due !== Infinity) {
+      for (let at = queue.lastIndexOf(alarm) + 1; at < queue.length; at++) queue[at - 1] = queue[at];
+      queue.pop();
+    }
+    alarm.due = due;
+    if (due === Infinity) return;
+    let at = queue.length;
+    for (; at > 0 && ringsBefore(queue[at - 1], alarm); at--) queue[at] = queue[at - 1];
+    queue[at] = alarm;
   }
 
   /** Lets the engine run until `cycle` or the next alarm. */
@@ -106,11 +123,15 @@ export class Clock {
   /** The due cycle of each alarm that is set. */
   capture(): Record<string, number> {
     const dues: Record<string, number> = {};
-    for (const { name, due } of this.alarms) if (due !== Infinity) dues[name] = due;
+    for (const { name, due } of this.alarms.values()) if (due !== Infinity) dues[name] = due;
     return dues;
   }
 
   restore(dues: Readonly<Record<string, number>>): void {
-    for (const alarm of this.alarms) alarm.due = dues[alarm.name] ?? Infinity;
+    for (const alarm of this.alarms.values()) this.move(alarm, dues[alarm.name] ?? Infinity);
   }
+}
+
+function ringsBefore(one: Alarm, other: Alarm): boolean {
+  return one.due < other.due || (one.due === other.due && one.rank < other.rank);
 }

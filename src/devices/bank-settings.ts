@@ -1,4 +1,4 @@
-import { Access } from '../memory/bank.js';
+import { Access } from '../memory/access.js';
 import type { Bank } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 

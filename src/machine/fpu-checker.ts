@@ -12,6 +12,7 @@ import type { Instruction } from '../isa/decode.js';
 import { Op } from '../isa/instructions.js';
 import { Trap } from '../isa/traps.js';
 import { Slot } from '../state/state.js';
+import * as is from '../state/schema.js';
 
 const REGISTERS = Array.from({ length: 32 }, (_, register) => `f${register}`);
 const QUEUE = ['fq.address', 'fq.instruction'];
@@ -34,6 +35,7 @@ type Differences = Record<string, number>;
 
 export class FpuChecker implements Device<Differences>, Observer {
   readonly name = 'fpu.checker';
+  readonly schema = is.table(is.word);
   state: Differences = {};
   private readonly own: Core;
   /** What the checker made of the FPop under way, if it ran it. */

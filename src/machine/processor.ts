@@ -14,7 +14,8 @@ import type { Engine } from '../engines/engine.js';
 import { WasmInterpreter } from '../engines/interpreter/wasm-interpreter.js';
 import { Jit } from '../engines/jit/jit.js';
 import { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
-import { Access, Bank } from '../memory/bank.js';
+import { Access } from '../memory/access.js';
+import { Bank } from '../memory/bank.js';
 import { Bus } from '../memory/bus.js';
 import { State } from '../state/state.js';
 import type { MachineOptions } from './options.js';
@@ -38,8 +39,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const isAccurate = timing === 'accurate';
   const plans = chip.banks(options);
   const state = new State([...plans.flatMap(Bank.areasFor), ...PageTable.AREAS, ...Jit.AREAS]);
-  const [ram, prom, ...others] = plans.map((plan) => new Bank(state, plan));
-  const bus = new Bus(ram, prom, others);
+  const bus = new Bus(plans.map((plan) => new Bank(state, plan)));
   const clock = new Clock(state, options.clockHz ?? chip.defaultClockHz);
 
   const paysWaits = isAccurate && chip.caches === undefined;
@@ -49,6 +49,9 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
 
   const cacheModel = chip.caches && { ...chip.caches, writeMiss: options.writeMiss ?? chip.caches.writeMiss };
   const caches = cacheModel && new Caches(cacheModel, cpu, isAccurate, cachesOff);
+  bus.onDma = ({ address, write }) => {
+    if (write) caches?.snoop(address);
+  };
   const memory = caches?.holdsContents ? new CachedPort(cpu, caches) : new DirectPort(cpu, bus, paysWaits);
   const alternateSpaces = caches ? new AlternateSpaces(cpu, caches, memory, outputs) : memory;
   const interpreter = new ReferenceInterpreter(cpu, fpu, memory, alternateSpaces, isAccurate);

@@ -1,28 +1,14 @@
 import type { State } from '../state/state.js';
+import { Access, laneMask } from './access.js';
+import { PAGE_BYTES, PAGE_WORDS, PageTracker } from './pages.js';
+import type { BankImage } from './pages.js';
 
-/** Kinds of bus access, as far as their timing differs. */
-export enum Access {
-  Fetch,
-  /** LEON3: each word of an instruction burst after the first. */
-  Burst,
-  /** Up to a word. */
-  Load,
-  LoadDouble,
-  Store,
-  /** A byte or halfword. */
-  StoreNarrow,
-  StoreDouble,
-  Swap,
-  Ldstub,
-  Count,
-}
-
-export function isDouble(access: Access): boolean {
-  return access === Access.LoadDouble || access === Access.StoreDouble;
-}
+export { Access, laneMask } from './access.js';
+export { PAGE_BYTES, PAGE_WORDS } from './pages.js';
+export type { BankImage } from './pages.js';
 
 /**
- * Each word of a bank has a byte of marks. Both engines store to a word directly only if its marks are exactly
+ * Each word of a bank has a byte of marks. The engines store to a word directly only if its marks are exactly
  * `PlainStore`, so a rare condition costs nothing at any other address.
  */
 export enum Mark {
@@ -36,29 +22,21 @@ export enum Mark {
   NeedsCheck = 8,
 }
 
-export const PAGE_BYTES = 4096;
-export const PAGE_WORDS = PAGE_BYTES / 4;
-
-/** The pages that were ever written, by number. Images share unchanged pages, so nobody may modify one. */
-export type BankImage = ReadonlyMap<number, Int32Array>;
-
+/** A memory that a board has fitted. */
 export interface BankPlan {
+  /** Its name in snapshots and messages. */
   readonly name: string;
+  /** Every store to a PROM goes by the controller, and a program that starts in one starts from reset. */
+  readonly kind: 'ram' | 'prom';
   readonly start: number;
   /** A multiple of `PAGE_BYTES`. */
   readonly size: number;
 }
 
-const ZERO_PAGE = new Int32Array(PAGE_WORDS);
-
-/** The byte lanes that an access of `size` bytes at `address` uses, in a big-endian word. */
-export function laneMask(address: number, size: number): number {
-  return size === 4 ? -1 : (size === 2 ? 0xffff : 0xff) << ((4 - size - (address & 3)) * 8);
-}
-
-/** A RAM or PROM: words in the host's byte order, their marks, and which pages changed since the last image. */
-export class Bank {
+/** A RAM or PROM: its words, in the host's byte order, and their marks. */
+export class Bank implements BankPlan {
   readonly name: string;
+  readonly kind: BankPlan['kind'];
   readonly start: number;
   readonly size: number;
   readonly words: Int32Array;
@@ -75,8 +53,7 @@ export class Bank {
   /** Hears that a `Compiled` word has changed or become `NeedsCheck`. */
   onCompiledWordChange: (address: number) => void = () => {};
 
-  private image: BankImage = new Map();
-  private readonly dirtyPages = new Set<number>();
+  private readonly pages: PageTracker;
   private readonly compiledPages = new Set<number>();
   private readonly wordsToCheck = new Set<number>();
 
@@ -85,12 +62,14 @@ export class Bank {
     return [size, size / 4];
   }
 
-  constructor(state: State, { name, start, size }: BankPlan) {
+  constructor(state: State, { name, kind, start, size }: BankPlan) {
     this.name = name;
+    this.kind = kind;
     this.start = start;
     this.size = this.decoded = size;
     this.words = new Int32Array(state.memory.buffer, state.allocate(size), size / 4);
     this.marks = new Uint8Array(state.memory.buffer, state.allocate(size / 4), size / 4);
+    this.pages = new PageTracker(this.words);
   }
 
   contains(address: number): boolean {
@@ -112,7 +91,7 @@ export class Bank {
     const lanes = laneMask(address, size);
     const old = this.words[index];
     this.words[index] = (old & ~lanes) | (word & lanes);
-    this.dirtyPages.add(Math.floor(index / PAGE_WORDS));
+    this.pages.dirty.add(Math.floor(index / PAGE_WORDS));
     if (this.marks[index] & Mark.Compiled && this.words[index] !== old) this.compiledWordChanged(index);
   }
 
@@ -134,7 +113,7 @@ export class Bank {
       const index = this.indexOf(address + at);
       const isWholePage = (address + at - this.start) % PAGE_BYTES === 0 && at + PAGE_BYTES <= bytes.length;
       if (isWholePage && !this.compiledPages.has(index / PAGE_WORDS)) {
-        this.dirtyPages.add(index / PAGE_WORDS);
+        this.pages.dirty.add(index / PAGE_WORDS);
         for (let word = 0; word < PAGE_WORDS; word++, at += 4) this.words[index + word] = view.getInt32(at);
         continue;
       }
@@ -149,7 +128,7 @@ export class Bank {
     for (let at = address, next: number; at < address + length; at = next) {
       const page = Math.floor((at - this.start) / PAGE_BYTES);
       next = Math.min(this.start + (page + 1) * PAGE_BYTES, address + length);
-      if (this.dirtyPages.has(page) || this.image.has(page)) this.writeBytes(at, new Uint8Array(next - at));
+      if (this.pages.wasWritten(page)) this.writeBytes(at, new Uint8Array(next - at));
     }
   }
 
@@ -170,7 +149,7 @@ export class Bank {
 
   /** Takes `PlainStore` from every word. The bus grants it again as stores come. */
   revokePlainStores(): void {
-    for (const page of this.dirtyPages) this.setPlainStores(page, false);
+    for (const page of this.pages.dirty) this.setPlainStores(page, false);
   }
 
   /** Only a dirty page may be granted plain stores. */
@@ -182,13 +161,8 @@ export class Bank {
 
   /** Costs time and memory only for the pages written since the last `capture` or `restore`. */
   capture(): BankImage {
-    if (this.dirtyPages.size === 0) return this.image;
-    const image = new Map(this.image);
-    for (const page of this.dirtyPages) {
-      if (!this.pageEquals(page, image.get(page))) image.set(page, this.page(page).slice());
-    }
-    this.startFrom(image);
-    return image;
+    this.revokePlainStores();
+    return this.pages.capture();
   }
 
   /** Also clears every `NeedsCheck` mark: the board sets those again from its own restored state. */
@@ -196,44 +170,13 @@ export class Bank {
     for (const index of this.wordsToCheck) this.marks[index] &= ~Mark.NeedsCheck;
     this.wordsToCheck.clear();
     this.hasWordsToCheck = false;
-    for (const page of this.pagesThatMayDiffer(image)) this.replacePage(page, image.get(page) ?? ZERO_PAGE);
-    this.startFrom(image);
+    this.revokePlainStores();
+    this.pages.restore(image, (page, words) => this.replacePage(page, words));
   }
 
   /** The addresses of up to `most` words that differ from `image`. */
   differences(image: BankImage, most = Infinity): number[] {
-    const addresses: number[] = [];
-    for (const page of this.pagesThatMayDiffer(image)) {
-      const theirs = image.get(page) ?? ZERO_PAGE;
-      for (let word = 0, index = page * PAGE_WORDS; word < PAGE_WORDS; word++, index++) {
-        if (this.words[index] !== theirs[word] && addresses.push(this.start + index * 4) >= most) return addresses;
-      }
-    }
-    return addresses;
-  }
-
-  private pagesThatMayDiffer(image: BankImage): Set<number> {
-    const pages = new Set(this.dirtyPages);
-    if (image === this.image) return pages;
-    for (const [page, words] of image) if (this.image.get(page) !== words) pages.add(page);
-    for (const page of this.image.keys()) if (!image.has(page)) pages.add(page);
-    return pages;
-  }
-
-  private startFrom(image: BankImage): void {
-    this.revokePlainStores();
-    this.dirtyPages.clear();
-    this.image = image;
-  }
-
-  private page(page: number): Int32Array {
-    return this.words.subarray(page * PAGE_WORDS, (page + 1) * PAGE_WORDS);
-  }
-
-  private pageEquals(page: number, words: Int32Array = ZERO_PAGE): boolean {
-    const first = page * PAGE_WORDS;
-    for (let word = 0; word < PAGE_WORDS; word++) if (this.words[first + word] !== words[word]) return false;
-    return true;
+    return this.pages.differences(image, most).map((index) => this.start + index * 4);
   }
 
   private replacePage(page: number, words: Int32Array): void {

@@ -12,6 +12,7 @@ import { ICC_BITS, reads, writes } from '../iu/control-registers.js';
 import type { ControlRegister } from '../iu/control-registers.js';
 import type { Cpu } from '../iu/cpu.js';
 import { Psr, Tbr } from '../iu/psr.js';
+import * as is from '../../state/schema.js';
 
 interface ParityField {
   readonly register: ControlRegister;
@@ -50,8 +51,15 @@ interface ControlState {
   badLoad: boolean;
 }
 
+const SCHEMA = is.record<ControlState>({
+  wrong: is.word,
+  traps: is.count,
+  badLoad: is.flag,
+});
+
 export class ControlParity implements Device<ControlState> {
   readonly name = 'iu.control';
+  readonly schema = SCHEMA;
   state: ControlState = { wrong: 0, traps: 0, badLoad: false };
 
   /** `found` hears of each error before its trap is taken. */

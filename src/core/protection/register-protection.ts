@@ -8,6 +8,7 @@ import { Trap } from '../../isa/traps.js';
 import { INTEGER_REGISTER_COUNT, Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
 import type { RegisterWatcher } from '../observers/register-marks.js';
+import * as is from '../../state/schema.js';
 
 export enum Asr16 {
   /** No register is checked. */
@@ -61,8 +62,14 @@ interface RegisterState {
   writtenAt: Record<number, number>;
 }
 
+const SCHEMA = is.record<RegisterState>({
+  wrong: is.table(is.count, INTEGER_REGISTER_COUNT),
+  writtenAt: is.table(is.count, INTEGER_REGISTER_COUNT),
+});
+
 export class RegisterProtection implements Device<RegisterState>, RegisterWatcher {
   readonly name = 'iu.registers';
+  readonly schema = SCHEMA;
   state: RegisterState = { wrong: {}, writtenAt: {} };
   private readonly marked = new Set<number>();
 

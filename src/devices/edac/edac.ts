@@ -1,12 +1,16 @@
 import { hex } from '../../text/numbers.js';
 import { InputError } from '../../text/input-error.js';
-import { laneMask, Mark } from '../../memory/bank.js';
+import { laneMask } from '../../memory/access.js';
+import { Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
-import type { Bus, Transfer } from '../../memory/bus.js';
+import type { Bus } from '../../memory/bus.js';
+import { BusFault } from '../../memory/transfer.js';
+import type { Transfer } from '../../memory/transfer.js';
 import type { Device } from '../device.js';
 import { Listeners } from '../listeners.js';
 import { MEC_PARITY_BIT } from './codes.js';
 import type { EdacCode } from './codes.js';
+import * as is from '../../state/schema.js';
 
 /** What the memory controller checks as it reads. */
 export type MemoryCheck = 'none' | 'parity' | 'edac';
@@ -22,6 +26,7 @@ type WrongCheckBits = Record<number, number>;
 /** The check bits of all memory. Only those that do not fit their word are stored, and that word is `NeedsCheck`. */
 export class Edac implements Device<WrongCheckBits> {
   readonly name = 'edac';
+  readonly schema = is.table(is.byte, 2 ** 32);
   state: WrongCheckBits = {};
   private readonly listeners = new Listeners<Parameters<MemoryErrorListener>>();
 
@@ -99,7 +104,7 @@ export class Edac implements Device<WrongCheckBits> {
   ): MemoryErrorOutcome | undefined {
     const { address, size, word } = transfer;
     const outcome = size < 4 ? this.read(bank, transfer, protection) : undefined;
-    if (isFatal(outcome)) return outcome;
+    if (faultOf(outcome) !== BusFault.None) return outcome;
     if (size === 4 && bank.hasMark(address, Mark.NeedsCheck)) this.report(address, 'overwritten');
     const lanes = laneMask(address, size);
     const merged = (transfer.word & ~lanes) | (word & lanes);
@@ -127,9 +132,10 @@ export class Edac implements Device<WrongCheckBits> {
   }
 }
 
-/** Whether the access ends in a bus error. */
-export function isFatal(outcome: MemoryErrorOutcome | undefined): boolean {
-  return outcome === 'uncorrectable' || outcome === 'parity-error';
+/** How the access ends. */
+export function faultOf(outcome: MemoryErrorOutcome | undefined): BusFault {
+  if (outcome === 'uncorrectable') return BusFault.Uncorrectable;
+  return outcome === 'parity-error' ? BusFault.Parity : BusFault.None;
 }
 
 function wordAddress(address: number): number {

@@ -2,7 +2,10 @@ import type { Alarm } from '../../clock/clock.js';
 import { FULL_TRANSMITTER_WARNING, SerialLine } from '../serial-line.js';
 import type { UartMode } from '../serial-line.js';
 import type { System } from '../system.js';
-import type { ApbSlave, InterruptLines } from './apb-slave.js';
+import type { InterruptLines } from './interrupt-lines.js';
+import type { ApbSlave } from './unit.js';
+import * as is from '../../state/schema.js';
+import { missingInput } from '../uart-input.js';
 
 export enum UartRegister {
   Data = 0x0,
@@ -54,6 +57,16 @@ interface ApbuartState {
   arrived: number;
 }
 
+const SCHEMA = is.record<ApbuartState>({
+  control: is.word,
+  scaler: is.integer(0, LARGEST_UART_SCALER),
+  errors: is.word,
+  transmitFifo: is.list(is.integer(DELIVERED, 0xff), FIFO_BYTES),
+  shifting: is.nullable(is.integer(DELIVERED, 0xff)),
+  receiveFifo: is.list(is.byte, FIFO_BYTES),
+  arrived: is.integer(0, FIFO_BYTES),
+});
+
 /**
  * GRLIB's UART. The host gets each byte as soon as it is sure to be sent, so none is left behind when a run ends;
  * status and interrupts follow the baud rate. Not modelled: flow control, the external clock, FIFO debug mode, and
@@ -61,6 +74,7 @@ interface ApbuartState {
  */
 export class Apbuart implements ApbSlave<ApbuartState> {
   readonly name = 'apbuart';
+  readonly schema = SCHEMA;
   readonly line: SerialLine;
   state = resetState();
   private readonly frameSent: Alarm;
@@ -89,6 +103,10 @@ export class Apbuart implements ApbSlave<ApbuartState> {
     this.state = resetState();
     this.frameSent.cancel();
     this.frameReceived.cancel();
+  }
+
+  inconsistency(): string | undefined {
+    return missingInput(this.line, this.state.arrived, this.frameReceived);
   }
 
   peek(offset: number): number {

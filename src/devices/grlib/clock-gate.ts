@@ -1,4 +1,5 @@
-import type { ApbSlave } from './apb-slave.js';
+import type { ApbSlave } from './unit.js';
+import * as is from '../../state/schema.js';
 
 /** Four SpaceWire links, CAN, Ethernet and PCI. */
 const CORES = 0x7f;
@@ -11,6 +12,7 @@ type ClockGateState = Record<(typeof REGISTERS)[number], number>;
 /** The clock gate's registers. None of the cores behind it is simulated, so they have no further effect. */
 export class ClockGate implements ApbSlave<ClockGateState> {
   readonly name = 'clock-gate';
+  readonly schema = is.words(...REGISTERS);
   state: ClockGateState = { unlock: 0, enable: CORES, reset: 0 };
 
   reset(): void {
@@ -20,6 +22,10 @@ export class ClockGate implements ApbSlave<ClockGateState> {
   peek(offset: number): number {
     const register = REGISTERS.at(offset / 4);
     return register ? this.state[register] : 0;
+  }
+
+  isSteady(): boolean {
+    return true;
   }
 
   write(offset: number, value: number): void {

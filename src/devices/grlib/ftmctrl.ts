@@ -1,13 +1,18 @@
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
+import type { Region } from '../../memory/address-map.js';
 import type { Bank } from '../../memory/bank.js';
-import type { Bus, Transfer } from '../../memory/bus.js';
+import { BusFault } from '../../memory/transfer.js';
+import type { Transfer } from '../../memory/transfer.js';
 import { updateBank, waitTable } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
 import { field } from '../../math/bits.js';
 import { FTMCTRL_CODE } from '../edac/codes.js';
-import { Edac } from '../edac/edac.js';
-import type { MemoryErrorOutcome, MemoryCheck } from '../edac/edac.js';
-import type { ApbSlave } from './apb-slave.js';
+import { Edac, faultOf } from '../edac/edac.js';
+import type { MemoryCheck } from '../edac/edac.js';
+import type { System } from '../system.js';
+import { readsAsZero } from './empty-area.js';
+import type { ApbSlave } from './unit.js';
+import * as is from '../../state/schema.js';
 
 export enum FtmctrlRegister {
   Mcfg1 = 0,
@@ -26,6 +31,7 @@ export enum Mcfg2 {
   SI = 1 << 13,
   SE = 1 << 14,
   TCAS = 1 << 26,
+  Refresh = 1 << 31,
   /** Without the SDRAM command, which clears itself. */
   Writable = 0xffe07eff,
 }
@@ -67,19 +73,24 @@ const SLOWEST_PROM = 0xff;
 const SLOWEST_RAM = 0xf;
 
 /**
- * GRLIB's memory controller with EDAC. The board has one RAM, which answers whatever the bank sizes say, and SDRAM is
+ * GRLIB's memory controller with EDAC. Each memory of the board answers whatever the bank sizes say, and SDRAM is
  * timed like SRAM with its CAS delay as read wait states. Not modelled: BRDYN, BEXCN and refresh.
  */
 export class Ftmctrl implements ApbSlave<{ mcfg1: number; mcfg2: number; mcfg3: number }> {
   readonly name = 'ftmctrl';
+  readonly schema = is.words('mcfg1', 'mcfg2', 'mcfg3');
   readonly edac: Edac;
+  readonly parts: readonly Edac[];
   state = { mcfg1: 0, mcfg2: 0, mcfg3: 0 };
 
   constructor(
-    private readonly bus: Bus,
+    private readonly system: System,
     private readonly straps: PromStraps,
+    /** The CE signal: EDAC has corrected the word of this transfer. */
+    private readonly onCorrection: (transfer: Transfer) => void,
   ) {
-    this.edac = new Edac(bus, FTMCTRL_CODE);
+    this.edac = new Edac(system.bus, FTMCTRL_CODE);
+    this.parts = [this.edac];
     this.reset();
   }
 
@@ -98,50 +109,79 @@ export class Ftmctrl implements ApbSlave<{ mcfg1: number; mcfg2: number; mcfg3: 
     return [mcfg1, mcfg2, mcfg3 | Mcfg3.ME].at(offset / 4) ?? 0;
   }
 
+  isSteady(): boolean {
+    return true;
+  }
+
   write(offset: number, value: number): void {
     const { state } = this;
     if (offset === FtmctrlRegister.Mcfg1) state.mcfg1 = value & Mcfg1.Writable;
-    if (offset === FtmctrlRegister.Mcfg2) state.mcfg2 = value & Mcfg2.Writable;
+    if (offset === FtmctrlRegister.Mcfg2) this.writeMcfg2(value & Mcfg2.Writable);
     if (offset === FtmctrlRegister.Mcfg3) {
-      if (value & ~state.mcfg3 & Mcfg3.WB) this.bus.ram.revokePlainStores();
+      if (value & ~state.mcfg3 & Mcfg3.WB) this.system.bus.revokePlainStores();
       state.mcfg3 = value & Mcfg3.Writable;
     }
     this.restored();
   }
 
   restored(): void {
-    const { bus } = this;
+    const { bus } = this.system;
     const { mcfg1, mcfg3 } = this.state;
     // While loads copy their check bits, the controller must see them all.
     const decoded = mcfg3 & Mcfg3.RB ? 0 : Infinity;
-    updateBank(bus, bus.ram, decoded, this.ramWaits());
-    updateBank(bus, bus.prom, decoded, waitsOf(field(mcfg1, 3, 0), field(mcfg1, 7, 4), field(mcfg1, 9, 8), false));
+    const promWaits = waitsOf(field(mcfg1, 3, 0), field(mcfg1, 7, 4), field(mcfg1, 9, 8), false);
+    for (const bank of bus.banks)
+      updateBank(bus, bank, decoded, bank.kind === 'prom' ? promWaits : this.ramWaits(bank));
   }
 
   get storesArePlain(): boolean {
     return !(this.state.mcfg3 & Mcfg3.WB);
   }
 
-  get isPromWritable(): boolean {
-    return (this.state.mcfg1 & Mcfg1.PWEN) !== 0;
-  }
-
-  get isIoEnabled(): boolean {
-    return (this.state.mcfg1 & Mcfg1.IOEN) !== 0;
-  }
-
-  /** An I/O access has a lead-in clock, besides those of a PROM access. */
-  ioWaits(access: Access): number {
-    const waits = 1 + field(this.state.mcfg1, 23, 20);
-    return waitsOf(waits, waits, Width.Word, false)[access];
+  /** The three areas, and the memories that are fitted in them. */
+  get regions(): Region[] {
+    const { system } = this;
+    const unfitted = { cacheable: true, waits: () => 0, access: () => BusFault.Unmapped };
+    return [
+      { name: 'the PROM area', start: MemoryArea.Prom, size: MemoryArea.Io - MemoryArea.Prom, ...unfitted },
+      { name: 'the RAM area', start: MemoryArea.Ram, size: MemoryArea.End - MemoryArea.Ram, ...unfitted },
+      {
+        name: 'the I/O area',
+        start: MemoryArea.Io,
+        size: MemoryArea.Ram - MemoryArea.Io,
+        check: () => (this.state.mcfg1 & Mcfg1.IOEN ? BusFault.None : BusFault.Disabled),
+        waits: ({ access }) => this.ioWaits(access),
+        access: (transfer) => readsAsZero(system, transfer, 'part of the I/O area'),
+      },
+      ...system.bus.banks.map((bank): Region => ({
+        name: bank.name.toUpperCase(),
+        start: bank.start,
+        size: bank.size,
+        cacheable: true,
+        check: bank.kind === 'prom' ? (transfer) => this.checkPromStore(transfer) : undefined,
+        waits: ({ access }) => bank.waits[access],
+        access: (transfer) => this.accessMemory(bank, transfer),
+      })),
+    ];
   }
 
   protectionAt(address: number): MemoryCheck {
     return this.state.mcfg3 & (address < MemoryArea.Io ? Mcfg3.PE : Mcfg3.RE) ? 'edac' : 'none';
   }
 
-  /** Reads or writes RAM or PROM. */
-  access(bank: Bank, transfer: Transfer, write: boolean): MemoryErrorOutcome | undefined {
+  private writeMcfg2(value: number): void {
+    this.state.mcfg2 = value;
+    if (value & Mcfg2.SE && value & Mcfg2.SI && this.system.bus.banks.some(({ name }) => name === 'sdram')) {
+      this.system.warn('MCFG2 turns SRAM off, which would move SDRAM to 0x40000000; here both memories stay in place');
+    }
+  }
+
+  private checkPromStore({ write }: Transfer): BusFault {
+    return write && !(this.state.mcfg1 & Mcfg1.PWEN) ? BusFault.WriteProtected : BusFault.None;
+  }
+
+  private accessMemory(bank: Bank, transfer: Transfer): BusFault {
+    const { write } = transfer;
     const { edac, state } = this;
     const { mcfg3 } = state;
     const protection = this.protectionAt(transfer.address);
@@ -151,14 +191,23 @@ export class Ftmctrl implements ApbSlave<{ mcfg1: number; mcfg2: number; mcfg3: 
       state.mcfg3 = (mcfg3 & ~Mcfg3.TCB) | edac.checkBitsAt(bank, transfer.address);
     }
     const outcome = write ? edac.write(bank, transfer, protection, testBits) : edac.read(bank, transfer, protection);
-    transfer.waits = bank.waits[transfer.access] + (outcome === 'corrected' ? 1 : 0);
-    return outcome;
+    if (outcome === 'corrected') {
+      transfer.waits++;
+      this.onCorrection(transfer);
+    }
+    return faultOf(outcome);
   }
 
-  private ramWaits(): WaitTable {
+  /** An I/O access has a lead-in clock, besides those of a PROM access. */
+  private ioWaits(access: Access): number {
+    const waits = 1 + field(this.state.mcfg1, 23, 20);
+    return waitsOf(waits, waits, Width.Word, false)[access];
+  }
+
+  private ramWaits(bank: Bank): WaitTable {
     const { mcfg2, mcfg3 } = this.state;
     const readsFirst = (mcfg2 & Mcfg2.RMW) !== 0 || (mcfg3 & Mcfg3.RE) !== 0;
-    const isSdram = mcfg2 & Mcfg2.SE && (mcfg2 & Mcfg2.SI || this.bus.ram.start >= MemoryArea.Sdram);
+    const isSdram = mcfg2 & Mcfg2.SE && (mcfg2 & Mcfg2.SI || bank.start >= MemoryArea.Sdram);
     if (isSdram) return waitsOf(mcfg2 & Mcfg2.TCAS ? 3 : 2, 0, Width.Word, readsFirst);
     return waitsOf(field(mcfg2, 1, 0), field(mcfg2, 3, 2), field(mcfg2, 5, 4), readsFirst);
   }

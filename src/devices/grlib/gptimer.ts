@@ -1,5 +1,7 @@
 import type { Alarm, Clock } from '../../clock/clock.js';
-import type { ApbSlave, InterruptLines } from './apb-slave.js';
+import type { InterruptLines } from './interrupt-lines.js';
+import type { ApbSlave } from './unit.js';
+import * as is from '../../state/schema.js';
 
 export enum GptimerRegister {
   Scaler = 0x00,
@@ -65,20 +67,30 @@ interface GptimerState {
   timers: TimerState[];
 }
 
+const SCHEMA = is.record<GptimerState>({
+  since: is.pastCycle,
+  scaler: is.unsigned,
+  scalerReload: is.unsigned,
+  disableFreeze: is.flag,
+  timers: is.fixedList(is.record({ counter: is.unsigned, reload: is.unsigned, control: is.word })),
+});
+
 /** GRLIB's timer unit. Counters are worked out from the cycle count, and only an interrupt that is not yet pending sets an alarm. */
 export class Gptimer implements ApbSlave<GptimerState> {
   readonly name = 'gptimer';
+  readonly schema = SCHEMA;
   state: GptimerState;
   private readonly underflow: Alarm;
 
   constructor(
     private readonly clock: Clock,
     private readonly interrupts: InterruptLines,
-    private readonly model: GptimerModel,
+    readonly model: GptimerModel,
     /** The WDOG pin is asserted. */
     private readonly onWatchdog: () => void,
   ) {
     this.underflow = clock.alarm(this.name, (due) => this.catchUp(due));
+    interrupts.beforeClear((lines) => this.rearm(lines));
     this.state = this.resetState();
     this.schedule();
   }
@@ -100,10 +112,6 @@ export class Gptimer implements ApbSlave<GptimerState> {
     return this.peek(offset);
   }
 
-  isSteady(): boolean {
-    return false;
-  }
-
   write(offset: number, value: number): void {
     this.catchUp(this.clock.now);
     const { state } = this;
@@ -116,7 +124,7 @@ export class Gptimer implements ApbSlave<GptimerState> {
   }
 
   /** These lines are about to stop being pending, so their timers need alarms again. */
-  rearm(lines: number): void {
+  private rearm(lines: number): void {
     if (((lines >> this.model.firstInterrupt) & ((1 << this.model.timers) - 1)) === 0) return;
     this.catchUp(this.clock.now);
     this.schedule(this.interrupts.pendingLines & ~lines);

@@ -1,6 +1,8 @@
 import { InputError } from '../../text/input-error.js';
 import { Listeners } from '../listeners.js';
-import type { ApbSlave, InterruptLines } from './apb-slave.js';
+import type { InterruptLines } from './interrupt-lines.js';
+import type { ApbSlave } from './unit.js';
+import * as is from '../../state/schema.js';
 import * as check from '../../text/arguments.js';
 
 const PIN_COUNT = 16;
@@ -39,6 +41,7 @@ export interface GpioPins {
 /** GRLIB's I/O port. Pin n, from 1 up, can raise interrupt n. */
 export class Grgpio implements ApbSlave<GpioState>, GpioPins {
   readonly name = 'grgpio';
+  readonly schema = is.words('outside', 'output', 'direction', 'mask', 'polarity', 'edge');
   state: GpioState;
   private readonly listeners = new Listeners<[pins: number]>();
 
@@ -56,6 +59,10 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
   peek(offset: number): number {
     const register = REGISTERS[offset];
     return register ? this.state[register] : offset === INPUT_OFFSET ? this.pins : 0;
+  }
+
+  isSteady(): boolean {
+    return true;
   }
 
   write(offset: number, value: number): void {

@@ -1,6 +1,9 @@
 import { highestBit } from '../../math/bits.js';
+import { Listeners } from '../listeners.js';
 import type { Processor } from '../system.js';
-import type { ApbSlave, InterruptLines } from './apb-slave.js';
+import type { InterruptLines } from './interrupt-lines.js';
+import type { ApbSlave } from './unit.js';
+import * as is from '../../state/schema.js';
 
 enum IrqmpRegister {
   Level = 0x00,
@@ -24,12 +27,20 @@ interface IrqmpState {
   held: Record<string, number>;
 }
 
+const SCHEMA = is.record<IrqmpState>({
+  level: is.word,
+  pending: is.word,
+  force: is.word,
+  mask: is.word,
+  held: is.table(is.word),
+});
+
 /** GRLIB's interrupt controller, for one processor and without extended interrupts. */
 export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
   readonly name = 'irqmp';
+  readonly schema = SCHEMA;
   state: IrqmpState = { level: 0, pending: 0, force: 0, mask: 0, held: {} };
-  /** Hears of lines that are about to stop being pending. */
-  beforeClear: (lines: number) => void = () => {};
+  private readonly clearListeners = new Listeners<[lines: number]>();
 
   constructor(private readonly processor: Processor) {}
 
@@ -52,6 +63,10 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
       default:
         return 0;
     }
+  }
+
+  isSteady(): boolean {
+    return true;
   }
 
   write(offset: number, value: number): void {
@@ -98,6 +113,10 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
     this.update();
   }
 
+  beforeClear(listener: (lines: number) => void): void {
+    this.clearListeners.add(listener);
+  }
+
   acknowledge(line: number): void {
     if (this.state.force & (1 << line)) this.state.force &= ~(1 << line);
     else this.clear(1 << line);
@@ -105,7 +124,7 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
   }
 
   private clear(lines: number): void {
-    this.beforeClear(lines & this.state.pending);
+    this.clearListeners.notify(lines & this.state.pending);
     this.state.pending &= ~lines;
   }
 

@@ -55,31 +55,31 @@ export interface AhbWindow {
   readonly cacheable?: boolean;
 }
 
-/** One unit, and where it sits on the buses. */
-export interface Core {
+/** What a unit is, and where it sits on the buses. */
+export interface PlugAndPlayRecord {
   readonly device: number;
   /** Gaisler if left out. */
   readonly vendor?: number;
   readonly version?: number;
   readonly irq?: number;
+  /** Its number as an AHB master. */
   readonly master?: number;
+  /** Its number as an AHB slave, and the addresses at which it answers as one. */
   readonly slave?: number;
   readonly windows?: readonly AhbWindow[];
   /** Its APB slot, which is also bits 11:8 of its registers' address. */
   readonly apb?: number;
-  /** For a unit that is listed but not simulated: its name in messages. */
-  readonly missing?: string;
 }
 
 export class PlugAndPlay {
   private readonly words = new Map<number, number>();
 
-  constructor(cores: readonly Core[], buildId: number) {
+  constructor(cores: readonly PlugAndPlayRecord[], buildId: number) {
     this.words.set(BUILD_ID, buildId);
     for (const core of cores) this.add(core);
   }
 
-  add(core: Core): void {
+  add(core: PlugAndPlayRecord): void {
     const { vendor = Vendor.Gaisler, device, version = 0, irq = 0, master, slave, windows = [], apb } = core;
     const id = (vendor << 24) | (device << 12) | (version << 5) | irq;
     if (master !== undefined) this.words.set(AHB_MASTER_RECORDS + master * AHB_RECORD_BYTES, id);

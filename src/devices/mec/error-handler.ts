@@ -1,6 +1,7 @@
 import type { Device } from '../device.js';
 import { Register } from './registers.js';
 import type { RegisterTable } from './registers.js';
+import * as is from '../../state/schema.js';
 
 /** Each error's bit in ERSR, and its mask bit in MCR. The MCR bit above the mask chooses a reset over a halt. */
 const ERRORS = {
@@ -44,6 +45,7 @@ export interface ErrorWiring {
 /** The MEC's error handler and its error and reset status register (3.17, 3.19.4). */
 export class ErrorHandler implements Device<{ ersr: number }> {
   readonly name = 'mec.errors';
+  readonly schema = is.words('ersr');
   state = { ersr: 0 };
 
   constructor(private readonly wiring: ErrorWiring) {}
@@ -56,6 +58,7 @@ export class ErrorHandler implements Device<{ ersr: number }> {
     return {
       [Register.ErrorAndResetStatus]: {
         reserved: ~(Ersr.Errors | Ersr.SYSAV | Ersr.HLT | Ersr.RSTC),
+        isSteady: true,
         peek: () => this.state.ersr,
         write: (value) => this.write(value),
       },

@@ -1,6 +1,7 @@
 import type { Device } from '../device.js';
 import { Register } from './registers.js';
 import type { RegisterTable } from './registers.js';
+import * as is from '../../state/schema.js';
 
 /** SFSR bits 6:3. */
 export enum FaultType {
@@ -46,6 +47,7 @@ const NO_FAULT = FaultType.None << 3;
 /** The system fault status and failing address registers (3.17). */
 export class FaultStatus implements Device<{ sfsr: number; far: number }> {
   readonly name = 'mec.faults';
+  readonly schema = is.words('sfsr', 'far');
   state = { sfsr: NO_FAULT, far: 0 };
 
   reset(): void {
@@ -54,8 +56,12 @@ export class FaultStatus implements Device<{ sfsr: number; far: number }> {
 
   get registers(): RegisterTable {
     return {
-      [Register.SystemFaultStatus]: { peek: () => this.state.sfsr, write: () => void (this.state.sfsr = NO_FAULT) },
-      [Register.FailingAddress]: { peek: () => this.state.far },
+      [Register.SystemFaultStatus]: {
+        isSteady: true,
+        peek: () => this.state.sfsr,
+        write: () => void (this.state.sfsr = NO_FAULT),
+      },
+      [Register.FailingAddress]: { isSteady: true, peek: () => this.state.far },
     };
   }
 

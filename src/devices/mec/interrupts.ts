@@ -3,6 +3,7 @@ import type { Device } from '../device.js';
 import type { Processor } from '../system.js';
 import { EXTERNAL_LEVELS, Register } from './registers.js';
 import type { RegisterTable } from './registers.js';
+import * as is from '../../state/schema.js';
 
 const LEVELS = 0xfffe;
 const MASKABLE_LEVELS = 0x7ffe;
@@ -21,6 +22,7 @@ interface InterruptState {
 /** The MEC's interrupt controller (3.12 and 3.19.3). Not modelled: the input filter and the EXTINTACK pin. */
 export class InterruptController implements Device<InterruptState> {
   readonly name = 'mec.interrupts';
+  readonly schema = is.words('pending', 'mask', 'force', 'shape', 'lowInputs');
   state: InterruptState = { pending: 0, mask: MASKABLE_LEVELS, force: 0, shape: 0, lowInputs: 0 };
   /** Hears of the levels that a write to IMR opens. */
   onUnmask: (levels: number) => void = () => {};
@@ -43,12 +45,14 @@ export class InterruptController implements Device<InterruptState> {
     return {
       [Register.InterruptShape]: {
         reserved: ~SHAPE_BITS,
+        isSteady: true,
         peek: () => this.state.shape,
         write: (shape) => this.change({ shape }),
       },
-      [Register.InterruptPending]: { peek: () => this.state.pending },
+      [Register.InterruptPending]: { isSteady: true, peek: () => this.state.pending },
       [Register.InterruptMask]: {
         reserved: ~MASKABLE_LEVELS,
+        isSteady: true,
         peek: () => this.state.mask,
         write: (mask) => {
           const opened = this.state.mask & ~mask;
@@ -59,6 +63,7 @@ export class InterruptController implements Device<InterruptState> {
       [Register.InterruptClear]: { write: (levels) => this.clear(levels) },
       [Register.InterruptForce]: {
         reserved: ~LEVELS,
+        isSteady: true,
         peek: () => this.state.force,
         write: (force) => this.change({ force }),
       },

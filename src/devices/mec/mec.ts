@@ -7,12 +7,14 @@ import { ErrorHandler, ResetCause } from './error-handler.js';
 import { AsynchronousFault, FaultStatus } from './fault-status.js';
 import { InterruptController } from './interrupts.js';
 import { MemoryMap } from './memory-map.js';
+import type { MecParts } from './memory-map.js';
 import { Area, Level, Mcr, Memcfg, Register, Tcr } from './registers.js';
 import type { Configuration, MecPins, MecRegister, RegisterTable } from './registers.js';
 import { Timer } from './timer.js';
 import { Uart, UartStatus } from './uart.js';
 import { Watchdog } from './watchdog.js';
 import { WriteProtection } from './write-protection.js';
+import * as is from '../../state/schema.js';
 
 const RESET_MCR = 0x01b50014;
 const WDCS_DIVISOR = 16;
@@ -23,8 +25,9 @@ const UART_B_STATUS_SHIFT = 16;
  * The TSC693E memory controller: its configuration registers, its resets, and the wiring between its parts.
  * Not modelled: the spare RAM banks, parity on the address and control buses, DMA timing, the TAP, and the errata.
  */
-export class Mec implements Device<Configuration> {
+export class Mec implements Device<Configuration>, MecParts {
   readonly name = 'mec';
+  readonly schema = is.words('mcr', 'memcfg', 'iocfg', 'waits', 'tcr');
   state: Configuration = { mcr: RESET_MCR, memcfg: 0, iocfg: 0, waits: 0, tcr: 0 };
   readonly interrupts: InterruptController;
   readonly faults = new FaultStatus();
@@ -63,7 +66,7 @@ export class Mec implements Device<Configuration> {
     });
     this.protection = new WriteProtection(
       () => (this.state.mcr & Mcr.BP) !== 0,
-      () => bus.ram.revokePlainStores(),
+      () => bus.revokePlainStores(),
     );
     this.uarts = [this.wireUart('uart-a', Level.UartA, uartMode), this.wireUart('uart-b', Level.UartB, uartMode)];
     interrupts.onClear = (levels) => {
@@ -117,7 +120,12 @@ export class Mec implements Device<Configuration> {
 
   private configurationRegisters(): RegisterTable {
     return {
-      [Register.Control]: { reserved: 1 << 15, peek: () => this.state.mcr, write: (value) => this.writeControl(value) },
+      [Register.Control]: {
+        reserved: 1 << 15,
+        isSteady: true,
+        peek: () => this.state.mcr,
+        write: (value) => this.writeControl(value),
+      },
       [Register.SoftwareReset]: {
         write: () => {
           if (this.state.mcr & Mcr.SWR) this.reset(ResetCause.Software);
@@ -130,11 +138,13 @@ export class Mec implements Device<Configuration> {
       },
       [Register.MemoryConfiguration]: {
         reserved: 0xc0e08000,
+        isSteady: true,
         peek: () => this.state.memcfg,
         write: (value) => this.writeMemoryConfiguration(value),
       },
       [Register.IoConfiguration]: {
         reserved: 0xc0c0c0c0,
+        isSteady: true,
         peek: () => this.state.iocfg,
         write: (value) => void (this.state.iocfg = value),
       },
@@ -146,9 +156,10 @@ export class Mec implements Device<Configuration> {
       },
       [Register.TestControl]: {
         reserved: ~(Tcr.CB | Tcr.ET | Tcr.PT | Tcr.IT | Tcr.EWE),
+        isSteady: true,
         peek: () => this.state.tcr,
         write: (value) => {
-          if (value & ~this.state.tcr & Tcr.ET) this.system.bus.ram.revokePlainStores();
+          if (value & ~this.state.tcr & Tcr.ET) this.system.bus.revokePlainStores();
           this.state.tcr = value;
           this.interrupts.update();
         },
@@ -177,6 +188,7 @@ export class Mec implements Device<Configuration> {
       [Register.UartA]: uartA.dataRegister,
       [Register.UartB]: uartB.dataRegister,
       [Register.UartStatus]: {
+        isSteady: true,
         peek: () => uartA.status | (uartB.status << UART_B_STATUS_SHIFT),
         write: (value) => {
           if (value & UartStatus.Clear) uartA.reset();
@@ -187,7 +199,7 @@ export class Mec implements Device<Configuration> {
   }
 
   private writeControl(value: number): void {
-    if ((value ^ this.state.mcr) & Mcr.BP) this.system.bus.ram.revokePlainStores();
+    if ((value ^ this.state.mcr) & Mcr.BP) this.system.bus.revokePlainStores();
     this.state.mcr = value;
     this.watchdog.setStepCycles(this.watchdogStepCycles);
     for (const uart of this.uarts) uart.resume();

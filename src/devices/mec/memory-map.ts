@@ -1,20 +1,25 @@
 import { byteSize, hex } from '../../text/numbers.js';
-import { Access, isDouble } from '../../memory/bank.js';
+import { field } from '../../math/bits.js';
+import { Access, isDouble } from '../../memory/access.js';
+import type { Region } from '../../memory/address-map.js';
 import type { Bank } from '../../memory/bank.js';
-import type { BusController, BusError, Transfer } from '../../memory/bus.js';
+import { BusController } from '../../memory/controller.js';
+import { BusFault, CPU_MASTER } from '../../memory/transfer.js';
+import type { Transfer } from '../../memory/transfer.js';
 import { updateBank } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
-import { field } from '../../math/bits.js';
 import { MEC_CODE } from '../edac/codes.js';
-import { Edac } from '../edac/edac.js';
-import type { MemoryErrorOutcome, MemoryCheck } from '../edac/edac.js';
+import { Edac, faultOf } from '../edac/edac.js';
+import type { MemoryCheck } from '../edac/edac.js';
 import type { System } from '../system.js';
 import { UserDevices } from '../user/user-devices.js';
 import { FaultType } from './fault-status.js';
-import type { FailingAccess, Master } from './fault-status.js';
-import type { Mec } from './mec.js';
-import { Area, EXTERNAL_LEVELS, IO_UNIT_BYTES, Level, Mcr, Memcfg, Register, Tcr } from './registers.js';
+import type { FailingAccess, FaultStatus } from './fault-status.js';
+import type { InterruptController } from './interrupts.js';
+import { Area, EXTERNAL_LEVELS, IO_UNIT_BYTES, Level, Mcr, Memcfg, Tcr } from './registers.js';
+import type { Configuration, MecPins, MecRegister, Register } from './registers.js';
 import { exchangeWaits, extendedWaits, ioWaits, promWaits, ramWaits } from './wait-states.js';
+import type { WriteProtection } from './write-protection.js';
 
 export const SMALLEST_RAM = 256 * 1024;
 export const SMALLEST_PROM = 128 * 1024;
@@ -28,39 +33,64 @@ const IO_ENABLE = 0x10;
 const TIMEOUT_CYCLES = 256;
 const PROM_TIMEOUT_CYCLES = 1024;
 
-const FAULT_TEXTS: Record<FaultType, string> = {
-  [FaultType.DataParity]: 'the word has bad parity',
+/** What SFSR shows for each fault. */
+const FAULT_TYPES: Readonly<Record<BusFault, FaultType>> = {
+  [BusFault.None]: FaultType.None,
+  [BusFault.Unmapped]: FaultType.Unimplemented,
+  [BusFault.Disabled]: FaultType.Unimplemented,
+  [BusFault.WriteProtected]: FaultType.Protected,
+  [BusFault.RegisterViolation]: FaultType.RegisterViolation,
+  [BusFault.Uncorrectable]: FaultType.Uncorrectable,
+  [BusFault.Parity]: FaultType.DataParity,
+  [BusFault.Timeout]: FaultType.Timeout,
+  [BusFault.Refused]: FaultType.BusError,
+};
+
+const CAUSES: Readonly<Partial<Record<FaultType, string>>> = {
   [FaultType.Protected]: 'the MEC protects it from stores',
   [FaultType.Unimplemented]: 'the MEC is not set up for such an access there',
   [FaultType.RegisterViolation]: 'the MEC has no register that allows such an access there',
-  [FaultType.Uncorrectable]: 'the word has an error that EDAC cannot correct',
-  [FaultType.Timeout]: 'nothing answered there',
-  [FaultType.BusError]: 'the device refused the access',
-  [FaultType.None]: '',
 };
 
+/** The other parts of the MEC, as its address decoder uses them. */
+export interface MecParts {
+  readonly state: Configuration;
+  readonly pins: MecPins;
+  readonly interrupts: InterruptController;
+  readonly faults: FaultStatus;
+  readonly protection: WriteProtection;
+  register(offset: Register): MecRegister | undefined;
+  write(offset: Register, value: number): void;
+}
+
 /** The MEC's address decoder (3.2 and 3.7): takes each access to its area, and ends a bad one with MEXC. */
-export class MemoryMap implements BusController {
+export class MemoryMap extends BusController {
   readonly edac: Edac;
   readonly userDevices: UserDevices;
-  lastBusError: BusError | undefined;
+  private readonly prom: Bank;
+  private readonly exchange: Bank;
 
   constructor(
     private readonly system: System,
-    private readonly mec: Mec,
+    private readonly mec: MecParts,
   ) {
+    super();
+    this.prom = system.bus.bankNamed('prom');
+    this.exchange = system.bus.bankNamed('exchange');
+    // The exchange memory takes only whole words, so the decoder must see every access to it.
+    system.bus.configure(this.exchange, { decoded: 0 });
     this.edac = new Edac(system.bus, MEC_CODE);
+    this.map.add(...this.memories(), this.registers(), ...this.externalAreas());
     this.userDevices = new UserDevices(system, {
       areas: [
         { start: Area.ExtendedProm, end: Area.Exchange },
-        { start: Area.ExtendedRam, end: 2 ** 32 },
+        { start: Area.ExtendedRam, end: Area.End },
       ],
       interruptLevels: EXTERNAL_LEVELS,
       connect: (definition) => {
         if (definition.interrupt !== undefined) mec.interrupts.connectedInputs |= 1 << definition.interrupt;
       },
       setInterruptLines: (levels) => mec.interrupts.setLowInputs(levels),
-      dma: (transfer, write) => (mec.state.mcr & Mcr.DMAE) !== 0 && this.access(transfer, write, 'dma'),
     });
   }
 
@@ -68,7 +98,7 @@ export class MemoryMap implements BusController {
   configure(): void {
     const { bus } = this.system;
     updateBank(bus, bus.ram, this.ramSize, ramWaits(this.mec.state.waits));
-    updateBank(bus, bus.prom, this.promSize, promWaits(this.mec.state.waits, this.mec.pins.wideProm));
+    updateBank(bus, this.prom, this.promSize, promWaits(this.mec.state.waits, this.mec.pins.wideProm));
   }
 
   /** Enables each I/O unit that has a part of [start, end), at its full size. */
@@ -78,12 +108,10 @@ export class MemoryMap implements BusController {
     }
   }
 
-  read(transfer: Transfer): boolean {
-    return this.access(transfer, false, transfer.access <= Access.Burst ? 'fetch' : 'data');
-  }
-
-  write(transfer: Transfer): boolean {
-    return this.access(transfer, true, 'data');
+  /** While DMA is off, the MEC does not grant the bus, and so has no fault to report. */
+  override access(transfer: Transfer): BusFault {
+    const isGranted = transfer.master === CPU_MASTER || this.mec.state.mcr & Mcr.DMAE;
+    return isGranted ? super.access(transfer) : BusFault.Disabled;
   }
 
   storesArePlain(start: number, end: number): boolean {
@@ -91,24 +119,20 @@ export class MemoryMap implements BusController {
     return !(state.tcr & Tcr.ET) && protection.allows(start, end, true) && protection.allows(start, end, false);
   }
 
-  peek(address: number): number | undefined {
-    return this.mec.register(address - Area.Registers)?.peek?.() ?? this.userDevices.at(address)?.peek(address);
-  }
-
-  isCacheable(): boolean {
-    return false;
-  }
-
-  isSteady(address: number): boolean {
-    const register = this.mec.register((address & ~3) - Area.Registers);
-    return register?.peek !== undefined && !register.counts && register.afterRead === undefined;
-  }
-
   protectionAt(address: number): MemoryCheck {
     const { memcfg } = this.mec.state;
     if (address < Area.Exchange) return this.mec.pins.wideProm ? 'edac' : 'none';
     const [edac, parity] = address < Area.Ram ? [Memcfg.EEC, Memcfg.EPA] : [Memcfg.REC, Memcfg.RPA];
     return memcfg & edac ? 'edac' : memcfg & parity ? 'parity' : 'none';
+  }
+
+  protected signalFault(transfer: Transfer, fault: BusFault): void {
+    this.mec.faults.fault(FAULT_TYPES[fault], describe(transfer));
+    if (transfer.master !== CPU_MASTER) this.mec.interrupts.raise(Level.DmaError);
+  }
+
+  protected override causeOf(fault: BusFault, address: number): string {
+    return CAUSES[FAULT_TYPES[fault]] ?? super.causeOf(fault, address);
   }
 
   private get ramSize(): number {
@@ -119,130 +143,153 @@ export class MemoryMap implements BusController {
     return SMALLEST_PROM << field(this.mec.state.memcfg, 20, 18);
   }
 
-  private access(transfer: Transfer, write: boolean, master: Master): boolean {
-    const fault = this.route(transfer, write, master);
-    if (fault === FaultType.None) return true;
-    this.mec.faults.fault(fault, describe(transfer, write, master));
-    if (master === 'dma') this.mec.interrupts.raise(Level.DmaError);
-    else this.lastBusError = { address: transfer.address, cause: FAULT_TEXTS[fault] };
-    return false;
-  }
-
-  private route(transfer: Transfer, write: boolean, master: Master): FaultType {
-    const { address } = transfer;
-    if (address < Area.ExtendedProm) return this.prom(transfer, write, master);
-    if (address < Area.Exchange) return this.external(transfer, write);
-    if (address < Area.Registers) return this.exchange(transfer, write, master);
-    if (address < Area.Ram) return this.registers(transfer, write, master);
-    if (address < Area.ExtendedRam) return this.ram(transfer, write, master);
-    if (address >= Area.Io && address < Area.ExtendedIo) {
-      const setting = this.mec.state.iocfg >> (8 * ioUnitAt(address));
-      const decoded = setting & IO_ENABLE ? SMALLEST_IO_UNIT << (setting & IO_SIZE) : 0;
-      if (address % IO_UNIT_BYTES >= decoded) return FaultType.Unimplemented;
-    }
-    return this.external(transfer, write);
-  }
-
-  private prom(transfer: Transfer, write: boolean, master: Master): FaultType {
-    const { prom } = this.system.bus;
-    const { wideProm, promWritable } = this.mec.pins;
-    if (!this.isFitted(prom, transfer.address, this.promSize)) return FaultType.Unimplemented;
-    const writable = promWritable && this.mec.state.memcfg & Memcfg.PWR && transfer.size === (wideProm ? 4 : 1);
-    if (write && !writable) return FaultType.Unimplemented;
-    transfer.waits = prom.waits[transfer.access];
-    return this.memory(prom, transfer, write, master);
-  }
-
-  private exchange(transfer: Transfer, write: boolean, master: Master): FaultType {
-    const { memcfg, waits } = this.mec.state;
-    const bank = this.system.bus.bankAt(transfer.address);
-    const decoded = memcfg & Memcfg.EEX ? SMALLEST_EXCHANGE << field(memcfg, 26, 24) : 0;
-    if (!bank || transfer.address - bank.start >= decoded || transfer.size !== 4) return FaultType.Unimplemented;
-    transfer.waits = exchangeWaits(waits)[transfer.access];
-    return this.memory(bank, transfer, write, master);
-  }
-
-  private ram(transfer: Transfer, write: boolean, master: Master): FaultType {
+  private memories(): Region[] {
+    const { prom, exchange, mec } = this;
     const { ram } = this.system.bus;
-    const { address, size, supervisor } = transfer;
-    if (!this.isFitted(ram, address, this.ramSize)) return FaultType.Unimplemented;
-    if (write && !this.mec.protection.allows(address, address + size, supervisor)) return FaultType.Protected;
-    transfer.waits = ram.waits[transfer.access];
-    return this.memory(ram, transfer, write, master);
+    const memory = (name: string, bank: Bank, end: Area, check: Region['check']): Region => ({
+      name,
+      start: bank.start,
+      size: end - bank.start,
+      check,
+      waits: ({ access }) => bank.waits[access],
+      access: (transfer) => this.accessMemory(bank, transfer),
+    });
+    return [
+      memory('PROM', prom, Area.ExtendedProm, (transfer) => this.checkProm(transfer)),
+      memory('RAM', ram, Area.ExtendedRam, (transfer) => this.checkRam(transfer)),
+      {
+        ...memory('the exchange memory', exchange, Area.Registers, (transfer) => this.checkExchange(transfer)),
+        waits: ({ access }) => exchangeWaits(mec.state.waits)[access],
+      },
+    ];
   }
 
-  private isFitted(bank: Bank, address: number, programmedSize: number): boolean {
-    if (address - bank.start >= programmedSize) return false;
-    if (bank.contains(address)) return true;
+  private checkProm({ address, size, write }: Transfer): BusFault {
+    const { wideProm, promWritable } = this.mec.pins;
+    const isWritable = promWritable && this.mec.state.memcfg & Memcfg.PWR && size === (wideProm ? 4 : 1);
+    return (
+      this.checkFitted(this.prom, address, this.promSize) || (write && !isWritable ? BusFault.Disabled : BusFault.None)
+    );
+  }
+
+  private checkRam({ address, size, write, supervisor }: Transfer): BusFault {
+    const isProtected = write && !this.mec.protection.allows(address, address + size, supervisor);
+    return (
+      this.checkFitted(this.system.bus.ram, address, this.ramSize) ||
+      (isProtected ? BusFault.WriteProtected : BusFault.None)
+    );
+  }
+
+  private checkExchange({ address, size }: Transfer): BusFault {
+    const { memcfg } = this.mec.state;
+    const decoded = memcfg & Memcfg.EEX ? SMALLEST_EXCHANGE << field(memcfg, 26, 24) : 0;
+    return address - Area.Exchange < decoded && size === 4 ? BusFault.None : BusFault.Disabled;
+  }
+
+  private checkFitted(bank: Bank, address: number, programmedSize: number): BusFault {
+    if (address - bank.start >= programmedSize) return BusFault.Disabled;
+    if (bank.contains(address)) return BusFault.None;
     const sizes = `${byteSize(programmedSize)} of ${bank.name.toUpperCase()}, but the board has ${byteSize(bank.size)}`;
     this.system.warn(`the program set the MEC up for ${sizes}; try --${bank.name}-size`);
-    return false;
+    return BusFault.Unmapped;
   }
 
-  private memory(bank: Bank, transfer: Transfer, write: boolean, master: Master): FaultType {
+  private accessMemory(bank: Bank, transfer: Transfer): BusFault {
     const protection = this.protectionAt(transfer.address);
     const { tcr } = this.mec.state;
     const testBits = tcr & Tcr.ET ? (bits: number): number => (bits & ~Tcr.CB) | (tcr & Tcr.CB) : undefined;
-    const outcome: MemoryErrorOutcome | undefined = write
+    const outcome = transfer.write
       ? this.edac.write(bank, transfer, protection, testBits)
       : this.edac.read(bank, transfer, protection);
-    if (outcome === 'uncorrectable') return FaultType.Uncorrectable;
-    if (outcome === 'parity-error') return FaultType.DataParity;
     if (outcome === 'corrected') {
-      this.mec.faults.corrected(describe(transfer, write, master));
+      this.mec.faults.corrected(describe(transfer));
       this.mec.interrupts.raise(Level.CorrectedError);
     }
-    return FaultType.None;
+    return faultOf(outcome);
+  }
+
+  private registers(): Region {
+    const registerAt = (address: number): MecRegister | undefined => this.mec.register(address - Area.Registers);
+    return {
+      name: "the MEC's registers",
+      start: Area.Registers,
+      size: Area.Ram - Area.Registers,
+      waits: () => 0,
+      access: (transfer) => this.accessRegister(transfer),
+      peek: (address) => registerAt(address)?.peek?.(),
+      isSteady: (address) => registerAt(address)?.isSteady ?? false,
+    };
   }
 
   /** Section 3.8. DMA has the rights of user mode. */
-  private registers(transfer: Transfer, write: boolean, master: Master): FaultType {
+  private accessRegister(transfer: Transfer): BusFault {
     const offset: Register = (transfer.address & ~3) - Area.Registers;
     const register = this.mec.register(offset);
+    const master = masterOf(transfer);
     const privileged = transfer.supervisor && master !== 'dma';
-    if (register === undefined || isDouble(transfer.access)) return FaultType.RegisterViolation;
-    if (write) {
-      if (register.write === undefined || !privileged || transfer.size !== 4) return FaultType.RegisterViolation;
+    if (register === undefined || isDouble(transfer.access)) return BusFault.RegisterViolation;
+    if (transfer.write) {
+      if (register.write === undefined || !privileged || transfer.size !== 4) return BusFault.RegisterViolation;
       this.mec.write(offset, transfer.word);
-      return FaultType.None;
+      return BusFault.None;
     }
-    if (register.peek === undefined || (register.supervisorOnly && !privileged)) return FaultType.RegisterViolation;
+    if (register.peek === undefined || (register.supervisorOnly && !privileged)) return BusFault.RegisterViolation;
     transfer.word = register.peek() | 0;
     register.afterRead?.();
     if (this.mec.state.tcr & Tcr.PT && master === 'data') this.system.processor.badDataParity?.();
-    return FaultType.None;
+    return BusFault.None;
   }
 
-  /** An area that waits for BUSRDY, which only a device of the user's gives. */
-  private external(transfer: Transfer, write: boolean): FaultType {
-    const { address, access } = transfer;
-    const device = this.userDevices.at(address);
-    if (device !== undefined) {
-      transfer.waits = this.externalWaits(address)[access];
-      return (write ? device.write(transfer) : device.read(transfer)) ? FaultType.None : FaultType.BusError;
-    }
+  /** The areas that wait for BUSRDY, which only a device of the user's gives. The waits are those of such a device. */
+  private externalAreas(): Region[] {
+    const { mec } = this;
+    const area = (name: string, start: number, end: number, waits: (register: number) => WaitTable): Region => ({
+      name,
+      start,
+      size: end - start,
+      waits: ({ access }) => waits(mec.state.waits)[access],
+      access: (transfer) => this.timeOut(transfer),
+    });
+    const ioUnits = [0, 1, 2, 3].map((unit): Region => {
+      const start = Area.Io + unit * IO_UNIT_BYTES;
+      return {
+        ...area(`I/O unit ${unit}`, start, start + IO_UNIT_BYTES, (waits) => ioWaits(waits, unit)),
+        check: ({ address }) => {
+          const setting = mec.state.iocfg >> (8 * unit);
+          const decoded = setting & IO_ENABLE ? SMALLEST_IO_UNIT << (setting & IO_SIZE) : 0;
+          return address - start < decoded ? BusFault.None : BusFault.Disabled;
+        },
+      };
+    });
+    return [
+      area('the extended PROM area', Area.ExtendedProm, Area.Exchange, (waits) =>
+        extendedWaits(promWaits(waits, mec.pins.wideProm)),
+      ),
+      area('the extended RAM area', Area.ExtendedRam, Area.Io, (waits) => extendedWaits(ramWaits(waits))),
+      ...ioUnits,
+      area('the extended I/O area', Area.ExtendedIo, Area.ExtendedGeneral, (waits) => ioWaits(waits, 3)),
+      area('the extended general area', Area.ExtendedGeneral, Area.End, () => extendedWaits()),
+    ];
+  }
+
+  private timeOut(transfer: Transfer): BusFault {
+    const { address } = transfer;
     if (!(this.mec.state.mcr & Mcr.BTO)) {
       this.system.halt(`the bus hung, because nothing answers at ${hex(address)} and the MEC's timeout is off`);
     }
     transfer.waits = address < Area.Exchange ? PROM_TIMEOUT_CYCLES : TIMEOUT_CYCLES;
-    return FaultType.Timeout;
-  }
-
-  private externalWaits(address: number): WaitTable {
-    const { waits } = this.mec.state;
-    if (address < Area.Exchange) return extendedWaits(promWaits(waits, this.mec.pins.wideProm));
-    if (address < Area.Io) return extendedWaits(ramWaits(waits));
-    return address < Area.ExtendedGeneral ? ioWaits(waits, ioUnitAt(address)) : extendedWaits();
+    return BusFault.Timeout;
   }
 }
 
-/** The extended I/O area goes with the last unit. */
-function ioUnitAt(address: number): number {
-  return Math.min(Math.floor((address - Area.Io) / IO_UNIT_BYTES), 3);
+function masterOf({ master, access }: Transfer): FailingAccess['master'] {
+  if (master !== CPU_MASTER) return 'dma';
+  return access === Access.Fetch || access === Access.Burst ? 'fetch' : 'data';
 }
 
-function describe({ address, supervisor }: Transfer, write: boolean, master: Master): FailingAccess {
+function describe(transfer: Transfer): FailingAccess {
+  const { address, write, supervisor } = transfer;
   const io =
     (address >= Area.Exchange && address < Area.Registers) || (address >= Area.Io && address < Area.ExtendedGeneral);
-  return { address, master, write, supervisor, io };
+  return { address, master: masterOf(transfer), write, supervisor, io };
 }

@@ -11,6 +11,7 @@ export enum Area {
   Io = 0x10000000,
   ExtendedIo = 0x14000000,
   ExtendedGeneral = 0x80000000,
+  End = 0x100000000,
 }
 
 export const IO_UNIT_BYTES = 0x01000000;
@@ -110,8 +111,8 @@ export interface MecRegister {
   write?(value: number): void;
   /** Setting one of these bits breaks the register's parity. They are not passed to `write`. */
   readonly reserved?: number;
-  /** Its value changes between alarms. */
-  readonly counts?: boolean;
+  /** As `Region.isSteady`. */
+  readonly isSteady?: boolean;
   readonly supervisorOnly?: boolean;
 }
 

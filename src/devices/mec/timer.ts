@@ -1,6 +1,7 @@
 import type { Alarm, Clock } from '../../clock/clock.js';
 import type { Device } from '../device.js';
 import type { MecRegister } from './registers.js';
+import * as is from '../../state/schema.js';
 
 /** One timer's part of the timer control register. */
 export enum TimerControl {
@@ -26,12 +27,24 @@ interface TimerState {
   spent: boolean;
 }
 
+const SCHEMA = is.record<TimerState>({
+  since: is.pastCycle,
+  scaler: is.unsigned,
+  counter: is.unsigned,
+  scalerReload: is.unsigned,
+  counterReload: is.unsigned,
+  reloadsAtZero: is.flag,
+  enabled: is.flag,
+  spent: is.flag,
+});
+
 /**
  * The real-time clock or the general-purpose timer (3.13). The period is counter × (scaler + 1) clocks.
  *
  * While its interrupt is pending another expiry changes nothing, so it sets no alarm until `rearm`.
  */
 export class Timer implements Device<TimerState> {
+  readonly schema = SCHEMA;
   state: TimerState;
   private readonly expiry: Alarm;
 
@@ -52,7 +65,6 @@ export class Timer implements Device<TimerState> {
 
   get counterRegister(): MecRegister {
     return {
-      counts: true,
       peek: () => this.countsAfter(this.elapsedAt(this.clock.now)).counter,
       write: (value) => {
         this.catchUp();
@@ -63,7 +75,6 @@ export class Timer implements Device<TimerState> {
 
   get scalerRegister(): MecRegister {
     return {
-      counts: true,
       reserved: ~this.scalerBits,
       peek: () => this.countsAfter(this.elapsedAt(this.clock.now)).scaler,
       write: (value) => {

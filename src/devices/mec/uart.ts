@@ -4,6 +4,8 @@ import { FULL_TRANSMITTER_WARNING, SerialLine } from '../serial-line.js';
 import type { UartMode } from '../serial-line.js';
 import type { System } from '../system.js';
 import type { MecRegister } from './registers.js';
+import * as is from '../../state/schema.js';
+import { missingInput } from '../uart-input.js';
 
 /** One channel's half of the UART status register. */
 export enum UartStatus {
@@ -34,6 +36,15 @@ interface UartState {
   overrun: boolean;
 }
 
+const SCHEMA = is.record<UartState>({
+  shifting: is.flag,
+  holding: is.flag,
+  unsent: is.nullable(is.byte),
+  ready: is.flag,
+  lastRead: is.byte,
+  overrun: is.flag,
+});
+
 const IDLE: UartState = { shifting: false, holding: false, unsent: null, ready: false, lastRead: 0, overrun: false };
 
 /**
@@ -42,6 +53,7 @@ const IDLE: UartState = { shifting: false, holding: false, unsent: null, ready: 
  */
 export class Uart implements Device<UartState> {
   readonly name: string;
+  readonly schema = SCHEMA;
   readonly line: SerialLine;
   state: UartState = { ...IDLE };
   private readonly transmitStep: Alarm;
@@ -59,6 +71,10 @@ export class Uart implements Device<UartState> {
     this.line.onInput = () => this.listen(clock.now);
     this.transmitStep = clock.alarm(`${this.name}.transmit`, (due) => this.stepTransmitter(due));
     this.frameReceived = clock.alarm(`${this.name}.receive`, (due) => this.receive(due));
+  }
+
+  inconsistency(): string | undefined {
+    return missingInput(this.line, Number(this.state.ready), this.frameReceived);
   }
 
   /** Also what the clear bit does. */

@@ -1,5 +1,5 @@
 /** What the wait-state register costs each access, beyond the IU's own cycles (3.6). */
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import { waitTable } from '../bank-settings.js';
 import type { WaitTable } from '../bank-settings.js';
 import { field } from '../../math/bits.js';

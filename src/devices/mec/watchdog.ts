@@ -3,6 +3,7 @@ import { field } from '../../math/bits.js';
 import type { Device } from '../device.js';
 import { Register } from './registers.js';
 import type { RegisterTable } from './registers.js';
+import * as is from '../../state/schema.js';
 
 /** The states of figure 7. */
 type Phase = 'init' | 'disabled' | 'enabled' | 'resetting';
@@ -15,6 +16,12 @@ interface WatchdogState {
   stepCycles: number;
 }
 
+const SCHEMA = is.record<WatchdogState>({
+  phase: is.oneOf('init', 'disabled', 'enabled', 'resetting'),
+  program: is.word,
+  stepCycles: is.number(1, Number.MAX_SAFE_INTEGER),
+});
+
 export interface WatchdogOutputs {
   timeout(): void;
   reset(): void;
@@ -23,6 +30,7 @@ export interface WatchdogOutputs {
 /** The MEC's watchdog (3.14). It runs from reset, interrupts when it times out, and then resets the board. */
 export class Watchdog implements Device<WatchdogState> {
   readonly name = 'mec.watchdog';
+  readonly schema = SCHEMA;
   state: WatchdogState = { phase: 'disabled', program: -1, stepCycles: 1 };
   private readonly expiry: Alarm;
 
@@ -41,7 +49,6 @@ export class Watchdog implements Device<WatchdogState> {
   get registers(): RegisterTable {
     return {
       [Register.WatchdogProgram]: {
-        counts: true,
         peek: () => this.runningCounts(),
         write: (program) => {
           Object.assign(this.state, { phase: 'enabled', program });

@@ -1,6 +1,7 @@
 import type { Device } from '../device.js';
 import { Area, Register } from './registers.js';
 import type { MecRegister, RegisterTable } from './registers.js';
+import * as is from '../../state/schema.js';
 
 const WORD_OFFSET = 0x7fffff;
 const UE = 1 << 23;
@@ -14,6 +15,7 @@ interface Segment {
 /** The two segments that protect RAM from stores (3.7.2). */
 export class WriteProtection implements Device<Segment[]> {
   readonly name = 'mec.segments';
+  readonly schema = is.fixedList(is.words('base', 'end'));
   state: Segment[] = [];
 
   constructor(
@@ -29,6 +31,7 @@ export class WriteProtection implements Device<Segment[]> {
   get registers(): RegisterTable {
     const register = (segment: number, part: keyof Segment, bits: number): MecRegister => ({
       reserved: ~bits,
+      isSteady: true,
       peek: () => this.state[segment][part],
       write: (value) => {
         if (value === this.state[segment][part]) return;

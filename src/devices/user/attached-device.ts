@@ -1,25 +1,15 @@
 import type { Alarm } from '../../clock/clock.js';
 import { quote } from '../../text/input-error.js';
-import { Access, laneMask } from '../../memory/bank.js';
-import type { Transfer } from '../../memory/bus.js';
+import { laneMask } from '../../memory/access.js';
+import type { BusMaster } from '../../memory/bus-master.js';
+import { BusFault } from '../../memory/transfer.js';
+import type { Transfer } from '../../memory/transfer.js';
 import type { Device } from '../device.js';
 import type { System } from '../system.js';
 import { refusal } from './definition.js';
 import type { DeviceDefinition, DeviceHandle } from './definition.js';
+import * as is from '../../state/schema.js';
 import * as check from '../../text/arguments.js';
-
-/** The board's side of users' devices. */
-export interface Backplane {
-  /** Where devices may go, and which levels they may drive. */
-  readonly areas: readonly { readonly start: number; readonly end: number }[];
-  readonly interruptLevels: readonly number[];
-  /** Sets up the board for a device that has passed the checks above. May throw InputError. */
-  connect(definition: DeviceDefinition): void;
-  /** Bit n: some device asserts level n. */
-  setInterruptLines(levels: number): void;
-  /** Makes a transfer as a bus master other than the CPU. False is a bus error. */
-  dma(transfer: Transfer, write: boolean): boolean;
-}
 
 interface AttachedState<S> {
   own: S;
@@ -29,6 +19,7 @@ interface AttachedState<S> {
 /** Runs one definition. */
 export class AttachedDevice<S extends object> implements Device<AttachedState<S>> {
   readonly name: string;
+  readonly schema = is.record<AttachedState<S>>({ own: is.plainData as is.Schema<S>, asserted: is.flag });
   readonly handle: DeviceHandle<S>;
   state: AttachedState<S>;
   private readonly alarms = new Map<string, Alarm>();
@@ -37,7 +28,7 @@ export class AttachedDevice<S extends object> implements Device<AttachedState<S>
   constructor(
     readonly definition: DeviceDefinition<S>,
     private readonly system: System,
-    private readonly backplane: Backplane,
+    dma: BusMaster,
     private readonly onInterruptChange: () => void,
   ) {
     this.name = `user.${definition.name}`;
@@ -67,10 +58,9 @@ export class AttachedDevice<S extends object> implements Device<AttachedState<S>
         this.schedule(check.text(event, "schedule's event"), check.number(cycles, "schedule's cycles")),
       cancel: (event) => this.alarmOf(check.text(event, "cancel's event")).cancel(),
       setInterrupt: (asserted) => this.setInterrupt(check.level(asserted, "setInterrupt's level")),
-      readWord: (address) => this.dma(check.word(address, "readWord's address"), false, 0),
+      readWord: (address) => dma.readWord(check.word(address, "readWord's address")),
       writeWord: (address, value) =>
-        this.dma(check.word(address, "writeWord's address"), true, check.word(value, "writeWord's value")) !==
-        undefined,
+        dma.writeWord(check.word(address, "writeWord's address"), check.word(value, "writeWord's value")),
     };
   }
 
@@ -81,19 +71,21 @@ export class AttachedDevice<S extends object> implements Device<AttachedState<S>
     this.definition.reset?.(this.handle);
   }
 
-  read(transfer: Transfer): boolean {
-    const word = this.definition.read?.(this.handle, this.offsetOf(transfer.address));
+  access(transfer: Transfer): BusFault {
+    const { definition, handle } = this;
+    const { address, size } = transfer;
+    const offset = this.offsetOf(address);
+    if (transfer.write) {
+      if (!definition.write) return BusFault.Refused;
+      const answer = definition.write(handle, offset, transfer.word >>> 0, laneMask(address, size) >>> 0);
+      return answer === false ? BusFault.Refused : BusFault.None;
+    }
+    const word = definition.read?.(handle, offset);
     if (word !== undefined && !Number.isFinite(typeof word === 'boolean' ? 0 : check.numberIn(word))) {
-      check.refuse(word, `what the device ${quote(this.definition.name)} reads`, 'a number, or undefined');
+      check.refuse(word, `what the device ${quote(definition.name)} reads`, 'a number, or undefined');
     }
     transfer.word = Number(word ?? 0) | 0;
-    return word !== undefined;
-  }
-
-  write({ address, size, word }: Transfer): boolean {
-    const lanes = laneMask(address, size) >>> 0;
-    if (!this.definition.write) return false;
-    return this.definition.write(this.handle, this.offsetOf(address), word >>> 0, lanes) !== false;
+    return word === undefined ? BusFault.Refused : BusFault.None;
   }
 
   peek(address: number): number | undefined {
@@ -126,11 +118,5 @@ export class AttachedDevice<S extends object> implements Device<AttachedState<S>
     }
     this.state.asserted = asserted;
     this.onInterruptChange();
-  }
-
-  private dma(address: number, write: boolean, word: number): number | undefined {
-    const access = write ? Access.Store : Access.Load;
-    const transfer = { address: (address & ~3) >>> 0, size: 4, access, supervisor: true, word: word | 0, waits: 0 };
-    return this.backplane.dma(transfer, write) ? transfer.word >>> 0 : undefined;
   }
 }

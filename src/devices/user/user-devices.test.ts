@@ -90,7 +90,8 @@ test.each([
   ['erc32', 0x10000000, { state: { due: Infinity } }, /state.due is not plain data/],
   ['erc32', 0xa0000004, { name: 'other' }, /overlap those of 'incrementer'/],
   ['erc32', 0x10000000, { name: 'incrementer' }, /already a device of that name/],
-  ['leon3', 0x80000100, {}, /overlap those of a unit of the chip/],
+  ['leon3', 0x80000100, {}, /overlap those of the UART; put it at one of 0x80000400, /],
+  ['ut699', 0x80000a00, {}, /those of SpaceWire link 0; put it between 0x80001000 and 0x800fefff$/],
   ['ut699', 0x80001000, { plugAndPlay: { vendor: 9, device: 1 } }, /APB slot of its own/],
 ])('on the %s a device at %i with %o is refused', (chip, address, changes, message) => {
   const { machine } = boardRig({ chip });

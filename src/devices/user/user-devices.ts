@@ -1,11 +1,28 @@
 import { hex } from '../../text/numbers.js';
 import { quote } from '../../text/input-error.js';
+import { AddressMap } from '../../memory/address-map.js';
+import type { Region } from '../../memory/address-map.js';
+import { BusMaster } from '../../memory/bus-master.js';
+import { BusFault } from '../../memory/transfer.js';
 import type { System } from '../system.js';
 import { AttachedDevice } from './attached-device.js';
-import type { Backplane } from './attached-device.js';
-import { checkDefinition } from './check-definition.js';
 import { refusal } from './definition.js';
 import type { DeviceDefinition, DeviceHandle } from './definition.js';
+import { checkDefinition } from './check-definition.js';
+
+/** The bus master that all of them are, as AHBSTAT and observers see it. */
+const USER_MASTER = 15;
+
+/** The board's side of users' devices. */
+export interface Backplane {
+  /** Where devices may go, and which levels they may drive. */
+  readonly areas: readonly { readonly start: number; readonly end: number }[];
+  readonly interruptLevels: readonly number[];
+  /** Sets up the board for a device that has passed the checks above. May throw InputError. */
+  connect(definition: DeviceDefinition): void;
+  /** Bit n: some device asserts level n. */
+  setInterruptLines(levels: number): void;
+}
 
 /** The devices that a user has added to one board. */
 export class UserDevices {
@@ -24,8 +41,12 @@ export class UserDevices {
     checkPlainData(general, definition.state, 'state', []);
     this.backplane.connect(general);
     this.setUp?.(general);
-    const device = new AttachedDevice(general, this.system, this.backplane, () => this.driveInterruptLines());
+    const { bus } = this.system;
+    const device = new AttachedDevice(general, this.system, new BusMaster(bus, USER_MASTER), () =>
+      this.driveInterruptLines(),
+    );
     this.all.push(device);
+    bus.controller.map.add(regionOf(device, new AddressMap(bus.controller.map.regions)));
     device.reset();
     return device.handle as DeviceHandle<S>;
   }
@@ -34,10 +55,6 @@ export class UserDevices {
   setUpEach(setUp: (definition: DeviceDefinition) => void): void {
     this.setUp = setUp;
     for (const { definition } of this.all) setUp(definition);
-  }
-
-  at(address: number): AttachedDevice<object> | undefined {
-    return this.all.find(({ definition }) => (address - definition.address) >>> 0 < definition.size);
   }
 
   reset(): void {
@@ -70,6 +87,20 @@ export class UserDevices {
       }
     }
   }
+}
+
+/** A device has the timing of the area that it sits in, and answers only while the controller enables that area. */
+function regionOf(device: AttachedDevice<object>, areas: AddressMap): Region {
+  const { name, address, size } = device.definition;
+  return {
+    name: `the device ${quote(name)}`,
+    start: address,
+    size,
+    check: (transfer) => areas.at(transfer.address)?.check?.(transfer) ?? BusFault.None,
+    waits: (transfer) => areas.at(transfer.address)?.waits(transfer) ?? 0,
+    access: (transfer) => device.access(transfer),
+    peek: (at) => device.peek(at),
+  };
 }
 
 function checkPlainData(definition: DeviceDefinition, value: unknown, path: string, parents: readonly unknown[]): void {

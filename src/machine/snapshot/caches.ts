@@ -2,7 +2,7 @@
 import { Geometry } from '../../core/cache/arrays.js';
 import type { CacheLine } from '../../core/cache/arrays.js';
 import type { CacheName, Caches } from '../../core/cache/control.js';
-import type { Field } from './field.js';
+import type { Field } from '../../formats/json-field.js';
 
 const WAYS = [0, 1];
 const PARITY_BITS = 15;

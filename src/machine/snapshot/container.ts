@@ -11,10 +11,8 @@
 import crc32 from 'crc-32';
 import { BinaryFile } from '../../formats/binary-file.js';
 import { LIMITS, checkLimit } from '../../text/limits.js';
-import { Field } from './field.js';
-
-/** Raise it when a release writes what an earlier one would misread. Every earlier version must still open. */
-const SNAPSHOT_VERSION = 1;
+import { Field } from '../../formats/json-field.js';
+import { migrate, SNAPSHOT_VERSION } from './migrations.js';
 
 /** As in PNG, the first and last bytes show up a transfer as text. */
 const SIGNATURE = Uint8Array.from('\x89radsparc snap\r\n', (character) => character.charCodeAt(0));
@@ -111,6 +109,7 @@ export class SnapshotReader {
       damaged('its description is not JSON');
     }
     this.description = new Field(description, '', damaged);
+    migrate(this.description, version);
     this.data = bytes.subarray(dataAt, end);
     this.unread = this.data.length;
   }

@@ -1,18 +1,11 @@
-/**
- * Devices in a snapshot. A device's state has named fields already, so it is stored as it is. On the way in it must
- * have the shape of the state at power-on; a field that an earlier release did not have keeps its power-on value.
- */
+/** Devices in a snapshot. A device's state is stored as it is, and on the way in it must meet the device's schema. */
 import type { Device } from '../../devices/device.js';
 import type { SerialLine } from '../../devices/serial-line.js';
-import type { Halt, Machine } from '../machine.js';
-import { INTEGER_REGISTER_COUNT } from '../../state/state.js';
+import type { Field } from '../../formats/json-field.js';
+import * as is from '../../state/schema.js';
+import type { Halt } from '../machine.js';
 import type { SnapshotReader, SnapshotWriter } from './container.js';
-import type { Field } from './field.js';
 
-/** An alarm rings after the instruction in which it falls due, and a timer may be set to start a little ahead. */
-export const MOST_CYCLES_ADRIFT = 2 ** 16;
-
-const HIGHEST_WORD = 2 ** 32 - 1;
 const HIGHEST_TRAP = 0xff;
 
 function readHalt(field: Field): Halt | null {
@@ -23,43 +16,13 @@ function readHalt(field: Field): Halt | null {
   return { reason, tt, previousTt };
 }
 
-/** A table whose keys are numbers below `keyLimit`. */
-function readTable(field: Field, keyLimit: number, read: (value: Field) => number): object {
-  const isKey = (key: string): boolean => /^(0|[1-9]\d*)$/.test(key) && Number(key) < keyLimit;
-  return Object.fromEntries(
-    field.entries().map(([key, value]) => [key, isKey(key) ? read(value) : value.refuse('has no place')]),
-  );
-}
+const MACHINE_SCHEMA = is.record({ halt: readHalt, resetPending: is.flag });
 
-/** The fields that need more, or less, than their shape. Any other number is 32 bits. */
-const RULES: readonly (readonly [path: RegExp, read: (field: Field, cycles: number) => unknown])[] = [
-  [/^devices\.user\./, (field) => ({ own: field.at('own').anything(), asserted: field.at('asserted').flag() })],
-  [/^devices\.machine\.halt$/, readHalt],
-  [/^devices\.edac$/, (field) => readTable(field, HIGHEST_WORD, (value) => value.word())],
-  [/^devices\.iu\.registers\./, (field) => readTable(field, INTEGER_REGISTER_COUNT, (value) => value.integer())],
-  [/^devices\.iu\.control\.traps$/, (field) => field.integer()],
-  [/\.since$/, (field, cycles) => field.number(0, cycles + MOST_CYCLES_ADRIFT)],
-  [/\.stepCycles$/, (field) => field.number(1, Number.MAX_SAFE_INTEGER)],
-  [/\.(scaler|counter|reload|scalerReload|counterReload|arrived)$/, (field) => field.integer(0, HIGHEST_WORD)],
-];
-
-export function readDeviceState(field: Field, powerOn: unknown, cycles: number): unknown {
-  if (field.value === undefined) return powerOn;
-  const rule = RULES.find(([path]) => path.test(field.path));
-  if (rule) return rule[1](field, cycles);
-  if (typeof powerOn === 'boolean') return field.flag();
-  if (typeof powerOn === 'string') return field.text();
-  if (typeof powerOn === 'number') return field.word();
-  // What starts as null or empty is a latch, a FIFO or a table of numbers.
-  if (typeof powerOn !== 'object' || powerOn === null) return field.isPresent ? field.word() : null;
-  if (Array.isArray(powerOn)) {
-    return field.list(powerOn.length).map((item, index) => readDeviceState(item, powerOn.at(index) ?? 0, cycles));
-  }
-  const parts = Object.entries(powerOn);
-  if (parts.length === 0 || field.path.endsWith('.held')) {
-    return Object.fromEntries(field.entries().map(([key, value]) => [key, value.word()]));
-  }
-  return Object.fromEntries(parts.map(([key, part]) => [key, readDeviceState(field.at(key), part, cycles)]));
+/** `device` is in its power-on state, which it keeps if it is newer than the file. */
+export function readDeviceState(saved: Field, { name, state, schema }: Device, now: number): unknown {
+  return saved.value === undefined
+    ? state
+    : (schema ?? (name === 'machine' ? MACHINE_SCHEMA : is.plainData))(saved, now, state);
 }
 
 /** Of its input, only what the program has yet to take. */
@@ -85,18 +48,10 @@ export function restoreLine(saved: Field, line: SerialLine, reader: SnapshotRead
   };
 }
 
-/** How many bytes of its line's input a UART counts as received, or on their way. */
-function bytesClaimed({ name, state }: Device, alarms: Readonly<Record<string, number>>): number {
-  const { ready, arrived } = state as { ready?: boolean; arrived?: number };
-  return Number(ready ?? arrived) + (`${name}.receive` in alarms ? 1 : 0);
-}
-
-/** A UART leaves its input on the line until the program reads it, so the line must have that much. */
-export function checkUarts(saved: Field, { board, clock }: Machine): void {
-  for (const line of board.serialLines) {
-    const uart = board.devices.find(({ name }) => name.endsWith(line.name) && !name.startsWith('user.'));
-    const claimed = uart ? bytesClaimed(uart, clock.capture()) : 0;
-    if (claimed > 0 && !line.hasMoreThan(claimed - 1))
-      saved.at(line.name).refuse('lacks input that its UART has received');
+/** Refuses a snapshot whose devices do not fit together. Call it once they have their state. */
+export function checkConsistency(saved: Field, devices: readonly Device[]): void {
+  for (const device of devices) {
+    const problem = device.inconsistency?.();
+    if (problem !== undefined) saved.at(device.name).refuse(problem);
   }
 }

@@ -2,7 +2,7 @@
 import { PAGE_BYTES, PAGE_WORDS } from '../../memory/bank.js';
 import type { Bank, BankImage } from '../../memory/bank.js';
 import type { SnapshotReader, SnapshotWriter } from './container.js';
-import type { Field } from './field.js';
+import type { Field } from '../../formats/json-field.js';
 
 export function saveBank(bank: Bank, image: BankImage, writer: SnapshotWriter): object[] {
   const runs: { address: number; offset: number; length: number }[] = [];

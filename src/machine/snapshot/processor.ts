@@ -3,7 +3,7 @@ import { Psr, PsrShift, Tbr } from '../../core/iu/psr.js';
 import { FpuSlot } from '../../core/fpu/core.js';
 import { Resource } from '../../core/fpu/plans.js';
 import { Counter, INTEGER_REGISTER_COUNT, RunState, Slot, WINDOW_COUNT } from '../../state/state.js';
-import type { Field } from './field.js';
+import type { Field } from '../../formats/json-field.js';
 
 interface Stored {
   readonly slot: number;

@@ -4,7 +4,7 @@ import { SymbolTable } from '../../formats/executables/program.js';
 import type { Program, ProgramSymbol } from '../../formats/executables/program.js';
 import type { Fault, Machine } from '../machine.js';
 import { Slot } from '../../state/state.js';
-import type { Field } from './field.js';
+import type { Field } from '../../formats/json-field.js';
 import { restoreRegisters, saveRegisters } from './processor.js';
 
 const KINDS: readonly ProgramSymbol['kind'][] = ['function', 'object', 'label', 'constant'];

@@ -137,7 +137,7 @@ describe('a bad file is refused by name', () => {
     ['an empty file', new Uint8Array(0), 'it is not a radsparc snapshot'],
     ['a cut file', good.subarray(0, good.length - 100), 'the snapshot is damaged: its checksum is wrong'],
     ['a flipped bit of memory', changed(good.length - 9, 1), 'the snapshot is damaged: its checksum is wrong'],
-    ['a later version', changed(19, 2), 'the snapshot is of version 2, and this radsparc reads up to version 1'],
+    ['a later version', changed(19, 3), 'the snapshot is of version 3, and this radsparc reads up to version 2'],
     ['a window that is not there', edited((it) => (it.registers.cwp = 8)), "'registers.cwp' is out of range"],
     ['a missing register', edited((it) => delete it.registers.y), "'registers.y' is missing"],
     [
@@ -150,7 +150,7 @@ describe('a bad file is refused by name', () => {
     [
       'a received byte that is not there',
       edited((it) => (it.devices['mec.uart-a'].ready = true)),
-      "'serialLines.uart-a'",
+      "'devices.mec.uart-a' has received input that its line lacks",
     ],
     ['deep nesting', withDescription(good, Buffer.from('['.repeat(1e6))), 'over the limit of 100 levels'],
   ])('%s', (_, bytes, message) => {

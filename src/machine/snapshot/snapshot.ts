@@ -1,12 +1,13 @@
 /** A whole machine as a file: see docs/guide/debugging.md for the format. */
 import { InputError, quote } from '../../text/input-error.js';
+import { MOST_CYCLES_ADRIFT } from '../../state/schema.js';
 import type { Checkpoint } from '../checkpoint.js';
 import { Machine } from '../machine.js';
 import type { EngineName, MachineOptions } from '../options.js';
 import { restoreCache, saveCache } from './caches.js';
 import { SnapshotReader, SnapshotWriter } from './container.js';
-import { MOST_CYCLES_ADRIFT, checkUarts, readDeviceState, restoreLine, saveLine } from './devices.js';
-import type { Field } from './field.js';
+import { checkConsistency, readDeviceState, restoreLine, saveLine } from './devices.js';
+import type { Field } from '../../formats/json-field.js';
 import { readBank, saveBank } from './memory.js';
 import {
   restoreCounters,
@@ -51,7 +52,7 @@ function savedOptions({ options, clock, bus, fpu, caches }: Machine): object {
     ),
     clockHz: clock.hertz,
     ramSize: bus.ram.size,
-    promSize: bus.prom.size,
+    promSize: bus.bankNamed('prom').size,
     fpuCycles: fpu.cycles,
     writeMiss: caches?.model.writeMiss,
   };
@@ -125,8 +126,8 @@ function readCheckpoint(reader: SnapshotReader, machine: Machine): Checkpoint {
         .map(([name, due]) => [name, dueOf(due)]),
     ),
     devices: {
-      ...byName(devicesOf(machine), ({ name, state }) =>
-        JSON.stringify(readDeviceState(devices.at(name), state, cycles)),
+      ...byName(devicesOf(machine), (device) =>
+        JSON.stringify(readDeviceState(devices.at(device.name), device, cycles)),
       ),
       ...byName(board.serialLines, (line) => JSON.stringify(restoreLine(lines.at(line.name), line, reader))),
     },
@@ -142,7 +143,7 @@ export function restoreSnapshot(bytes: Uint8Array, options: RestoreOptions = {})
   options.prepare?.(machine);
   checkDevices(saved.at('devices'), machine, name);
   machine.restore(readCheckpoint(reader, machine));
-  checkUarts(saved.at('serialLines'), machine);
+  checkConsistency(saved.at('devices'), devicesOf(machine));
 
   const { caches } = machine;
   if (caches?.holdsContents) for (const cache of CACHES) restoreCache(saved.at(cache), caches, cache);

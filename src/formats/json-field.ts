@@ -1,4 +1,4 @@
-import { quote } from '../../text/input-error.js';
+import { quote } from '../text/input-error.js';
 
 const LOWEST_WORD = -(2 ** 31);
 const HIGHEST_WORD = 2 ** 32 - 1;
@@ -25,6 +25,12 @@ export class Field {
   at(key: string): Field {
     const object = this.object();
     return this.child(key, Object.hasOwn(object, key) ? object[key] : undefined);
+  }
+
+  /** Changes the object in place, as a migration does. Undefined removes the key. */
+  set(key: string, value: unknown): void {
+    if (value === undefined) delete this.object()[key];
+    else this.object()[key] = value;
   }
 
   entries(): [string, Field][] {
@@ -70,7 +76,7 @@ export class Field {
     return choices.includes(this.value as T) ? (this.value as T) : this.refuse(`is none of ${choices.join(', ')}`);
   }
 
-  private object(): Readonly<Record<string, unknown>> {
+  private object(): Record<string, unknown> {
     const { value } = this;
     if (typeof value !== 'object' || value === null || Array.isArray(value)) this.refuse('is not an object');
     return value as Record<string, unknown>;
