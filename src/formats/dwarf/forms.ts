@@ -29,6 +29,11 @@ const LEB128_FORMS = new Set([F.sdata, F.udata, F.ref_udata, F.strx, F.addrx, F.
 /** A number, or the bytes at which a string starts. Few strings are wanted, so `textOf` decodes them later. */
 export type FormValue = number | Uint8Array;
 
+/** Undefined for a form whose values differ in size. */
+export function sizeOfForm(form: DW_FORM): number | undefined {
+  return form === F.strp || form === F.line_strp ? 4 : SIZES.get(form);
+}
+
 export function textOf(value: FormValue | undefined): string {
   return value instanceof Uint8Array ? nameAt(value, 0) : '';
 }

@@ -91,8 +91,13 @@ function tidy(path: string): string {
   return parts.join('/');
 }
 
+/** Each piece is relative to those before it, unless it is absolute. */
+export function joinedPath(pieces: readonly string[]): string {
+  const names = pieces.filter((name) => name !== '');
+  return tidy(names.reduce((path, name) => (path === '' || ABSOLUTE.test(name) ? name : `${path}/${name}`), ''));
+}
+
 export function pathOf({ folders }: LineHeader, file: PathEntry): string {
   const pieces = [folders.at(0), file.folder === 0 ? undefined : folders.at(file.folder), file];
-  const names = pieces.map((piece) => textOf(piece?.name)).filter((name) => name !== '');
-  return tidy(names.reduce((path, name) => (path === '' || ABSOLUTE.test(name) ? name : `${path}/${name}`), ''));
+  return joinedPath(pieces.map((piece) => textOf(piece?.name)));
 }

@@ -4,10 +4,12 @@ import { checkLimit } from '../../text/limits.js';
 import type { Section } from '../executables/program.js';
 import { Cursor } from './cursor.js';
 
-/** The sections that map addresses to source lines. One that the file lacks is empty. */
+/** The sections that we read. One that the file lacks is empty. */
 export interface DebugSections {
   readonly line: Uint8Array;
   readonly info: Uint8Array;
+  /** DWARF 4's type units. DWARF 5 has them in `info`. */
+  readonly types: Uint8Array;
   readonly abbrev: Uint8Array;
   readonly str: Uint8Array;
   readonly lineStr: Uint8Array;
@@ -58,6 +60,7 @@ export function debugSections(sections: ReadonlyMap<string, Section>): DebugSect
   return {
     line: contents('line'),
     info: contents('info'),
+    types: contents('types'),
     abbrev: contents('abbrev'),
     str: contents('str'),
     lineStr: contents('line_str'),

@@ -14,6 +14,10 @@ enum Magic { OMAGIC = 0o407, NMAGIC = 0o410, ZMAGIC = 0o413 }
 // prettier-ignore
 enum N { EXT = 1, ABS = 2, TEXT = 4, DATA = 6, BSS = 8 }
 
+/** The symbol table holds the stabs too, so it and its strings stand among `Program.sections`, under these names. */
+export const AOUT_SYMBOLS = 'a.out symbols';
+export const AOUT_STRINGS = 'a.out strings';
+
 const M_SPARC = 3;
 const A_DYNAMIC = 0x80;
 const PAGE_BYTES = 0x2000;
@@ -56,17 +60,26 @@ export function readAout(bytes: Uint8Array, name: string): Program {
     ['.text', { address: textAddress, bytes: text, size: text.length, executable: true, compressed: false }],
     ['.data', { address: dataAddress, bytes: data, size: dataSize, executable: false, compressed: false }],
   ]);
-  const symbols = readSymbols(file, textOffset + text.length + data.length, header.getUint32(Exec.Syms));
-  return { name, entry, segments: [...sections.values()].filter(({ size }) => size > 0), symbols, sections };
+  const segments = [...sections.values()].filter(({ size }) => size > 0);
+  const symbols = readSymbols(file, textOffset + text.length + data.length, header.getUint32(Exec.Syms), sections);
+  return { name, entry, segments, symbols, sections };
 }
 
-function readSymbols(file: BinaryFile, offset: number, size: number): SymbolTable {
+function unloadedSection(bytes: Uint8Array): Section {
+  return { address: 0, bytes, size: bytes.length, executable: false, compressed: false };
+}
+
+/** Also adds the table and its strings to `sections`. */
+function readSymbols(file: BinaryFile, offset: number, size: number, sections: Map<string, Section>): SymbolTable {
   const count = Math.floor(size / Nlist.Bytes);
   if (count === 0) return new SymbolTable();
   const table = file.view('the symbol table', offset, size);
   checkLimit('symbols', count, { file: file.name, hint: 'strip it' });
   const namesSize = file.view('the string table', offset + size, 4).getUint32(0);
-  const names = new StringTable(file.part('the string table', offset + size, namesSize));
+  const strings = file.part('the string table', offset + size, namesSize);
+  const names = new StringTable(strings);
+  sections.set(AOUT_SYMBOLS, unloadedSection(file.part('the symbol table', offset, size)));
+  sections.set(AOUT_STRINGS, unloadedSection(strings));
 
   return new SymbolTable(() => {
     const symbols: ProgramSymbol[] = [];
