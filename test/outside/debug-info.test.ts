@@ -28,7 +28,7 @@ function build(flags: string, sources = ['types.c', 'other.c']) {
 const WHOLE = 'state first packet grid slope mask banner precise phase big handlers chooser head row'.split(' ');
 const PARTS = 'state.gains[2].kp state.bytes[1] head->next->label *row row[0][2]';
 const NAMES = {
-  variables: [...WHOLE, ...PARTS.split(' '), 'table', 'the_secret.key', '_start::calls'],
+  variables: [...WHOLE, ...PARTS.split(' '), 'the_secret.key', '_start::calls'],
   functions: ['twice', 'report', '_start', 'bump'],
   types: ['u32', 'mode', 'enum slope', 'enum mask', 'unsigned long long'].concat(
     ['gain', 'flags', 'packet', 'node', 'state', 'hidden'].map((tag) => `struct ${tag}`),
@@ -49,6 +49,7 @@ test.each([
   expect(readValue(memory, at('last.secret.key'))).toBe(42);
   expect(readString(memory, at('head.next.label'))).toBe('last');
   expect(["'types.c'::count", 'other.c::count'].map((name) => readValue(memory, at(name)))).toEqual([11, 22]);
+  expect(readValue(memory, at('table'))).toEqual([10, 20, 30]);
   expect(at('from_linker').address).toBe(0x40000000);
   expect(info.enumerator('FIRING')).toBe(6);
   expect(() => at('count')).toThrow(/names 2 things; write 'types.c'::count .* or 'other.c'::count/);

@@ -1,8 +1,10 @@
 import { hex } from '../../text/numbers.js';
 import { printable } from '../../text/printable.js';
 import * as check from '../../text/arguments.js';
+import { SourceNames } from '../names/source-names.js';
 
 export interface ProgramSymbol {
+  /** As the linker has it, which for C++, Rust and Ada is mangled. See `SymbolTable.sourceName`. */
   readonly name: string;
   readonly address: number;
   /** 0 where the file does not say, as for most labels of assembly source. */
@@ -26,6 +28,7 @@ const checkSymbol = check.having<ProgramSymbol>('a symbol with a name and an add
 export class SymbolTable {
   private byAddress: ProgramSymbol[] | undefined;
   private byName: Map<string, ProgramSymbol> | undefined;
+  private lazySourceNames: SourceNames<ProgramSymbol> | undefined;
 
   constructor(private source: readonly ProgramSymbol[] | (() => readonly ProgramSymbol[]) = []) {
     if (typeof source !== 'function') this.source = check.listOf(checkSymbol)(source, 'the symbols');
@@ -50,15 +53,29 @@ export class SymbolTable {
     }));
   }
 
-  /** A global symbol wins over a local one of the same name. */
+  private get sourceNames(): SourceNames<ProgramSymbol> {
+    return (this.lazySourceNames ??= new SourceNames(this.all));
+  }
+
+  /** The name as GDB shows it, such as `nav::scale(unsigned int)` for `_ZN3nav5scaleEj`. */
+  sourceName(symbol: ProgramSymbol): string {
+    return this.sourceNames.shown(checkSymbol(symbol, 'the symbol').name);
+  }
+
+  /** By the linker's name, or else by the source's. Throws InputError if the source's name fits several. */
   named(name: string): ProgramSymbol | undefined {
+    return this.linkedAs(check.text(name, "a symbol's name")) ?? this.sourceNames.find(name);
+  }
+
+  /** @internal By the linker's name alone. A global symbol wins over a local one of the same name. */
+  linkedAs(name: string): ProgramSymbol | undefined {
     if (!this.byName) {
       this.byName = new Map();
       for (const symbol of this.all) {
         if (symbol.global || !this.byName.has(symbol.name)) this.byName.set(symbol.name, symbol);
       }
     }
-    return this.byName.get(check.text(name, "a symbol's name"));
+    return this.byName.get(name);
   }
 
   /** The function, object or label that holds the address. */
@@ -80,7 +97,7 @@ export class SymbolTable {
     const symbol = this.at(address);
     if (!symbol) return undefined;
     const offset = (address >>> 0) - symbol.address;
-    return printable(symbol.name) + (offset === 0 ? '' : `+${hex(offset, 1)}`);
+    return printable(this.sourceNames.shown(symbol.name)) + (offset === 0 ? '' : `+${hex(offset, 1)}`);
   }
 
   /** `0x4000101c <main+0x1c>`, or the address alone. */

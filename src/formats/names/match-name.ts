@@ -7,6 +7,7 @@ function normalised(name: string): string {
     .replace(/\[abi:\w+\]|\(anonymous namespace\)::/g, '')
     .replace(/\s+/g, ' ')
     .replace(/(?<!\w) | (?!\w)/g, '')
+    .replace(/(?<=[(,<])const ([\w: ]+)/g, '$1 const')
     .replaceAll('(void)', '()');
 }
 
@@ -49,6 +50,17 @@ export class NameIndex<Item> {
   find(text: string): readonly Item[] {
     const spelling = normalised(text);
     const key = this.adaNames.has(spelling.toLowerCase()) ? spelling.toLowerCase() : spelling;
-    return key === '' ? [] : (this.bySpelling.get(key)?.items ?? []);
+    return key === '' ? [] : (this.bySpelling.get(key)?.items ?? this.endingWith(spelling));
+  }
+
+  /** Outer scopes may be left out, if one is given. A bare name would too often be meant as a C name. */
+  private endingWith(spelling: string): Item[] {
+    if (!/\w(::|\.)/.test(spelling)) return [];
+    const [scoped, dotted] = [`::${spelling}`, `.${spelling.toLowerCase()}`];
+    const fits = (key: string): boolean => (this.adaNames.has(key) ? key.endsWith(dotted) : key.endsWith(scoped));
+    // Tables and thunks, such as `vtable for nav::Filter`, are not what they are named after.
+    const found = [...this.bySpelling].filter(([key]) => fits(key) && !/ (for|to) /.test(key)).map(([, best]) => best);
+    const bestRank = found.reduce((least, { rank }) => Math.min(least, rank), Infinity);
+    return found.flatMap(({ rank, items }) => (rank === bestRank ? items : []));
   }
 }

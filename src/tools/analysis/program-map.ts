@@ -3,6 +3,7 @@ import { countStartingBy, disjoint, rangeAt } from '../../formats/address-ranges
 import type { AddressRange } from '../../formats/address-ranges.js';
 import { readSourceLines } from '../../formats/dwarf/source-lines.js';
 import type { LineRange, SourceLine, SourceLines } from '../../formats/dwarf/source-lines.js';
+import { readStabLines } from '../../formats/stabs/stab-lines.js';
 import { hex } from '../../text/numbers.js';
 import { printable } from '../../text/printable.js';
 import { SymbolTable, filesOf } from '../../formats/executables/program.js';
@@ -16,7 +17,7 @@ export type { SourceLine };
 /** The memory that a symbol stands for. */
 export interface SymbolRange extends AddressRange {
   readonly symbol: ProgramSymbol;
-  /** The symbol's name, with its address if another symbol has that name too. */
+  /** The symbol's name in the source, with its address if another symbol has that name too. */
   readonly name: string;
 }
 
@@ -40,8 +41,22 @@ function isAssembled(program: Program): program is AssembledProgram {
   return 'lines' in program;
 }
 
+/** One file may have both kinds, if it was linked from the work of old and new compilers. */
+function compiledLinesOf({ sections, symbols }: Program): SourceLines {
+  const [dwarf, stabs] = [readSourceLines(sections, symbols), readStabLines(sections)];
+  const ranges =
+    stabs.ranges.length === 0 ? dwarf.ranges : disjoint([...dwarf.ranges, ...stabs.ranges.map(cutAtDwarf)]);
+  return { ranges, problem: dwarf.problem ?? stabs.problem };
+
+  // Stabs do not always say where a unit ends, so its last line may seem to reach into the next unit.
+  function cutAtDwarf(range: LineRange): LineRange {
+    const next = dwarf.ranges.at(countStartingBy(dwarf.ranges, range.start));
+    return next && next.start < range.end ? { ...range, end: next.start } : range;
+  }
+}
+
 function sourceLinesOf(program: Program): SourceLines {
-  if (!isAssembled(program)) return readSourceLines(program.sections, program.symbols);
+  if (!isAssembled(program)) return compiledLinesOf(program);
   const file = program.name;
   const ranges = [...program.lines].map(([start, line]) => ({ start, end: start + 4, file, line, openingFile: file }));
   return { ranges: disjoint(ranges) };
@@ -60,12 +75,13 @@ function symbolRangesOf(program: Program): SymbolRange[] {
     }),
   );
   const uses = new Map<string, number>();
-  for (const { name } of symbols.places) uses.set(name, (uses.get(name) ?? 0) + 1);
+  const names = symbols.places.map((symbol) => symbols.sourceName(symbol));
+  for (const name of names) uses.set(name, (uses.get(name) ?? 0) + 1);
 
   const ranges = symbols.places.map((symbol, index): SymbolRange => {
     const start = symbol.address;
     const reach = Math.min(symbols.places.at(index + 1)?.address ?? Infinity, rangeAt(parts, start)?.end ?? start);
-    const name = uses.get(symbol.name) === 1 ? symbol.name : `${symbol.name}@${hex(start)}`;
+    const name = uses.get(names[index]) === 1 ? names[index] : `${names[index]}@${hex(start)}`;
     return { start, end: symbol.size > 0 ? start + symbol.size : reach, symbol, name: printable(name) };
   });
   return disjoint(ranges);

@@ -153,7 +153,7 @@ export class DebugInfo {
     const { symbols } = this.program;
     const chain = entry.withOrigins();
     const isGlobal = chain.some((link) => link.number(DW_AT.external));
-    const symbol = symbols.named(chain.map(linkageNameOf).find(Boolean) ?? this.readers.index.nameOf(entry) ?? '');
+    const symbol = symbols.linkedAs(chain.map(linkageNameOf).find(Boolean) ?? this.readers.index.nameOf(entry) ?? '');
     const isFunction = entry.tag === DW_TAG.subprogram;
     // GCC declares a function that it calls by its name alone, which says nothing of its type.
     if (isFunction && entry.has(DW_AT.declaration) && !entry.has(DW_AT.prototyped) && !entry.hasChildren)

@@ -115,7 +115,8 @@ export class Campaign {
 
   private functionNow(): string {
     const { program, cpu } = this.machine;
-    return program?.symbols.at(cpu.pc)?.name ?? `(near ${hex(cpu.pc & ~0xff)})`;
+    const symbol = program?.symbols.at(cpu.pc);
+    return program && symbol ? program.symbols.sourceName(symbol) : `(near ${hex(cpu.pc & ~0xff)})`;
   }
 
   private variableIn(site: Site): string {
@@ -126,7 +127,7 @@ export class Campaign {
     const isLoaded = program?.segments.some(
       (segment) => address >= segment.address && address < segment.address + segment.size,
     );
-    if (symbol && (symbol.size > 0 || isLoaded)) return symbol.name;
+    if (program && symbol && (symbol.size > 0 || isLoaded)) return program.symbols.sourceName(symbol);
     return Math.abs(address - cpu.register(Reg.SP)) < STACK_REACH ? '(stack)' : '(no symbol)';
   }
 }

@@ -12,8 +12,8 @@ import type { Site } from './site.js';
 
 const INTEGER = /^(?:w(\d+)\.)?(?:([goli])([0-7])|(sp|fp))$/;
 const CACHE_WORD = /^([id]cache)\.way(\d+)\.line(\d+)\.(?:tag|word(\d+))$/;
-/** `mem.` tells a symbol from a register of the same name. */
-const MEMORY = /^(?:mem\.)?([^+]+)(?:\+(.+))?$/s;
+/** `mem.` tells a symbol from a register of the same name. The `+` in an operator's name starts no offset. */
+const MEMORY = /^(?:mem\.)?((?:[^+]|(?<=operator\+?|")\+)+)(?:\+(.+))?$/s;
 
 /** What the machine has, for a message. */
 export function siteChoices(machine: Machine): string {
@@ -76,7 +76,7 @@ export function findRange(machine: Machine, text: string): { address: number; si
 export function findProcessorSite(machine: Machine, text: string): Site | undefined {
   const name = text.replace(/^%/, '').toLowerCase();
   // Registers may be written in capitals, unless that is the name of a symbol.
-  if (text !== text.toLowerCase() && machine.program?.symbols.named(text)) return undefined;
+  if (text !== text.toLowerCase() && machine.program?.symbols.linkedAs(text)) return undefined;
   const named = [...controlSites(machine), ...fpuSites(machine)].find((site) => site.name === name);
   return named ?? integerRegister(machine, name) ?? cacheWord(machine, name);
 }
