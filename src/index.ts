@@ -25,7 +25,7 @@ export type { Address, FloatingPointUnit, IntegerUnit, Memory, SerialPort } from
 export type { Checkpoint } from './machine/checkpoint.js';
 export type { Statistics } from './machine/statistics.js';
 export type { Report } from './machine/report.js';
-export type { ChipName } from './boards/board.js';
+export type { ChipName } from './boards/chips.js';
 export type { DeviceDefinition, DeviceHandle } from './devices/user/definition.js';
 export { MissKind, TransferKind } from './core/observers/observer.js';
 export type { Observer } from './core/observers/observer.js';

@@ -3,8 +3,8 @@ import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
 import { InputError, quote } from '../text/input-error.js';
 import { checkLimit } from '../text/limits.js';
 import { decodeText, withPlainSpaces } from '../text/decoding.js';
-import type { ChipName } from './board.js';
 import { CHIPS } from './chips.js';
+import type { ChipName } from './chips.js';
 import { BOARD_SETTINGS } from './options.js';
 import type { BoardOptions } from './options.js';
 

@@ -1,21 +1,16 @@
-import type { CacheModel } from '../core/cache/model.js';
-import type { CpuModel } from '../core/iu/model.js';
 import type { Device } from '../devices/device.js';
 import type { Edac, MemoryCheck } from '../devices/edac/edac.js';
 import type { GpioPins } from '../devices/grlib/grgpio.js';
 import type { ErrorResponse, HardwareError } from '../devices/mec/error-handler.js';
 import type { SerialLine } from '../devices/serial-line.js';
-import type { System } from '../devices/system.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Program } from '../formats/executables/program.js';
-import type { BankPlan } from '../memory/bank.js';
 import type { BusError } from '../memory/controller.js';
-import type { BoardOptions } from './options.js';
 
 export type { Processor, System } from '../devices/system.js';
 export type { BoardOptions } from './options.js';
 
-export type ChipName = 'erc32' | 'ut699' | 'leon3';
+export type { ChipName, ListedChip as Chip } from './chips.js';
 
 export interface Board {
   /** Everything with state, but for `serialLines`. It grows when a user adds a device. */
@@ -42,16 +37,4 @@ export interface Board {
   reset(): void;
   /** Sets up devices and CPU as a loader leaves them for an image in RAM, which is loaded already. Not the PC. */
   actAsLoader(program: Program): void;
-}
-
-export interface Chip {
-  readonly name: ChipName;
-  readonly cpu: CpuModel;
-  /** Undefined where there are none. The FPU's personality goes by `name`. */
-  readonly caches: CacheModel | undefined;
-  readonly defaultClockHz: number;
-  /** All memory, with the main RAM first. Throws InputError for options that the chip cannot have. */
-  banks(options: BoardOptions): readonly BankPlan[];
-  /** Builds the devices, in their power-on state. */
-  wire(system: System, options: BoardOptions): Board;
 }

@@ -1,4 +1,6 @@
+import { TSC692E } from '../core/fpu/personalities.js';
 import { TSC691E } from '../core/iu/model.js';
+import { REGISTER_PARITY } from '../core/protection/register-protection.js';
 import { ResetCause } from '../devices/mec/error-handler.js';
 import { Mec } from '../devices/mec/mec.js';
 import { SMALLEST_PROM, SMALLEST_RAM } from '../devices/mec/memory-map.js';
@@ -6,7 +8,8 @@ import { Area, Mcr, Memcfg, Register } from '../devices/mec/registers.js';
 import { waitStateRegister } from '../devices/mec/wait-states.js';
 import { InputError } from '../text/input-error.js';
 import type { Program } from '../formats/executables/program.js';
-import type { Board, BoardOptions, Chip, System } from './board.js';
+import type { Board, BoardOptions, System } from './board.js';
+import type { Chip } from './chip.js';
 import { prepareProcessor, wholeMegahertz } from './loader.js';
 import { checkOptions, ON_OR_OFF } from './option-rules.js';
 import type { OptionRules } from './option-rules.js';
@@ -36,10 +39,20 @@ const RULES: OptionRules = {
 };
 
 /** The TSC691E integer unit and the TSC692E FPU, on a board with the TSC693E memory controller. */
-export const ERC32: Chip = {
+export const ERC32: Chip<'erc32'> = {
   name: 'erc32',
+  title: 'ERC32',
   cpu: TSC691E,
+  fpu: TSC692E,
   caches: undefined,
+  guards: { registers: REGISTER_PARITY, hasControlParity: true, takesFpuChecker: true },
+  // The counts are from ESA's report WSD/JG/320/NL.
+  notStruck: [
+    "the integer unit's 852 data-path latches and 585 temporaries, but for two of its program counters",
+    "the FPU's data path (756 latches) beyond two operands and a result, and its temporaries (406) beyond the FSR and the queue",
+    'the parity bits of the control registers, and upsets on the buses',
+  ],
+  ramArea: { start: Area.Ram, end: Area.ExtendedRam },
   defaultClockHz: CLOCK_HZ,
   banks(options) {
     checkOptions(this.name, options, RULES);

@@ -1,5 +1,3 @@
-import type { CacheModel } from '../core/cache/model.js';
-import type { CpuModel } from '../core/iu/model.js';
 import { AmbaBus } from '../devices/grlib/amba-bus.js';
 import { Apbuart, LARGEST_UART_SCALER, UartControl, UartRegister } from '../devices/grlib/apbuart.js';
 import { Ftmctrl, FtmctrlRegister, Mcfg1, Mcfg2, Mcfg3, MemoryArea, Width } from '../devices/grlib/ftmctrl.js';
@@ -10,7 +8,8 @@ import type { Program } from '../formats/executables/program.js';
 import type { BankPlan } from '../memory/bank.js';
 import { PAGE_BYTES } from '../memory/pages.js';
 import { InputError } from '../text/input-error.js';
-import type { Board, BoardOptions, Chip, ChipName, System } from './board.js';
+import type { Board, BoardOptions, System } from './board.js';
+import type { Chip } from './chip.js';
 import type { GrlibUnit } from './grlib-units.js';
 import { prepareProcessor, wholeMegahertz } from './loader.js';
 import { checkOptions, ON_OR_OFF } from './option-rules.js';
@@ -18,11 +17,10 @@ import type { OptionRules } from './option-rules.js';
 import { UART_MODES } from './options.js';
 
 /** How one chip that is built from GRLIB differs from another. */
-export interface GrlibDesign {
-  readonly name: ChipName;
-  readonly cpu: CpuModel;
-  readonly caches: CacheModel;
-  readonly defaultClockHz: number;
+export interface GrlibDesign<Name extends string = string> extends Omit<
+  Chip<Name>,
+  'notStruck' | 'ramArea' | 'banks' | 'wire'
+> {
   readonly edacByDefault: boolean;
   /** The word at 0xFFFFFFF0. */
   readonly buildId: number;
@@ -40,6 +38,12 @@ const SMALLEST_BANK = 8 * 1024;
 const LARGEST_BANK_FIELD = 15;
 const SMALLEST_SDRAM_BANK = 4 * MiB;
 
+const NOT_STRUCK = [
+  "the integer unit's seven pipeline stages and the write buffer",
+  'the ancillary state registers, the cache control register and the LRU bits',
+  "the GRFPU's pipeline, and all of its queue but the oldest entry",
+];
+
 const RULES: OptionRules = {
   clockHz: { min: 1e6, max: 1e9 },
   ramSize: { min: SMALLEST_BANK, max: 512 * MiB, step: PAGE_BYTES },
@@ -56,16 +60,14 @@ const RULES: OptionRules = {
   fpu: ON_OR_OFF,
 };
 
-export function grlibChip(design: GrlibDesign): Chip {
-  const { name, cpu, caches, defaultClockHz } = design;
+export function grlibChip<const Name extends string>(design: GrlibDesign<Name>): Chip<Name> {
   const rules = { ...RULES, ...design.options };
   return {
-    name,
-    cpu,
-    caches,
-    defaultClockHz,
+    ...design,
+    notStruck: NOT_STRUCK,
+    ramArea: { start: MemoryArea.Ram, end: MemoryArea.End },
     banks(options) {
-      checkOptions(name, options, rules);
+      checkOptions(design.name, options, rules);
       return banksOf(options);
     },
     wire: (system, options) => wire(design, system, { ...options, edac: options.edac ?? design.edacByDefault }),

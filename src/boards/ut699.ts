@@ -1,5 +1,7 @@
 import { UT699_CACHES } from '../core/cache/model.js';
+import { UT699_GRFPU } from '../core/fpu/personalities.js';
 import { LEON3FT } from '../core/iu/model.js';
+import { REGISTER_BCH } from '../core/protection/register-protection.js';
 import { ClockGate } from '../devices/grlib/clock-gate.js';
 import { DeviceId, Vendor } from '../devices/grlib/plug-and-play.js';
 import { grlibChip } from './grlib-chip.js';
@@ -16,8 +18,11 @@ const TIMERS = timerUnit({ timers: 4, scalerBits: 12, watchdogCount: 0xfffff, an
 /** The UT699, with the addresses and interrupts of its vendor's design in GRLIB 1.0.19. */
 export const UT699 = grlibChip({
   name: 'ut699',
+  title: 'UT699',
   cpu: LEON3FT,
+  fpu: UT699_GRFPU,
   caches: UT699_CACHES,
+  guards: { registers: REGISTER_BCH },
   defaultClockHz: 66e6,
   edacByDefault: true,
   buildId: 0x06990a04,

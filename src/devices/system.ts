@@ -12,8 +12,6 @@ export interface Processor {
   setRegister(register: number, value: number): void;
   /** As a store to ASI 2 would. No effect on a chip without caches. */
   setCacheControl(value: number): void;
-  /** Another bus master has written this word, which the data cache may snoop. */
-  snoop(address: number): void;
   /** ERC32: the load that is under way gets its data with bad parity. */
   badDataParity?(): void;
 }

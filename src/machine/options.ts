@@ -1,5 +1,7 @@
-import type { BoardOptions, ChipName } from '../boards/board.js';
+import { CHIP_NAMES } from '../boards/chips.js';
+import type { ChipName } from '../boards/chips.js';
 import { BOARD_SETTINGS } from '../boards/options.js';
+import type { BoardOptions } from '../boards/options.js';
 import type { WriteMissPolicy } from '../core/cache/model.js';
 import { InputError, quote } from '../text/input-error.js';
 import type { FpuCycles } from '../core/fpu/cycle-counts.js';
@@ -29,7 +31,7 @@ export interface MachineOptions extends BoardOptions {
 
 /** The valid values of each option that is a choice. */
 export const CHOICES = {
-  chip: ['erc32', 'ut699', 'leon3'],
+  chip: CHIP_NAMES,
   timing: ['accurate', 'fast'],
   engine: ['jit', 'interpreter'],
   writeMiss: ['allocate', 'no-allocate'],

@@ -21,7 +21,6 @@ export function processorPins(cpu: Cpu, caches: Caches | undefined, badDataParit
     },
     setRegister: (register, value) => cpu.setRegister(register, value),
     setCacheControl: (value) => void (caches && (caches.control = value)),
-    snoop: (address) => caches?.snoop(address),
     badDataParity,
   };
 }

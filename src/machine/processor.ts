@@ -1,4 +1,4 @@
-import type { Chip } from '../boards/board.js';
+import type { Chip } from '../boards/chip.js';
 import { fittedCpu } from '../boards/fitted-cpu.js';
 import { Clock } from '../clock/clock.js';
 import { AlternateSpaces } from '../core/cache/alternate-spaces.js';
@@ -14,7 +14,7 @@ import type { Engine } from '../engines/engine.js';
 import { WasmInterpreter } from '../engines/interpreter/wasm-interpreter.js';
 import { Jit } from '../engines/jit/jit.js';
 import { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
-import { Access } from '../memory/access.js';
+import { Access, laneValue } from '../memory/access.js';
 import { Bank } from '../memory/bank.js';
 import { Bus } from '../memory/bus.js';
 import { State } from '../state/state.js';
@@ -45,11 +45,12 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const paysWaits = isAccurate && chip.caches === undefined;
   const fetchWaitsAt = (address: number): number => (paysWaits ? (bus.bankAt(address)?.waits[Access.Fetch] ?? 0) : 0);
   const cpu = new Cpu(fittedCpu(chip.cpu, options), state, clock, bus, { ...outputs, fetchWaitsAt });
-  const fpu = new Fpu(state, { chip: chip.name, timing, cycles: fpuCycles });
+  const fpu = new Fpu(state, { personality: chip.fpu, timing, cycles: fpuCycles });
 
   const cacheModel = chip.caches && { ...chip.caches, writeMiss: options.writeMiss ?? chip.caches.writeMiss };
   const caches = cacheModel && new Caches(cacheModel, cpu, isAccurate, cachesOff);
-  bus.onDma = ({ address, write }) => {
+  bus.onDma = ({ master, address, size, write, word }) => {
+    cpu.hooks.dma?.(master, address, size, write, laneValue(word, address, size));
     if (write) caches?.snoop(address);
   };
   const memory = caches?.holdsContents ? new CachedPort(cpu, caches) : new DirectPort(cpu, bus, paysWaits);

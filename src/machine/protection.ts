@@ -1,10 +1,8 @@
 /** Wires each chip's guards against upsets to the board, and tells tools of every error that any of them finds. */
-import type { ChipName } from '../boards/board.js';
 import type { CacheName, CachePart } from '../core/cache/control.js';
 import { ControlParity } from '../core/protection/control-parity.js';
 import type { ControlRegister } from '../core/iu/control-registers.js';
-import { REGISTER_BCH, REGISTER_PARITY, RegisterProtection } from '../core/protection/register-protection.js';
-import type { RegisterScheme } from '../core/protection/register-protection.js';
+import { RegisterProtection } from '../core/protection/register-protection.js';
 import type { MemoryErrorOutcome } from '../devices/edac/edac.js';
 import { Listeners } from '../devices/listeners.js';
 import type { ErrorResponse } from '../devices/mec/error-handler.js';
@@ -15,18 +13,6 @@ import { decode } from '../isa/decode.js';
 import { Trap } from '../isa/traps.js';
 import { FpuChecker } from './fpu-checker.js';
 import type { Machine } from './machine.js';
-
-interface Guards {
-  readonly registers?: RegisterScheme;
-  readonly hasControlParity?: boolean;
-  readonly takesFpuChecker?: boolean;
-}
-
-const GUARDS: Readonly<Record<ChipName, Guards>> = {
-  erc32: { registers: REGISTER_PARITY, hasControlParity: true, takesFpuChecker: true },
-  ut699: { registers: REGISTER_BCH },
-  leon3: {},
-};
 
 /** An error that the hardware has found. `response` is the MEC's. */
 export type FoundError = { readonly response?: ErrorResponse } & (
@@ -47,7 +33,7 @@ export class Protection {
   /** Throws InputError if the options ask for a guard that the chip cannot have. */
   constructor(private readonly machine: Machine) {
     const { chip, cpu, board, fpu, caches, options } = machine;
-    const { registers, hasControlParity, takesFpuChecker } = GUARDS[chip.name];
+    const { registers, hasControlParity, takesFpuChecker } = chip.guards;
     if (options.fpuChecker && !takesFpuChecker) {
       throw new InputError(`fpu-checker does not apply to the ${chip.name}`, { hint: 'leave it out' });
     }

@@ -1,5 +1,5 @@
 /** The figures of a run: as data for `--report`, and as text for `--stats`. */
-import type { ChipName } from '../boards/board.js';
+import type { ChipName } from '../boards/chips.js';
 import { duration, grouped, percent } from '../text/numbers.js';
 import { formatTable } from '../text/table.js';
 import type { Explanation } from './explain/explain.js';
@@ -26,7 +26,7 @@ export function reportOf(machine: Machine, explanation: Explanation): Report {
   return {
     version: 1,
     program: machine.program?.name,
-    chip: machine.chip.name,
+    chip: machine.options.chip,
     timing: machine.options.timing ?? 'accurate',
     clockHz: machine.clock.hertz,
     stop: { reason, summary, trap, pc, instruction, cause, backtrace },

@@ -17,7 +17,7 @@ import { Ftt, fttOf } from './fsr.js';
 import { coreLatches, datapathLatches } from './latches.js';
 import type { Latch } from './latches.js';
 import { isCompare, isFpLoad, isFpStore } from './operands.js';
-import { PERSONALITIES } from './personalities.js';
+import type { Personality } from './personalities.js';
 import {
   LDFSR_HOLD_CYCLES,
   PIPELINE_CYCLES,
@@ -32,7 +32,7 @@ import {
 export type { FpuCycles };
 
 export interface FpuOptions {
-  readonly chip: keyof typeof PERSONALITIES;
+  readonly personality: Personality;
   readonly timing?: 'accurate' | 'fast';
   /** Which of the TSC692E's counts apply. The GRFPU has one set. */
   readonly cycles?: FpuCycles;
@@ -52,8 +52,7 @@ export class Fpu implements FloatingPointUnit {
   private held = 0;
   private extraCycles = 0;
 
-  constructor(state: State, { chip, timing, cycles = 'typical' }: FpuOptions) {
-    const personality = PERSONALITIES[chip];
+  constructor(state: State, { personality, timing, cycles = 'typical' }: FpuOptions) {
     this.slots = state.slots;
     this.counters = state.counters;
     this.core = new Core(state.slots, personality);

@@ -46,7 +46,7 @@ export const TSC692E: Personality = {
   hasParity: true,
 };
 
-const UT699_GRFPU: Personality = {
+export const UT699_GRFPU: Personality = {
   pipeline: 'GRFPU',
   version: 2,
   loadableFsr: LOADABLE | FsrMask.Ns,
@@ -66,11 +66,9 @@ const UT699_GRFPU: Personality = {
   hasParity: false,
 };
 
-const LEON3_GRFPU: Personality = {
+export const LEON3_GRFPU: Personality = {
   ...UT699_GRFPU,
   numbers: { ...UT699_GRFPU.numbers, flushesTinyResults: false },
   handlesDenormals: true,
   trapsExactUnderflow: true,
 };
-
-export const PERSONALITIES = { erc32: TSC692E, ut699: UT699_GRFPU, leon3: LEON3_GRFPU } as const;

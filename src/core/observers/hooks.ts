@@ -6,7 +6,7 @@ type Hook = (...parameters: unknown[]) => unknown;
 
 // prettier-ignore
 export const HOOK_NAMES = [
-  'trap', 'fault', 'transfer', 'reportsBranch', 'executed', 'cacheAccess', 'cacheMiss', 'reset',
+  'trap', 'fault', 'transfer', 'reportsBranch', 'executed', 'cacheAccess', 'cacheMiss', 'reset', 'dma',
   'beforeInstruction', 'afterInstruction', 'access',
 ] as const;
 
@@ -26,6 +26,7 @@ export class Hooks implements Observer {
   cacheAccess: Observer['cacheAccess'] = undefined;
   cacheMiss: Observer['cacheMiss'] = undefined;
   reset: Observer['reset'] = undefined;
+  dma: Observer['dma'] = undefined;
   beforeInstruction: Observer['beforeInstruction'] = undefined;
   afterInstruction: Observer['afterInstruction'] = undefined;
   access: Observer['access'] = undefined;

@@ -49,6 +49,11 @@ export interface Observer {
   cacheEvents?(events: Int32Array, epoch: number): void;
   /** The CPU was reset. */
   reset?(): void;
+  /**
+   * A device has read or written up to a word by DMA. `master` is its number on the bus, which is 15 for a device of
+   * the user's own. `address` is physical, and `value` is zero-extended.
+   */
+  dma?(master: number, address: number, size: number, write: boolean, value: number): void;
 
   // Hooks that keep the whole run in the interpreter.
 

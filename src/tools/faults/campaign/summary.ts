@@ -1,5 +1,4 @@
 /** A campaign's findings, as summary.json holds them. */
-import type { ChipName } from '../../../boards/board.js';
 import type { MachineOptions } from '../../../machine/options.js';
 import { OUTCOME_NAMES } from '../outcome.js';
 import type { Outcome } from '../outcome.js';
@@ -14,23 +13,6 @@ const EVERYWHERE = [
   'memory outside the pages that the program was loaded into or left data in, unless the plan names it',
   'transients in logic, latch-up and total dose',
 ];
-
-const LEON3_LATCHES = [
-  "the integer unit's seven pipeline stages and the write buffer",
-  'the ancillary state registers, the cache control register and the LRU bits',
-  "the GRFPU's pipeline, and all of its queue but the oldest entry",
-];
-
-/** The ERC32's counts are from ESA's report WSD/JG/320/NL. */
-const NOT_MODELLED: Readonly<Record<ChipName, readonly string[]>> = {
-  erc32: [
-    "the integer unit's 852 data-path latches and 585 temporaries, but for two of its program counters",
-    "the FPU's data path (756 latches) beyond two operands and a result, and its temporaries (406) beyond the FSR and the queue",
-    'the parity bits of the control registers, and upsets on the buses',
-  ],
-  ut699: LEON3_LATCHES,
-  leon3: LEON3_LATCHES,
-};
 
 export interface Estimate {
   readonly estimate: number;
@@ -103,6 +85,6 @@ export function summarise(
     byFunction: tally.slices('byFunction'),
     byVariable: tally.slices('byVariable'),
     byCatcher: tally.slices('byCatcher'),
-    notModelled: [...NOT_MODELLED[machine.chip.name], ...EVERYWHERE],
+    notModelled: [...machine.chip.notStruck, ...EVERYWHERE],
   };
 }

@@ -10,7 +10,7 @@ import type { Site } from '../sites/site.js';
 import type { UpsetTarget } from '../upset.js';
 import { masksCorrections } from './quiet-corrections.js';
 import { hasRejoined } from './rejoin.js';
-import { survey } from './access-index.js';
+import { survey } from './survey.js';
 import type { AccessIndex } from './access-index.js';
 
 /** A run is looked at this often, and is in a storm of faults if the last one is this recent. In cycles. */

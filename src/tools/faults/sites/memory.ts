@@ -1,7 +1,8 @@
 /** Words of RAM and PROM, as sites. */
 import { hex } from '../../../text/numbers.js';
+import type { AccessListener } from '../../../core/observers/observer.js';
 import type { Machine } from '../../../machine/machine.js';
-import { laneMask } from '../../../memory/bank.js';
+import { laneMask } from '../../../memory/access.js';
 import { memoryPlace } from './places.js';
 import { bitsOf, masksOf } from './site.js';
 import type { Site, Use } from './site.js';
@@ -9,27 +10,46 @@ import type { Site, Use } from './site.js';
 const MOST_CHECK_BITS = 8;
 const BITS_BY_CHECK_BITS = Array.from({ length: MOST_CHECK_BITS + 1 }, (_, count) => bitsOf(-1, count));
 
+interface FlippedValue {
+  readonly address: number;
+  readonly word: number;
+  readonly flipped: number;
+}
+
 /**
  * Tells when the CPU fetches or loads the flipped bits of `word` from `address`, or stores over them. It goes by the
  * value, since a cache may hold a copy that the upset did not touch.
  */
 export function watchValue(
   machine: Machine,
-  { address, word, flipped, isCode }: { address: number; word: number; flipped: number; isCode: boolean },
+  value: FlippedValue & { readonly isCode: boolean },
   listener: (use: Use) => void,
 ): () => void {
+  const { address, word, isCode } = value;
   if (isCode) {
     return machine.observe({
       beforeInstruction: (pc, instruction) =>
         void (pc === address && instruction.word === (word | 0) && listener('read')),
     });
   }
-  return machine.watch(address, 4, (at, size, write, value) => {
+  return machine.watch(address, 4, usesOf(value, listener));
+}
+
+/** The same for reads and writes by DMA, which go to memory and never to a cache. */
+function watchDma(machine: Machine, value: FlippedValue, listener: (use: Use) => void): () => void {
+  const hear = usesOf(value, listener);
+  return machine.observe({
+    dma: (_master, at, ...rest) => void (at - (at % 4) === value.address && hear(at, ...rest)),
+  });
+}
+
+function usesOf({ word, flipped }: FlippedValue, listener: (use: Use) => void): AccessListener {
+  return (at, size, write, value) => {
     const seen = laneMask(at, size) & flipped;
     const inPlace = value << (8 * (4 - size - (at & 3)));
     if (write && seen === flipped) listener('overwritten');
     else if (!write && seen !== 0 && ((inPlace ^ word) & seen) === 0) listener('read');
-  });
+  };
 }
 
 function mayBeCode({ program }: Machine, address: number): boolean {
@@ -68,6 +88,7 @@ export function memorySite(machine: Machine, address: number, checkBits = machin
       const flipped = masksOf(bits).data;
       const kinds = flipped === 0 ? [] : mayBeCode(machine, address) ? [false, true] : [false];
       const ends = kinds.map((isCode) => watchValue(machine, { address, word: wordNow(), flipped, isCode }, listener));
+      if (flipped !== 0) ends.push(watchDma(machine, { address, word: wordNow(), flipped }, listener));
       return () => ends.forEach((end) => end());
     },
   };
