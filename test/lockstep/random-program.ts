@@ -4,11 +4,21 @@
  */
 import type { Random } from '../../src/math/random.js';
 import { FCC_CONDITIONS, FP_OPERATIONS, FpType, ICC_CONDITIONS } from '../../src/isa/instructions.js';
+import { DMA_DEVICE } from './dma-device.js';
+
+/** Where a program's data lies. Each area is 20 KiB long. */
+export interface Layout {
+  /** In RAM, with room for the handlers' words below it. */
+  data: number;
+  /** In other memories. */
+  otherAreas: number[];
+}
 
 const REGISTERS = 'g0 g1 g2 g3 o0 o1 o2 o3 l0 l1 l2 i0 i1 i2 i3'.split(' ').map((name) => `%${name}`);
 const PAIRS = ['%g2', '%o0', '%o2', '%l0', '%i0', '%i2'];
 const ALU = 'add sub and or xor andn orn xnor addx subx'.split(' ');
 const RARE_ALU = 'umul smul udiv sdiv umulcc smulcc udivcc sdivcc taddcc tsubcc taddcctv tsubcctv'.split(' ');
+const ORDINARY_ASIS = [8, 9, 0xa, 0xa, 0xb, 0xb];
 const INTEGERS = [0, 1, -1, 2, 0x7fffffff, 0x80000000, 0xffff, 0x10000, 7, -7];
 const SINGLES = [0, 0x80000000, 1, 0x007fffff, 0x00800000, 0x7f7fffff, 0x7f800000, 0x7fc00000, 0x7f800001, 0x4f000000];
 const DOUBLE_HIGHS = [0x00100000, 0x000fffff, 0x7fefffff, 0x7ff00000, 0x7ff80000, 0x41e00000, 0xc1e00000];
@@ -26,7 +36,7 @@ const DEVICES = {
 
 const HANDLERS = `
 interrupt:
-  ld [%g6 - 4], %l4; inc %l4; st %l4, [%g6 - 4]; xor %g1, %l4, %g1
+  ld [%g6 - 4], %l4; toggled: add %l4, 1, %l4; st %l4, [%g6 - 4]; xor %g1, %l4, %g1
   btst 3, %l4; bne 1f; nop
   ! Every fourth one starts the program afresh somewhere, so that no loop holds it for ever.
   sll %l4, 2, %l4; and %l4, 0xf0, %l4; srl %l4, 2, %l4; set restarts, %l5; ld [%l5 + %l4], %l1; add %l1, 4, %l2
@@ -62,12 +72,14 @@ class Writer {
   constructor(
     private readonly random: Random,
     private readonly isLeon: boolean,
+    private readonly layout: Layout,
   ) {
     const kinds = [
       [8, this.alu],
       [4, this.memory],
       [3, this.floatingPoint],
       [0.4, this.rare],
+      [0.6, this.atomicOrAlternate],
     ] as const;
     this.weights = kinds.map(([weight, write]) => [weight * random.pick([0, 0.3, 1, 1, 2]) + 0.01, write.bind(this)]);
   }
@@ -127,6 +139,36 @@ class Writer {
     return `.word ${((2 << 30) | (this.f() << 25) | (op3 << 19) | (this.f() << 14) | (opf << 5) | this.f()) >>> 0}`;
   }
 
+  private atomicOrAlternate() {
+    const { random } = this;
+    const asi = random.pick(this.isLeon ? [...ORDINARY_ASIS, 1, 0x1c] : ORDINARY_ASIS);
+    const base = random.pick(['%g6', '%g5', '%g5']);
+    const [register, pair] = [this.register(), random.pick(PAIRS)];
+    return random.pick([
+      `${random.pick(['ldstub', 'swap'])} ${this.address(4)}, ${register}`,
+      `${random.pick(['ldstuba', 'swapa'])} [${base}] ${asi}, ${register}`,
+      `casa [${base}] ${asi}, ${this.register()}, ${register}`,
+      `${random.pick(['lda', 'lduba', 'ldsba', 'lduha', 'ldsha'])} [${base}] ${asi}, ${register}`,
+      `${random.pick(['sta', 'stba', 'stha'])} ${register}, [${base}] ${asi}`,
+      random.pick([`ldda [${base}] ${asi}, ${pair}`, `stda ${pair}, [${base}] ${asi}`]),
+    ]);
+  }
+
+  /** Points %g5 somewhere else. */
+  private pointer() {
+    const { random, layout } = this;
+    const area = random.chance(0.3) ? random.pick(layout.otherAreas) : layout.data;
+    // Three ways' worth of addresses that share cache lines.
+    const rival = 0x1000 * random.below(3) + 0x2000;
+    return random.pick([
+      `set ${rival}, %g5; add %g5, %g6, %g5`,
+      `set ${area + rival}, %g5`,
+      `and ${this.register()}, 0xf8, %g5; set ${area + rival}, %g4; add %g5, %g4, %g5`,
+      // The compiler cannot know where this one points.
+      `set ${area + rival}, %g4; st %g4, [%g6 - 32]; ld [%g6 - 32], %g5`,
+    ]);
+  }
+
   private rare() {
     const { random } = this;
     return random.pick([
@@ -136,7 +178,6 @@ class Writer {
       () => `wr ${this.register()}, ${this.operand()}, %y`,
       () => `wr %g0, ${1 << random.below(8)}, %wim`,
       () => `t${random.pick(ICC_CONDITIONS)} ${random.below(3)}`,
-      () => `${random.pick(['ldstub', 'swap'])} ${this.address(4)}, ${this.register()}`,
       () => `ld [%g6 + ${0x600 + 4 * random.below(FSRS.length)}], %fsr`,
       () => `st %fsr, ${this.address(4)}`,
       () => `ld [%g7 + ${this.isLeon ? random.pick([0x310, 0x104]) : random.pick([0x80, 0xe8])}], ${this.register()}`,
@@ -169,10 +210,7 @@ class Writer {
     if (choice < 62) return this.single();
     if (choice < 73) return branch(next);
     if (choice < 76) return `inc %l7; btst 3, %l7; bne${random.pick(['', ',a'])} ${loop}; ${this.single()}`;
-    // Three ways' worth of addresses that share cache lines.
-    if (choice < 82) return `set ${0x1000 * random.below(3) + 0x2000}, %g5; add %g5, %g6, %g5`;
-    if (choice < 84) return `and ${this.register()}, 0xf8, %g5; set data + 0x2000, %g4; add %g5, %g4, %g5`;
-    if (choice < 86) return `set data + ${0x1000 * random.below(3) + 0x2000}, %g5`;
+    if (choice < 86) return this.pointer();
     if (choice < 92 && functions.length > 0) {
       const callee = random.pick(functions);
       return `${random.chance(0.6) ? `call ${callee}` : `set ${callee}, %g4; call %g4`}; ${this.alu()}`;
@@ -194,6 +232,10 @@ class Writer {
       () => (this.isLeon ? this.cacheWork() : this.single()),
       () => (this.isLeon ? this.cacheWork() : this.single()),
       () => `ba ${next}; ${branch(next)}`,
+      // This CASA finds the word that it expects.
+      () => `ld [%g5], %g4; casa [%g5] 0xb, %g4, ${this.register()}`,
+      () =>
+        `ld [%g5], %g3; set ${DMA_DEVICE[this.isLeon ? 'leon' : 'erc32']}, %g4; st %g5, [%g4]; ld [%g5], ${this.register()}`,
       () => `mov %o7, %l5; ${random.pick(['call', 'ba', 'ba,a', 'bne'])} .+8; ${this.single()}; mov %l5, %o7`,
       () =>
         `rd %psr, %g4; set ${random.pick([0x80, 0x1000, 0xf00, 0xf00000, 1, 8])}, %g3; wr %g4, %g3, %psr; ${this.alu()}; ta 1`,
@@ -247,22 +289,26 @@ function floatWords(random: Random) {
   ]).flat();
 }
 
-export function randomProgram(random: Random, chip: string): string {
+/** `boot` runs first. The code is entered at `table`, and `toggled` is an instruction whose bit 1 may be changed. */
+export function randomProgram(random: Random, chip: string, layout: Layout, boot = ''): string {
   const isLeon = chip !== 'erc32';
-  const writer = new Writer(random, isLeon);
+  const writer = new Writer(random, isLeon, layout);
   const functions = writer.functions(6);
   const pieces = 24;
   const restarts = Array.from({ length: 16 }, () => `main_${random.below(pieces)}`);
   return `table: ${trapTable()}
     ${HANDLERS}
-    start: set table, %g1; wr %g1, %tbr; set data, %g6; mov %g6, %g5
+    start: ${boot}
+      set table, %g1; wr %g1, %tbr; set ${layout.data}, %g6; mov %g6, %g5
       ${DEVICES[isLeon ? 'leon' : 'erc32'](random.pick([1500, 3000, 6000]))}
       ld [%g6 + ${0x600 + 4 * random.below(FSRS.length)}], %fsr
     ${writer.body('main', pieces, functions.names)} ba,a main_0
     ${functions.text}
-    restarts: .word ${restarts.join(', ')}
-    .balign 4096; .skip 4096
-    data: .word ${Array.from({ length: 256 }, () => (random.chance(0.3) ? random.pick(INTEGERS) >>> 0 : random.uint32())).join(', ')}
-    .word ${floatWords(random).join(', ')}
-    .word ${FSRS.join(', ')}`;
+    restarts: .word ${restarts.join(', ')}`;
+}
+
+/** The first words of an area of data: integers, then FP numbers from 0x400, then values for the FSR from 0x600. */
+export function randomData(random: Random): number[] {
+  const integer = () => (random.chance(0.3) ? random.pick(INTEGERS) : random.uint32());
+  return [...Array.from({ length: 256 }, integer), ...floatWords(random), ...FSRS];
 }

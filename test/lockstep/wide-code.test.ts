@@ -27,4 +27,6 @@ test.each(['allocate', 'no-allocate'])('the engines agree on code that misses bo
   expect(icache.misses / icache.hits).toBeGreaterThan(1 / 16);
   expect(dcache.readMisses).toBeGreaterThan(dcache.readHits);
   expect(twins.jit.engineCounters()['instructions compiled']).toBeGreaterThan(2500);
+  const { all, interpreter, jit } = twins.work();
+  expect(Math.min(interpreter, jit) / all).toBeGreaterThan(0.5);
 });
