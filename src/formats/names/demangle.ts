@@ -20,6 +20,8 @@ export interface SourceName {
 const MOST_STEPS_IN_ALL = 20_000_000;
 /** An exception takes about as long as this many steps. */
 const STEPS_OF_A_FAILURE = 100;
+/** Results are kept, so their length counts as work too. */
+const CHARACTERS_OF_A_STEP = 4;
 
 function demangleCpp(name: string, budget: Budget): SourceName {
   const text = new MangledText(name, '_Z'.length, budget);
@@ -34,6 +36,13 @@ function demangleCpp(name: string, budget: Budget): SourceName {
 
 function plainName(full: string | undefined, language: SourceName['language']): SourceName | undefined {
   return full ? { full, short: full, language, isClone: false } : undefined;
+}
+
+function demangleCppOrRust(name: string, budget: Budget): SourceName | undefined {
+  if (isLegacyRust(name)) return plainName(demangleLegacyRust(name, budget), 'rust');
+  if (name.startsWith('_Z')) return demangleCpp(name, budget);
+  // RTEMS has many names such as `_RTEMS_Lock_allocator` and `_Rate_monotonic_Timeout`.
+  return /^_R[CMXYNI]/.test(name) ? plainName(demangleRustV0(name, budget), 'rust') : undefined;
 }
 
 /** Demangles the names of one program. A name that is not mangled, is damaged or is too intricate gives undefined. */
@@ -58,10 +67,9 @@ export class Demangler {
     if (this.stepsLeft <= 0) return undefined;
     const budget = new Budget();
     try {
-      if (isLegacyRust(name)) return plainName(demangleLegacyRust(name, budget), 'rust');
-      if (name.startsWith('_Z')) return demangleCpp(name, budget);
-      // RTEMS has many names such as `_RTEMS_Lock_allocator` and `_Rate_monotonic_Timeout`.
-      return /^_R[CMXYNI]/.test(name) ? plainName(demangleRustV0(name, budget), 'rust') : undefined;
+      const result = demangleCppOrRust(name, budget);
+      budget.steps += (result?.full.length ?? 0) / CHARACTERS_OF_A_STEP;
+      return result;
     } catch (error) {
       if (!(error instanceof NotDemangled)) throw error;
       budget.steps += STEPS_OF_A_FAILURE;

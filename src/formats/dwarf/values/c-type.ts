@@ -108,11 +108,11 @@ export function typeName(whole: CType, variable = ''): string {
     switch (type.kind) {
       case 'qualified':
         return declare(type.target, declarator, [...new Set([...qualifiers, type.name])].sort());
-      case 'pointer':
-        return declare(
-          type.target,
-          qualifiers.length > 0 ? spaced(type.sign, ...qualifiers, declarator) : type.sign + declarator,
-        );
+      case 'pointer': {
+        const start = qualifiers.length > 0 ? spaced(type.sign, ...qualifiers) : type.sign;
+        const isJoined = qualifiers.length === 0 || declarator.startsWith('[');
+        return declare(type.target, isJoined ? start + declarator : spaced(start, declarator));
+      }
       case 'array':
         return declare(type.element, `${bound}[${type.length ?? ''}]`, qualifiers);
       case 'function': {
