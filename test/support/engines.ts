@@ -2,6 +2,7 @@
 import { expect } from 'vitest';
 import { Mark, PAGE_BYTES } from '../../src/memory/bank.js';
 import { runMode } from '../../src/engines/codegen/mode.js';
+import { Counter } from '../../src/state/state.js';
 import { instructionAt, isHandedOver, isRareTrap } from './hand-overs.js';
 import { ENGINES } from './machine.js';
 
@@ -66,26 +67,19 @@ function rehearse(machine, stops: number[]) {
 function watchReference(engine: EngineName, machine, strays: string[], handsOver: string[]): () => void {
   const { interpreter: reference, cpu } = machine;
   const { step } = reference;
-  const { trap } = cpu;
-  let isExcused = false;
-  cpu.trap = (tt, ...rest) => {
-    isExcused ||= isRareTrap(tt, cpu.trapsAreOn);
-    return trap.call(cpu, tt, ...rest);
-  };
   reference.step = () => {
-    const { pc } = cpu;
+    const { pc, trapsAreOn } = cpu;
+    const traps = cpu.counters[Counter.Traps];
     const instruction = instructionAt(machine, pc);
     const mnemonic = (instruction?.fp ?? instruction?.row)?.mnemonic;
-    isExcused = handsOver.includes(mnemonic) || isHandedOver(engine, machine);
+    const isExcused = handsOver.includes(mnemonic) || isHandedOver(engine, machine);
     step.call(reference);
-    if (!isExcused) strays.push(`${mnemonic} at ${machine.describe(pc)}`);
+    const tookRareTrap = cpu.counters[Counter.Traps] > traps && isRareTrap((cpu.tbr >> 4) & 0xff, trapsAreOn);
+    if (!isExcused && !tookRareTrap) strays.push(`${mnemonic} at ${machine.describe(pc)}`);
     // The JIT would otherwise interpret on up to the next jump.
     machine.clock.yieldNow();
   };
-  return () => {
-    delete reference.step;
-    delete cpu.trap;
-  };
+  return () => delete reference.step;
 }
 
 /** A breakpoint turns the WebAssembly interpreter off, so it runs to a cycle, however few cycles away that is. */

@@ -13,8 +13,11 @@ import { Slot } from '../../src/state/state.js';
 // prettier-ignore
 const MAY_BE_RARE = new Set([
   Op.Tadd, Op.Tsub, Op.TaddTv, Op.TsubTv, Op.Wrtbr, Op.Rdasr, Op.Wrasr, Op.Flush,
-  Op.Ldstub, Op.Swap, Op.Casa, Op.Ldfsr, Op.Stfsr, Op.Stdfq,
+  Op.Ldfsr, Op.Stfsr, Op.Stdfq,
 ]);
+
+/** The address spaces that are plain memory on every chip. */
+const ORDINARY_ASIS = [0x8, 0x9, 0xa, 0xb];
 
 export function instructionAt(machine, address: number) {
   const word = machine.bus.bankAt(address)?.read(address);
@@ -24,7 +27,8 @@ export function instructionAt(machine, address: number) {
 function isRare(machine, instruction): boolean {
   if (instruction.supervisorTrap !== Trap.None) return true;
   if (instruction.op === Op.FPop) return !machine.fpu.implements(instruction);
-  const mayBeRare = MAY_BE_RARE.has(instruction.op) || (instruction.traits & Trait.Alternate) !== 0;
+  const isSpecialSpace = (instruction.traits & Trait.Alternate) !== 0 && !ORDINARY_ASIS.includes(instruction.asi);
+  const mayBeRare = MAY_BE_RARE.has(instruction.op) || isSpecialSpace;
   return mayBeRare && !isSupported(machine.engine.target, instruction);
 }
 
