@@ -50,6 +50,7 @@ test.each([
   expect(readString(memory, at('head.next.label'))).toBe('last');
   expect(["'types.c'::count", 'other.c::count'].map((name) => readValue(memory, at(name)))).toEqual([11, 22]);
   expect(readValue(memory, at('table'))).toEqual([10, 20, 30]);
+  expect(info.function('nudge').name).toBe('bump');
   expect(at('from_linker').address).toBe(0x40000000);
   expect(info.enumerator('FIRING')).toBe(6);
   expect(() => at('count')).toThrow(/names 2 things; write 'types.c'::count .* or 'other.c'::count/);
@@ -92,6 +93,6 @@ test.each(['-gdwarf-2', '-gdwarf-4', '-gdwarf-5'])(
       'int',
     ]);
     expect(() => info.function('nav::scale')).toThrow('names 2 things');
-    expect(info.function('_ZN3nav5scaleEf').address).toBe(program.symbols.named('_ZN3nav5scaleEf').address);
+    expect(info.function('nav::scale(float)').address).toBe(program.symbols.named('_ZN3nav5scaleEf').address);
   },
 );

@@ -1,7 +1,7 @@
 /** A program's variables, functions and types by name, from DWARF 2 to 5. Nothing is read before the first question. */
 import { InputError, quote } from '../../../text/input-error.js';
 import { hex } from '../../../text/numbers.js';
-import type { Program } from '../../executables/program.js';
+import type { Program, ProgramSymbol } from '../../executables/program.js';
 import { debugSections } from '../sections.js';
 import { VOID, pointerTo } from '../values/c-type.js';
 import type { CType, FunctionType } from '../values/c-type.js';
@@ -134,8 +134,10 @@ export class DebugInfo {
 
   private define(text: string, table: ReadonlyMap<string, readonly number[]>): Definition | undefined {
     const [file, name] = splitFile(text);
-    const offsets = table.get(name) ?? table.get(this.program.symbols.named(name)?.name ?? '');
-    const candidates = this.entriesOf(offsets, file).flatMap((entry) => this.locate(entry) ?? []);
+    const located = (key: string): Candidate[] =>
+      this.entriesOf(table.get(key), file).flatMap((entry) => this.locate(entry) ?? []);
+    const direct = located(name);
+    const candidates = direct.length > 0 ? direct : this.aliasesOf(name).flatMap(located);
     // A declaration may leave out an array's length, or a function's parameters.
     const defined = candidates.filter(({ entry }) => !entry.has(DW_AT.declaration));
     const globals = candidates.filter(({ isGlobal }) => isGlobal);
@@ -146,6 +148,17 @@ export class DebugInfo {
     const { index, types } = this.readers;
     const type = entry.tag === DW_TAG.subprogram ? types.read(entry) : types.typeOf(entry);
     return { name: index.nameOf(entry) ?? name, address, type };
+  }
+
+  /** The linker's names for the symbol that a name stands for. A weak alias has no entry of its own. */
+  private aliasesOf(name: string): string[] {
+    const { symbols } = this.program;
+    const symbol = symbols.named(name);
+    if (!symbol) return [];
+    const isSame = ({ address, size }: ProgramSymbol): boolean => address === symbol.address && size === symbol.size;
+    return (symbol.size > 0 ? symbols.all.filter((other) => other.global && isSame(other)) : [symbol]).map(
+      ({ name }) => name,
+    );
   }
 
   /** Undefined for what the compiler optimised away, or the linker dropped. */
