@@ -1,21 +1,24 @@
-/** What the page and the worker say to each other. Everything here is plain data. */
+/** The messages between the page and the worker. Everything here is plain data. */
 import type { CacheName } from '../core/cache/control.js';
 import type { AssemblyProblem, ChipName } from '../index.js';
 
 export type { CacheName };
-export type PanelName = 'caches' | 'fpu' | 'memory' | 'profile';
 
+/** The machine that the user asks for. What is left out is the program's choice or the chip's default. */
 export interface Settings {
-  /** Undefined leaves the choice to the program. */
-  readonly chip: ChipName | undefined;
+  readonly chip?: ChipName;
   readonly timing: 'accurate' | 'fast';
+  readonly ramSize?: number;
+  readonly sdramSize?: number;
 }
 
-export const DEFAULT_SETTINGS: Settings = { chip: undefined, timing: 'accurate' };
+export const DEFAULT_SETTINGS: Settings = { timing: 'accurate' };
+export const CHIP_TITLES: Readonly<Record<ChipName, string>> = { erc32: 'ERC32', ut699: 'UT699', leon3: 'LEON3' };
 
 /** What is on the screen, so that the worker gathers no more than that. */
 export interface Focus {
-  readonly panel: PanelName;
+  /** The name of one of `PANELS`. */
+  readonly panel: string;
   readonly cache: CacheName;
 }
 
@@ -26,42 +29,52 @@ export interface Source {
   readonly text: string;
 }
 
-export type Motion = 'run' | 'pause' | 'step' | 'step-over' | 'step-back' | 'run-back' | 'restart';
+export type Motion = 'run' | 'pause' | 'step' | 'step-over' | 'step-back' | 'run-back';
 
 export type Request =
-  | { type: 'assemble'; source: Source; breakpointLines: readonly number[]; startAt?: string; then?: Motion }
-  | { type: 'check'; source: Source }
-  | { type: 'open'; file: File }
-  | { type: 'configure'; settings: Settings }
+  /** Answered by `outcome`. Unless that is `loaded`, the machine is left as it was. */
+  | { type: 'load'; content: Source | File; settings: Settings }
+  /** Follows each successful load. It runs to the label `startAt`, if there is one, and then makes the move `then`. */
+  | { type: 'start'; breakpoints: readonly number[]; startAt?: string; then?: Motion }
+  | { type: 'unload' }
+  | { type: 'check'; source: Source; settings: Settings }
   | { type: 'focus'; focus: Focus }
   | { type: 'move'; motion: Motion }
-  | { type: 'breakpoint'; address: number }
-  | { type: 'breakpoint-line'; line: number }
-  /** `place` is an address, a symbol or a register. */
+  /** The addresses of all the breakpoints. */
+  | { type: 'breakpoints'; addresses: readonly number[] }
+  /** `place` is what was typed in a "Go to" box. */
   | { type: 'show'; view: 'code' | 'memory'; place: string }
-  /** The page would like to see how far a running machine has come. It asks at the pace that it can draw. */
+  /** Asks how far a running machine has come. The page asks only as often as it can draw. */
   | { type: 'refresh' }
   | { type: 'input'; text: string }
   | { type: 'strike'; site: string; bit: number };
 
+export type LoadOutcome =
+  /** `settings` has only those that apply to the chip. */
+  | { kind: 'loaded'; program: ProgramView; settings: Settings }
+  | { kind: 'problems'; problems: readonly AssemblyProblem[] }
+  /** The file is assembly source, which the page is to keep and edit. */
+  | { kind: 'source'; source: Source }
+  | { kind: 'refused'; message: string };
+
 export type Reply =
-  | { type: 'loaded'; program: ProgramView }
+  | { type: 'outcome'; outcome: LoadOutcome }
   | { type: 'view'; view: MachineView }
   | { type: 'analysis'; analysis: AnalysisView }
   | { type: 'checked'; source: Source; problems: readonly AssemblyProblem[] }
-  /** The file that was opened is assembly source, for the editor. */
-  | { type: 'source'; source: Source }
-  | { type: 'refused'; message: string };
+  | { type: 'error'; message: string };
 
 export interface ProgramView {
-  readonly name: string;
   readonly chip: ChipName;
-  /** The text that it was assembled from. */
-  readonly source: string | undefined;
-  readonly symbols: readonly string[];
+  /** What it can be loaded from again: the source as it was assembled, or a copy of the executable. */
+  readonly content: Source | File;
+  /** The source line of each instruction, by address. Empty for an executable. */
+  readonly lines: ReadonlyMap<number, number>;
+  /** The address of each symbol. */
+  readonly symbols: ReadonlyMap<string, number>;
 }
 
-/** A word that can be struck. */
+/** A word whose bits the user can flip. */
 export interface Word {
   /** As `--inject` names it. */
   readonly site: string;
@@ -72,7 +85,7 @@ export interface Word {
 
 export interface MachineView {
   /** Changes whenever the machine does. */
-  readonly moment: number;
+  readonly revision: number;
   readonly activity: 'paused' | 'running' | 'ended';
   readonly status: string;
   readonly cycles: number;
@@ -81,8 +94,9 @@ export interface MachineView {
   readonly pc: number;
   readonly npc: number;
   readonly line: number | undefined;
-  readonly breakpointLines: readonly number[];
   readonly code: readonly CodeLine[];
+  /** Where "Go to" last sent the disassembly, until the machine moves. `count` tells one request from the next. */
+  readonly codeTarget: { readonly address: number; readonly count: number } | undefined;
   /** r0 to r31. */
   readonly registers: readonly Word[];
   readonly control: Readonly<Record<'pc' | 'npc' | 'psr' | 'wim' | 'tbr' | 'y', Word>>;
@@ -90,10 +104,8 @@ export interface MachineView {
   readonly frames: readonly { window: number; place: string }[];
   readonly console: string;
   readonly notes: readonly Note[];
-  /** Only that of the panel in focus. */
-  readonly cache?: CacheView;
-  readonly fpu?: FpuView;
-  readonly memory?: MemoryView;
+  /** What `Panel.state` gave for the panel in focus. */
+  readonly panel: { readonly name: string; readonly state: unknown };
 }
 
 export interface CodeLine {
@@ -101,38 +113,13 @@ export interface CodeLine {
   readonly word: number | undefined;
   readonly text: string;
   readonly label: string | undefined;
-  readonly breakpoint: boolean;
 }
 
 export interface Note {
-  readonly kind: 'strike' | 'story' | 'warning' | 'exit' | 'crash';
+  /** `effect` is what became of a strike. `exit` is a good end, and `failure` any other that is no crash. */
+  readonly kind: 'strike' | 'effect' | 'warning' | 'exit' | 'failure' | 'crash';
   readonly cycle: number;
   readonly text: string;
-}
-
-export interface CacheWay {
-  readonly tag: Word;
-  readonly words: readonly Word[];
-}
-
-export interface CacheView {
-  readonly name: CacheName;
-  readonly mode: string;
-  readonly hits: number;
-  readonly misses: number;
-  readonly lines: readonly { lru: number; ways: readonly CacheWay[] }[];
-}
-
-export interface FpuView {
-  readonly registers: readonly Word[];
-  readonly fsr: Word;
-  readonly mode: string;
-  readonly queue: readonly { place: string; text: string }[];
-}
-
-export interface MemoryView {
-  readonly address: number;
-  readonly rows: readonly { address: number; label: string; words: readonly (Word | undefined)[] }[];
 }
 
 export interface CacheAccess {
@@ -152,15 +139,14 @@ export interface Waveform {
   readonly signals: readonly { name: string; width: number; values: readonly (number | undefined)[] }[];
 }
 
-/** What takes a second look at the run to find out. It follows a `MachineView`, when the machine is at rest. */
+/** What a panel learns from repeating the run. It follows a `MachineView`, when the machine is at rest. */
 export interface AnalysisView {
-  readonly moment: number;
-  /** From 0 to 1. The drawings are there only at 1. */
+  readonly panel: string;
+  readonly revision: number;
+  /** From 0 to 1. The findings are there only at 1. */
   readonly progress: number;
-  readonly access?: CacheAccess;
-  readonly pins?: Waveform;
-  /** Markup from the drawing code of the HTML report. */
-  readonly heatMap?: string;
-  readonly flameGraph?: string;
-  readonly conflicts?: string;
+  /** What `Panel.detail` gave. */
+  readonly detail?: unknown;
+  /** What the analyser of `Panel.analyse` gave. */
+  readonly findings?: unknown;
 }

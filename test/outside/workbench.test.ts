@@ -5,22 +5,26 @@ import type { Browser, Locator, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { buildWorkbench } from '../../scripts/build-web.js';
 import { launchChromium } from '../../scripts/chromium.js';
+import { assemble } from '../../src/index.js';
 import { ROOT, built, radsparc, scratchFolder, startRadsparc } from '../support/cli.js';
+import { toElf } from '../support/elf.js';
 
 let server: ReturnType<typeof startRadsparc>;
 let browser: Browser;
 let page: Page;
+let url: string;
 const complaints: string[] = [];
 
 beforeAll(async () => {
   await buildWorkbench(ROOT, built('web'));
   server = startRadsparc(['ui', '--port', '0'], { timeout: 600_000 });
-  const [url] = await server.waitFor(/http:\/\/127\.0\.0\.1:\d+\//);
+  [url] = await server.waitFor(/http:\/\/127\.0\.0\.1:\d+\//);
   browser = await launchChromium();
-  page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-  page.on('pageerror', (error) => complaints.push(String(error)));
-  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-  page.on('request', (request) => request.url().startsWith(url) || complaints.push(request.url()));
+  const context = await browser.newContext({ viewport: { width: 1280, height: 800 } });
+  context.on('weberror', (error) => complaints.push(String(error.error())));
+  context.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+  context.on('request', (request) => request.url().startsWith(url) || complaints.push(request.url()));
+  page = await context.newPage();
   await page.goto(url);
 });
 
@@ -31,12 +35,43 @@ afterAll(async () => {
   server?.child.kill();
 });
 
-const text = (locator: Locator) => expect.poll(() => locator.textContent(), { timeout: 30_000 });
+const EXIT = 'wr %g0, 0xf80, %psr; mov 1, %g1; mov 5, %g2; clr %g3; ta 0';
+const COUNT = `_start: nop\none: inc %l0\ntwo: inc %l1\nthree: inc %l2\n${EXIT}`;
+
+const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: 30_000, interval: 20 });
+const text = (locator: Locator) => eventually(() => locator.textContent());
 const click = (name: string) => page.getByRole('button', { name, exact: true }).click();
 const status = () => text(page.getByRole('status'));
 const terminal = () => text(page.getByRole('log'));
 const site = (name: string) => page.locator(`[data-site="${name}"]`);
-const editor = () => page.getByLabel('Assembly source');
+const editor = (tab = page) => tab.getByLabel('Assembly source');
+const menu = (name: string) => page.getByLabel(name, { exact: true });
+const chosen = (name: string) => text(menu(name).locator('option:checked'));
+const header = () => text(page.locator('.source header'));
+const banners = () => eventually(() => page.getByRole('alert').count());
+const press = (keys: string) => page.keyboard.press(keys);
+const lineNumber = (line: number) => page.locator('.cm-lineNumbers').getByText(String(line), { exact: true });
+
+/** The lines with a breakpoint's mark, by their labels. */
+const marks = () =>
+  eventually(() =>
+    page.locator('.cm-editor').evaluate((box) => {
+      const top = (row: Element) => row.getBoundingClientRect().top;
+      const lines = [...box.querySelectorAll('.cm-line')];
+      return [...box.querySelectorAll('.breakpoint')].map(
+        (mark) => lines.find((line) => Math.abs(top(line) - top(mark)) < 4)?.textContent?.split(':')[0],
+      );
+    }),
+  );
+
+/** Whether the whole of the element is inside its panel. */
+const isInView = (locator: Locator) =>
+  eventually(() =>
+    locator.evaluate((element) => {
+      const [part, box] = [element, element.closest('.body, .panel')!].map((one) => one.getBoundingClientRect());
+      return part.top >= box.top && part.bottom <= box.bottom && part.left >= box.left && part.right <= box.right;
+    }),
+  );
 
 async function pick(name: string, label: string) {
   await page.getByLabel('Program').selectOption(name);
@@ -48,7 +83,18 @@ async function write(source: string) {
   await editor().fill(source);
 }
 
-async function drop(name: string, bytes: Uint8Array) {
+async function openSource(name: string, source: string) {
+  await drop(name, source);
+  await header().toContain(name);
+  await status().toContain('<_start>');
+}
+
+async function goTo(view: string, place: string) {
+  await page.getByLabel(`Go to ${view}`).fill(place);
+  await press('Enter');
+}
+
+async function drop(name: string, bytes: Uint8Array | string) {
   const dataTransfer = await page.evaluateHandle(
     ({ name, base64 }) => {
       const transfer = new DataTransfer();
@@ -82,7 +128,44 @@ test('the profile names the three arrays that fight', async () => {
   await page.keyboard.press('F8');
   await status().toBe('Exited with status 0');
   await text(page.locator('[data-drawing=conflicts]')).toMatch(/a and b.*a and c.*b and c/s);
-  await text(page.locator('[data-drawing=flameGraph]')).toContain('sum');
+  await text(page.locator('[data-drawing=flameGraph] text', { hasText: 'sum' })).toBe('sum');
+  await text(page.locator('[data-drawing=flameGraph] .share').first()).toMatch(/^100.0%, [\d,]+ cycles$/);
+  await text(page.locator('[data-drawing=functions] tr', { hasText: 'report' })).toMatch(/\d%.*report/);
+});
+
+test.each([1140, 1280])('at %i pixels nothing is cut off in the toolbar or the cache panel', async (width) => {
+  await page.setViewportSize({ width, height: 800 });
+  await page.getByRole('tab', { name: 'Caches' }).click();
+  await isInView(page.getByText('Empty lines')).toBe(true);
+  await isInView(page.getByText(/hits · .* misses/)).toBe(true);
+  const bars = page.locator('.toolbar, .bar, .panel > header');
+  expect(await bars.evaluateAll((all) => all.filter((bar) => bar.scrollWidth > bar.clientWidth).length)).toBe(0);
+});
+
+test('"Go to" reaches a label near the PC, and registers by any name with any offset', async () => {
+  await pick('three-arrays.s', '_start');
+  await goTo('code', 'sum');
+  await isInView(page.getByLabel('Disassembly').getByText('sum:')).toBe(true);
+  await press('F10');
+  await isInView(page.locator('.listing .current')).toBe(true);
+
+  await openSource('frame.s', '_start: set 0x40001000, %fp; set 0x40002000, %sp; here: nop');
+  for (const key of ['F10', 'F10', 'Alt+3']) await press(key);
+  await status().toContain('<here>');
+  const target = () => eventually(() => page.locator('.memory .target button').getAttribute('data-site'));
+  await goTo('memory', '%fp-8');
+  await target().toBe('0x40000ff8');
+  await goTo('memory', '%o6');
+  await target().toBe('0x40002000');
+});
+
+test('an error goes from the banner with the next success', async () => {
+  for (const succeed of [() => goTo('code', 'here'), () => press('F10'), () => editor().press('Space')]) {
+    await goTo('code', 'nowhere');
+    await text(page.getByRole('alert')).toContain("'nowhere' is no symbol");
+    await succeed();
+    await banners().toBe(0);
+  }
 });
 
 test('the deferred trap waits in the queue until the next FPop', async () => {
@@ -106,6 +189,16 @@ test('a click flips a bit, and parity catches it', async () => {
   await click('Run');
   await terminal().toContain('upset caught, FTT 0x00000007');
   await text(page.getByLabel('Notes')).toContain("the FPU's parity caught it");
+});
+
+test('two flipped bits that nothing catches end in a warning, and not in green', async () => {
+  await click('Restart');
+  await status().toContain('<loop>');
+  for (const bit of [20, 22]) await page.getByTitle(`Flip bit ${bit} of %f4`, { exact: true }).click();
+  await click('Run');
+  await status().toBe('Exited with status 0, and with a wrong result');
+  await text(page.locator('.is-failure')).toMatch(/nothing caught the flipped bits.*prints .* is 0x000005dc/);
+  expect(await page.locator('.is-exit').count()).toBe(0);
 });
 
 test('an endless loop echoes what is typed, as text, and can be paused', async () => {
@@ -147,4 +240,173 @@ test('a dropped executable runs to its end, and its symbols stay text', async ()
   await page.keyboard.press('Enter');
   await text(page.getByLabel('Disassembly')).toContain(`${name}:`);
   expect(await page.locator('main img').count()).toBe(0);
+});
+
+test('an executable is named in the header, and stays in the Program menu with its breakpoints', async () => {
+  await drop('count.elf', toElf(assemble(COUNT, { origin: 0x02000000 })));
+  await header().toBe('Executablecount.elf');
+  await page.getByLabel('Breakpoint at 0x02000008').click();
+  await pick('two-stores.s', 'stores');
+  await menu('Program').selectOption({ label: 'count.elf' });
+  await press('F8');
+  await status().toContain('Breakpoint at 0x02000008');
+
+  await menu('Chip').selectOption('ut699');
+  await text(page.getByRole('alert')).toContain('outside memory');
+  await chosen('Chip').toBe('ERC32 (auto)');
+  await status().toContain('Breakpoint at 0x02000008');
+});
+
+test('after a failed assembly, the Chip and Timing menus still name the machine that runs', async () => {
+  await openSource('menus.s', COUNT);
+  await press('Alt+1');
+  await editor().fill('frob');
+  await click('Run');
+  await menu('Timing').selectOption('fast');
+  await text(page.getByLabel('Inspector')).toContain('Fast timing leaves the caches out');
+  await menu('Chip').selectOption('erc32');
+  await status().toContain('0x02000000 <_start>');
+  await chosen('Chip').toBe('ERC32');
+  await text(page.getByLabel('Problems')).toContain('frob');
+});
+
+test("a source that does not assemble leaves nothing of another program's on show", async () => {
+  await pick('two-stores.s', 'stores');
+  await press('F8');
+  await terminal().toContain('0x55555555');
+  await drop('erc33.s', '! chip: erc33\nnop');
+  await text(page.getByLabel('Problems')).toBe("Line 1 'erc33' is no chip; choose from erc32, ut699, leon3");
+  await status().toBe('No program: the source has errors');
+  await terminal().toBe('');
+  await text(page.getByLabel('Notes')).toBe('Notes');
+});
+
+test('a refused file gets advice about the page, and is forgotten', async () => {
+  await openSource('kept.s', COUNT);
+  await drop('photo.png', Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR', 'latin1'));
+  await text(page.getByRole('alert')).toMatch(/^photo.png: not an ELF.*; the workbench opens those, [^@]*$/);
+  await drop('prom.elf', toElf(assemble('nop', { origin: 0 })));
+  await text(page.getByRole('alert')).toContain('choose one in the Chip menu');
+  await menu('Chip').selectOption('erc32');
+  await status().toContain('0x02000000 <_start>');
+  await chosen('Program').toBe('kept.s');
+  await banners().toBe(0);
+});
+
+test('breakpoints that change during an edit are in force after its undo, a new chip and a reload', async () => {
+  await openSource('marks.s', COUNT);
+  await lineNumber(2).click();
+  await editor().press('Control+Home');
+  await press('Enter');
+  await marks().toEqual(['one']);
+  for (const line of [3, 5]) await lineNumber(line).click();
+  await editor().press('Control+z');
+  await marks().toEqual(['three']);
+  await press('F8');
+  await status().toBe('Breakpoint at 0x4000000c <three>');
+
+  await menu('Chip').selectOption('erc32');
+  await press('F8');
+  await status().toBe('Breakpoint at 0x0200000c <three>');
+  await page.reload();
+  await marks().toEqual(['three']);
+  await press('F8');
+  await status().toBe('Breakpoint at 0x0200000c <three>');
+});
+
+test('a deleted line takes its breakpoint along, and an undo brings both back', async () => {
+  await page.locator('.cm-line', { hasText: 'three:' }).click();
+  await press('Control+Shift+K');
+  await marks().toEqual([]);
+  await eventually(() => page.locator('.listing .breakpoint').count()).toBe(0);
+  await press('Control+z');
+  await marks().toEqual(['three']);
+  await text(page.locator('.listing .breakpoint')).toBe('0200000c');
+});
+
+test("a breakpoint in an example's opening lines stops a restart, and outlives Revert", async () => {
+  await pick('two-stores.s', 'stores');
+  await lineNumber(13).click();
+  await click('Restart');
+  await status().toBe('Breakpoint at 0x40000000 <_start>');
+  for (const line of [13, 14]) await lineNumber(line).click();
+  await editor().press('Control+Home');
+  await press('Enter');
+  await press('F8');
+  await status().toBe('Breakpoint at 0x40000004 <_start+0x4>');
+  await click('Revert');
+  await marks().toEqual(['        set     0x40003000, %l1']);
+  await press('F10');
+  await status().toBe('Paused at 0x40000008 <_start+0x8>');
+  await text(page.locator('.listing .breakpoint')).toBe('40000004');
+});
+
+test('a step over a call that returns a structure stops after the unimp', async () => {
+  await openSource('struct.s', `_start: call f; nop; unimp 8\nback: ${EXIT}\nf: jmp %o7 + 12; nop`);
+  await click('Over');
+  await status().toBe('Paused at 0x4000000c <back>');
+});
+
+test('two tabs that edit one source each keep their own text', async () => {
+  await openSource('shared.s', '_start: nop');
+  const second = await page.context().newPage();
+  await second.goto(url);
+  await editor().fill('! first');
+  await text(editor(second)).toBe('! first');
+  await editor(second).fill('! second');
+  await text(page.getByRole('alert')).toContain('kept as shared-2.s');
+  await page.reload();
+  await text(editor()).toBe('! first');
+  await second.close();
+  await menu('Program').selectOption('shared.s');
+  await text(editor()).toBe('! second');
+});
+
+test('a source can be made, renamed, downloaded and deleted', async () => {
+  await click('New source');
+  await editor().fill('nop ! mine');
+  for (const name of ['shared.s', 'mine']) {
+    await click('Rename');
+    await page.getByLabel('New name').fill(name);
+    await press('Enter');
+    await banners().toBe(name === 'mine' ? 0 : 1);
+  }
+  const [download] = await Promise.all([page.waitForEvent('download'), click('Download')]);
+  expect([download.suggestedFilename(), readFileSync(await download.path(), 'utf8')]).toEqual(['mine.s', 'nop ! mine']);
+  page.once('dialog', (dialog) => void dialog.accept());
+  await click('Delete');
+  await text(menu('Program')).not.toMatch(/mine|untitled/);
+});
+
+test('sources that version 0.1.0 stored still open', async () => {
+  await page.evaluate(() => {
+    for (const storage of [localStorage, sessionStorage]) storage.clear();
+    localStorage.setItem('radsparc.1.source', 'old.s');
+    localStorage.setItem('radsparc.1.draft.old.s', 'old: nop');
+    localStorage.setItem('radsparc.1.draft.three-arrays.s', 'edited: nop');
+  });
+  await page.reload();
+  await status().toContain('<old>');
+  await pick('three-arrays.s', 'edited');
+});
+
+test('a text that the browser will not store is named until it is stored', async () => {
+  await page.evaluate(() => {
+    let filler = '';
+    for (let size = 2 ** 23; size >= 1; size /= 2) {
+      try {
+        localStorage.setItem('filler', filler + 'x'.repeat(size));
+        filler += 'x'.repeat(size);
+      } catch {
+        // It is full but for fewer characters than these.
+      }
+    }
+  });
+  await editor().fill(`longer: nop ! ${'and longer '.repeat(20)}`);
+  await press('F10');
+  await status().toContain('<longer+0x4>');
+  await text(page.getByRole('alert')).toContain('will not store three-arrays.s');
+  await page.evaluate(() => localStorage.removeItem('filler'));
+  await editor().press('Space');
+  await banners().toBe(0);
 });

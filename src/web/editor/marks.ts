@@ -1,6 +1,6 @@
-/** Breakpoints and the current line in the editor. Both move with the text as it is edited. */
+/** Draws the breakpoints and the current line in the editor. The page's state says where they are. */
 import { RangeSet, StateEffect, StateField } from '@codemirror/state';
-import type { EditorState, Extension, RangeValue } from '@codemirror/state';
+import type { Extension, RangeValue } from '@codemirror/state';
 import { Decoration, EditorView, GutterMarker, gutter, keymap, lineNumbers } from '@codemirror/view';
 import type { BlockInfo } from '@codemirror/view';
 
@@ -28,12 +28,6 @@ class BreakpointMarker extends GutterMarker {
 
 const breakpoints = markedLines(setBreakpoints, new BreakpointMarker());
 const currentLines = markedLines(setCurrentLines, Decoration.line({ class: 'current' }));
-
-export function breakpointsIn(state: EditorState): number[] {
-  const lines: number[] = [];
-  state.field(breakpoints).between(0, state.doc.length, (from) => void lines.push(state.doc.lineAt(from).number));
-  return lines;
-}
 
 export function debuggerMarks(toggle: (line: number) => void): Extension {
   const toggleAt = (view: EditorView, position: number): boolean => {

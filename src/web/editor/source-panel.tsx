@@ -3,39 +3,30 @@ import { indentUnit } from '@codemirror/language';
 import { setDiagnostics } from '@codemirror/lint';
 import { EditorState } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
-import { batch, computed, effect } from '@preact/signals';
+import { computed, effect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { assemble, edit, toggleBreakpointLine } from '../page/actions.js';
-import { exampleNamed } from '../page/examples.js';
-import { breakpointLines, editing, isRunning, problems, source, sourceIsLoaded, view } from '../page/store.js';
+import { breakpointLines, toggleBreakpointOnLine } from '../page/breakpoints.js';
+import { edit } from '../page/sources.js';
+import { editorText, isEdited, isRunning, problems, program, sourceName, view } from '../page/store.js';
+import { commonEnds } from './follow-line.js';
 import { sparcAssembly } from './language.js';
-import { breakpointsIn, debuggerMarks, setBreakpoints, setCurrentLines } from './marks.js';
+import { debuggerMarks, setBreakpoints, setCurrentLines } from './marks.js';
+import { SourceHeader } from './source-header.js';
 
 const TAB_STOP = 8;
 
-const currentLine = computed(() => (sourceIsLoaded.value && !isRunning.value ? view.value?.line : undefined));
-const sourceName = computed(() => source.value.name);
+const currentLine = computed(() => (isEdited.value || isRunning.value ? undefined : view.value?.line));
 
 function stateFor(doc: string): EditorState {
   const extensions = [
-    debuggerMarks(toggleBreakpointLine),
+    debuggerMarks(toggleBreakpointOnLine),
     sparcAssembly,
     history(),
     EditorState.tabSize.of(TAB_STOP),
     indentUnit.of(' '.repeat(TAB_STOP)),
     keymap.of([...defaultKeymap, ...historyKeymap, indentWithTab]),
     EditorView.contentAttributes.of({ 'aria-label': 'Assembly source' }),
-    EditorView.updateListener.of(({ docChanged, state }) => {
-      if (!docChanged) return;
-      // The effects below dispatch to the editor, which takes nothing during an update.
-      queueMicrotask(() =>
-        batch(() => {
-          edit(state.doc.toString());
-          breakpointLines.value = breakpointsIn(state);
-        }),
-      );
-    }),
   ];
   return EditorState.create({ doc, extensions });
 }
@@ -57,17 +48,43 @@ function showProblems(editor: EditorView): void {
   editor.dispatch(setDiagnostics(editor.state, diagnostics));
 }
 
+/** Replaces only the part that differs, so that the cursor and the scroll position stay. */
+function replaceText(editor: EditorView, text: string): void {
+  const shown = editor.state.doc.toString();
+  if (shown === text) return;
+  const [head, tail] = commonEnds(shown, text);
+  editor.dispatch({ changes: { from: head, to: shown.length - tail, insert: text.slice(head, text.length - tail) } });
+}
+
 function createEditor(parent: HTMLElement): EditorView {
-  const editor = new EditorView({ parent });
-  // Each source gets a state of its own, so that undo never reaches into another.
-  sourceName.subscribe(() => editor.setState(stateFor(source.peek().text)));
-  effect(() => editor.dispatch({ effects: setBreakpoints.of(breakpointLines.value) }));
-  effect(() => showProblems(editor));
-  effect(() => {
-    const line = currentLine.value;
-    editor.dispatch({ effects: setCurrentLines.of(line ? [line] : []) });
-    if (line && editing.value) reveal(editor, line);
+  const editor = new EditorView({
+    parent,
+    state: stateFor(''),
+    dispatchTransactions(transactions, view) {
+      view.update(transactions);
+      if (!transactions.some(({ docChanged }) => docChanged)) return;
+      const text = view.state.doc.toString();
+      if (text !== editorText.peek()) edit(text);
+    },
   });
+  // Each source has a state of its own, so that undo never reaches into another, and still works after a return to it.
+  const states = new Map<string | undefined, EditorState>();
+  let shownName: string | undefined;
+  effect(() => {
+    const [name, text] = [sourceName.value, editorText.value];
+    if (name !== shownName) {
+      states.set(shownName, editor.state);
+      const kept = states.get(name);
+      const isRenamed = !kept && editor.state.doc.toString() === text;
+      if (!isRenamed) editor.setState(kept?.doc.toString() === text ? kept : stateFor(text));
+      shownName = name;
+    }
+    replaceText(editor, text);
+    const line = currentLine.value;
+    editor.dispatch({ effects: [setBreakpoints.of(breakpointLines.value), setCurrentLines.of(line ? [line] : [])] });
+  });
+  effect(() => showProblems(editor));
+  currentLine.subscribe((line) => line && reveal(editor, line));
   return editor;
 }
 
@@ -76,21 +93,11 @@ export function SourcePanel(): JSX.Element {
   const editor = useRef<EditorView>(null);
   useEffect(() => void (editor.current = createEditor(holder.current!)), []);
 
-  const { name, text } = source.value;
-  const original = exampleNamed(name)?.text ?? text;
-  const revert = (): void => editor.current?.dispatch({ changes: { from: 0, to: text.length, insert: original } });
   return (
     <section class="panel source" aria-label="Source">
-      <header>
-        <h2>Source</h2>
-        <span class="dim">{name}</span>
-        <span class="spring" />
-        {editing.value && original !== text && <button onClick={revert}>Revert</button>}
-        {editing.value && !sourceIsLoaded.value && <button onClick={() => assemble()}>Assemble</button>}
-        {!editing.value && <button onClick={() => (editing.value = true)}>Edit</button>}
-      </header>
+      <SourceHeader />
       <div class="editor" ref={holder} />
-      {editing.value && problems.value.length > 0 && (
+      {problems.value.length > 0 && (
         <div class="problems" aria-label="Problems">
           {problems.value.map(({ line, message }) => (
             <button onClick={() => editor.current && reveal(editor.current, line)}>
@@ -98,6 +105,9 @@ export function SourcePanel(): JSX.Element {
             </button>
           ))}
         </div>
+      )}
+      {isEdited.value && program.value && (
+        <p class="footnote dim">The machine holds the text as it was last assembled.</p>
       )}
     </section>
   );

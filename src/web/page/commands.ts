@@ -1,6 +1,7 @@
 /** The commands that have both a button and a key. */
-import { chooseFile, look, move, runOrPause } from './actions.js';
-import type { PanelName } from '../protocol.js';
+import { PANELS } from '../panels/list.js';
+import { chooseFile, move, restart, runOrPause } from './programs.js';
+import { look } from './store.js';
 
 export interface Command {
   readonly label: string;
@@ -15,22 +16,19 @@ export const COMMANDS = {
   stepOver: { label: 'Step over a call',         keys: 'F7',         act: () => move('step-over') },
   stepBack: { label: 'Step back',                keys: 'Shift+F10',  act: () => move('step-back') },
   runBack:  { label: 'Run back to a breakpoint', keys: 'Shift+F8',   act: () => move('run-back') },
-  restart:  { label: 'Assemble and restart',     keys: 'Ctrl+Enter', act: () => move('restart') },
+  restart:  { label: 'Assemble and restart',     keys: 'Ctrl+Enter', act: restart },
   open:     { label: 'Open a file',              keys: 'Ctrl+O',     act: chooseFile },
 } satisfies Record<string, Command>;
 
-function panel(name: PanelName, label: string, digit: number): Command & { name: PanelName } {
-  return { name, label, keys: `Alt+${digit}`, act: () => look({ panel: name }) };
-}
+/** One for each of `PANELS`. */
+export const TAB_COMMANDS = PANELS.map(({ name, label }, index) => ({
+  name,
+  label,
+  keys: `Alt+${index + 1}`,
+  act: () => look({ panel: name }),
+}));
 
-export const PANELS = [
-  panel('caches', 'Caches', 1),
-  panel('fpu', 'FPU', 2),
-  panel('memory', 'Memory', 3),
-  panel('profile', 'Profile', 4),
-];
-
-export const ALL_COMMANDS: readonly Command[] = [...Object.values(COMMANDS), ...PANELS];
+export const ALL_COMMANDS: readonly Command[] = [...Object.values(COMMANDS), ...TAB_COMMANDS];
 
 export function handleShortcut(event: KeyboardEvent): void {
   // With Alt, a Mac's digit keys type symbols.

@@ -2,21 +2,23 @@ import deferredTrap from '../../../examples/deferred-trap.s';
 import parityUpset from '../../../examples/parity-upset.s';
 import threeArrays from '../../../examples/three-arrays.s';
 import twoStores from '../../../examples/two-stores.s';
-import type { PanelName, Source } from '../protocol.js';
+import type { Source } from '../protocol.js';
 
 export interface Example extends Source {
   readonly title: string;
   /** What to watch. */
   readonly guide: string;
-  readonly panel: PanelName;
+  readonly panel: string;
   /** A label that the workbench runs to, so that the first step shows something. */
   readonly startAt?: string;
 }
 
 /** An example begins with a comment: its title, its chip, an empty line, and what to watch. */
-function example(name: string, text: string, panel: PanelName, startAt?: string): Example {
-  const [header] = text.split(/\r?\n\r?\n/);
-  const [title, , , ...guide] = header.split(/\r?\n/).map((line) => line.slice(1).trim());
+function example(name: string, file: string, panel: string, startAt?: string): Example {
+  // The editor's lines end in LF, whatever a checkout made of the file's.
+  const text = file.replaceAll('\r\n', '\n');
+  const [header] = text.split('\n\n');
+  const [title, , , ...guide] = header.split('\n').map((line) => line.slice(1).trim());
   return { name, text, title, guide: guide.join(' '), panel, startAt };
 }
 
@@ -43,6 +45,6 @@ _start: mov     6, %o0
 `,
 };
 
-export function exampleNamed(name: string): Example | undefined {
+export function exampleNamed(name: string | undefined): Example | undefined {
   return EXAMPLES.find((candidate) => candidate.name === name);
 }

@@ -12,6 +12,10 @@ const PATHS = {
   keys: 'M1.5 4h13v8h-13zM4.5 6.7h.1M8 6.7h.1M11.5 6.7h.1M5 9.5h6',
   up: 'M4 10l4-4 4 4',
   down: 'M4 6l4 4 4-4',
+  add: 'M8 3v10M3 8h10',
+  rename: 'M3 13l.6-2.8 7.6-7.6 2.2 2.2-7.6 7.6z',
+  download: 'M8 2.5v7.5M5 7l3 3 3-3M3 13h10',
+  delete: 'M3 4.5h10M6.5 4.5v-2h3v2M4.5 4.5l.5 9h6l.5-9',
   close: 'M4 4l8 8M12 4l-8 8',
 };
 

@@ -1,43 +1,70 @@
-/** The page's state, and what the worker's replies do to it. */
-import { batch, computed, signal } from '@preact/signals';
+/** The page's state. The worker loads this file with the panels, so it must not touch the DOM. */
+import { computed, signal } from '@preact/signals';
 import type { AssemblyProblem } from '../../index.js';
 import { DEFAULT_FOCUS, DEFAULT_SETTINGS } from '../protocol.js';
-import type { AnalysisView, MachineView, ProgramView, Reply, Source, Word } from '../protocol.js';
-import { BLANK } from './examples.js';
+import type { AnalysisView, Focus, MachineView, ProgramView, Settings, Word } from '../protocol.js';
 
-export const source = signal<Source>(BLANK);
-export const problems = signal<readonly AssemblyProblem[]>([]);
-/** The editor keeps these in step with its edits. */
-export const breakpointLines = signal<readonly number[]>([]);
-/** False while the controls belong to an executable that was opened, and the editor is folded away. */
-export const editing = signal(true);
-export const settings = signal(DEFAULT_SETTINGS);
-export const focus = signal(DEFAULT_FOCUS);
-export const program = signal<ProgramView | undefined>(undefined);
-export const view = signal<MachineView | undefined>(undefined);
-export const analysis = signal<AnalysisView | undefined>(undefined);
-export const refusal = signal<string | undefined>(undefined);
-/** The word whose bits are on show, and where. */
-export const target = signal<{ site: string; anchor: DOMRect } | undefined>(undefined);
-
-/** Whether the machine holds the program that the editor shows. */
-export const sourceIsLoaded = computed(() => program.value?.source === source.value.text);
-export const isRunning = computed(() => view.value?.activity === 'running');
-
-function wordsOf(shown: MachineView | undefined): Map<string, Word> {
-  if (!shown) return new Map();
-  const { registers, control, fpu, cache, memory } = shown;
-  const all = [
-    ...registers,
-    ...Object.values(control),
-    ...(fpu ? [fpu.fsr, ...fpu.registers] : []),
-    ...(cache?.lines.flatMap(({ ways }) => ways.flatMap(({ tag, words }) => [tag, ...words])) ?? []),
-    ...(memory?.rows.flatMap(({ words }) => words.filter((word) => word !== undefined)) ?? []),
-  ];
-  return new Map(all.map((word) => [word.site, word]));
+export interface ProgramName {
+  readonly kind: 'source' | 'executable';
+  readonly name: string;
 }
 
-export const words = computed(() => wordsOf(view.value));
+export interface Loaded extends ProgramName {
+  readonly settings: Settings;
+  /** Undefined while there is no machine: the program is on its way, or it is a source that has never assembled. */
+  readonly program?: ProgramView;
+}
+
+/** The one record of what is loaded. The menus, the editor's header, the notes and the breakpoints all read it. */
+export const loaded = signal<Loaded>({ kind: 'source', name: '', settings: DEFAULT_SETTINGS });
+export const program = computed(() => loaded.value.program);
+/** Undefined while an executable is loaded. */
+export const sourceName = computed(() => (loaded.value.kind === 'source' ? loaded.value.name : undefined));
+export const editorText = signal('');
+export const assembledText = computed(() => {
+  const content = program.value?.content;
+  return content && 'text' in content && typeof content.text === 'string' ? content.text : undefined;
+});
+/** Whether the editor shows a text that the machine does not hold. */
+export const isEdited = computed(() => sourceName.value !== undefined && assembledText.value !== editorText.value);
+export const problems = signal<readonly AssemblyProblem[]>([]);
+
+export const focus = signal(DEFAULT_FOCUS);
+export const view = signal<MachineView | undefined>(undefined);
+export const analysis = signal<AnalysisView | undefined>(undefined);
+export const isRunning = computed(() => view.value?.activity === 'running');
+/** The message under the toolbar. An `error` goes with the user's next action, and the others when dismissed. */
+export const banner = signal<{ kind: 'error' | 'notice' | 'fatal'; text: string } | undefined>(undefined);
+/** The word whose bits the strike box shows, and where it is on the screen. */
+export const target = signal<{ site: string; anchor: DOMRect } | undefined>(undefined);
+
+export function showError(text: string): void {
+  banner.value = { kind: 'error', text };
+}
+
+export function clearError(): void {
+  if (banner.peek()?.kind === 'error') banner.value = undefined;
+}
+
+export function look(change: Partial<Focus>): void {
+  clearError();
+  focus.value = { ...focus.value, ...change };
+}
+
+/** Whether the analysis on show is that of the machine on show. */
+export function analysisIsFresh(): boolean {
+  return analysis.value?.revision === view.value?.revision;
+}
+
+/** Finds the words anywhere in a view, so that a panel need not list its own. */
+function wordsIn(data: unknown, found = new Map<string, Word>()): Map<string, Word> {
+  if (typeof data !== 'object' || data === null) return found;
+  if ('site' in data && 'value' in data) return found.set((data as Word).site, data as Word);
+  for (const part of Object.values(data)) wordsIn(part, found);
+  return found;
+}
+
+export const words = computed(() => wordsIn(view.value));
 let earlierWords = new Map<string, Word>();
 
 /** The bits that the last step or run changed. */
@@ -45,37 +72,15 @@ export function changedBits({ site, value }: Word): number {
   return (earlierWords.get(site)?.value ?? value) ^ value;
 }
 
-function show(next: MachineView): void {
+export function showView(next: MachineView): void {
   const last = view.value;
   if (!last || next.activity === 'running') earlierWords = new Map();
-  else if (next.moment !== last.moment) earlierWords = words.value;
+  else if (next.revision !== last.revision) earlierWords = words.value;
   view.value = next;
-  if (sourceIsLoaded.value && String(next.breakpointLines) !== String(breakpointLines.value)) {
-    breakpointLines.value = next.breakpointLines;
-  }
 }
 
-export function receive(reply: Exclude<Reply, { type: 'source' }>): void {
-  batch(() => {
-    switch (reply.type) {
-      case 'loaded':
-        program.value = reply.program;
-        editing.value = reply.program.source !== undefined;
-        view.value = analysis.value = refusal.value = target.value = undefined;
-        break;
-      case 'view':
-        show(reply.view);
-        break;
-      case 'analysis':
-        // The last drawings stay up, dimmed, while new ones are made.
-        analysis.value =
-          reply.analysis.progress < 1 ? { ...analysis.value, access: undefined, ...reply.analysis } : reply.analysis;
-        break;
-      case 'checked':
-        if (reply.source.text === source.value.text) problems.value = reply.problems;
-        break;
-      case 'refused':
-        refusal.value = reply.message;
-    }
-  });
+export function showAnalysis(next: AnalysisView): void {
+  const last = analysis.value;
+  // The last drawings stay up, dimmed, while new ones are made.
+  analysis.value = next.progress < 1 && last?.panel === next.panel ? { ...next, findings: last.findings } : next;
 }

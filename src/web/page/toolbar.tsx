@@ -1,17 +1,18 @@
 import { effect, signal } from '@preact/signals';
 import type { JSX } from 'preact';
-import type { ChipName } from '../../index.js';
-import type { Settings } from '../protocol.js';
-import { ownSources, pick } from './actions.js';
 import { ALL_COMMANDS, COMMANDS } from './commands.js';
 import type { Command } from './commands.js';
+import { ownSources } from './drafts.js';
 import { EXAMPLES } from './examples.js';
 import { Icon, IconButton } from './icons.js';
 import type { IconName } from './icons.js';
+import { MachineMenus } from './machine-menus.js';
+import { executables, pick } from './programs.js';
 import { recall, remember } from './storage.js';
-import { editing, isRunning, program, settings, source, sourceIsLoaded, view } from './store.js';
+import { isEdited, isRunning, loaded, view } from './store.js';
 
-const CHIPS: Record<ChipName, string> = { erc32: 'ERC32', ut699: 'UT699', leon3: 'LEON3' };
+/** No file's name has a slash, so this keeps an executable's entry in the Program menu apart from a source's. */
+const EXECUTABLE = 'executable/';
 
 /** Undefined follows the system. */
 const theme = signal(recall('theme'));
@@ -35,7 +36,7 @@ function Control(props: { command: Command; icon: IconName; text: string; disabl
 
 function Controls(): JSX.Element {
   const running = isRunning.value;
-  const over = view.value?.activity === 'ended' && (sourceIsLoaded.value || !editing.value);
+  const over = view.value?.activity === 'ended' && !isEdited.value;
   const atStart = !view.value?.cycles;
   return (
     <div class="group">
@@ -54,15 +55,20 @@ function Controls(): JSX.Element {
   );
 }
 
+function choose(entry: string): void {
+  if (entry.startsWith(EXECUTABLE)) pick({ kind: 'executable', name: entry.slice(EXECUTABLE.length) });
+  else pick({ kind: 'source', name: entry });
+}
+
 function Programs(): JSX.Element {
+  const { kind, name } = loaded.value;
   return (
     <div class="group programs">
       <select
         aria-label="Program"
-        value={editing.value ? source.value.name : ''}
-        onChange={(event) => pick(event.currentTarget.value)}
+        value={kind === 'source' ? name : EXECUTABLE + name}
+        onChange={(event) => choose(event.currentTarget.value)}
       >
-        {!editing.value && <option value="">{program.value?.name}</option>}
         <optgroup label="Examples">
           {EXAMPLES.map(({ name, title }) => (
             <option value={name}>{title}</option>
@@ -70,41 +76,24 @@ function Programs(): JSX.Element {
         </optgroup>
         <optgroup label="Your own">
           {ownSources().map((name) => (
-            <option value={name}>{name}</option>
+            <option key={name} value={name}>
+              {name}
+            </option>
           ))}
         </optgroup>
+        {executables.value.size > 0 && (
+          <optgroup label="Executables">
+            {[...executables.value.keys()].map((name) => (
+              <option key={name} value={EXECUTABLE + name}>
+                {name}
+              </option>
+            ))}
+          </optgroup>
+        )}
       </select>
       <button title={`Open an executable or assembly source (${COMMANDS.open.keys})`} onClick={COMMANDS.open.act}>
         Open…
       </button>
-    </div>
-  );
-}
-
-function MachineSettings(): JSX.Element {
-  const { chip, timing } = settings.value;
-  const change = (part: Partial<Settings>): Settings => (settings.value = { ...settings.value, ...part });
-  return (
-    <div class="group">
-      <select
-        aria-label="Chip"
-        value={chip ?? ''}
-        onChange={(event) => change({ chip: (event.currentTarget.value || undefined) as Settings['chip'] })}
-      >
-        <option value="">{!chip && program.value ? `${CHIPS[program.value.chip]} (auto)` : 'Auto'}</option>
-        {Object.entries(CHIPS).map(([name, title]) => (
-          <option value={name}>{title}</option>
-        ))}
-      </select>
-      <select
-        aria-label="Timing"
-        title="Timing"
-        value={timing}
-        onChange={(event) => change({ timing: event.currentTarget.value as Settings['timing'] })}
-      >
-        <option value="accurate">Accurate</option>
-        <option value="fast">Fast</option>
-      </select>
     </div>
   );
 }
@@ -119,7 +108,7 @@ export function Toolbar(): JSX.Element {
       <Programs />
       <Controls />
       <span class="spring" />
-      <MachineSettings />
+      <MachineMenus />
       <div class="group">
         <IconButton icon="theme" label="Light or dark" onClick={switchTheme} />
         <button class="quiet" title="Keys" aria-label="Keys" popovertarget="keys">

@@ -1,32 +1,32 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { duration, grouped } from '../../text/numbers.js';
+import { printable } from '../../text/printable.js';
 import { SourcePanel } from '../editor/source-panel.js';
-import { Caches } from '../panels/caches.js';
 import { Console } from '../panels/console.js';
 import { Disassembly } from '../panels/disassembly.js';
-import { Fpu } from '../panels/fpu.js';
-import { Memory } from '../panels/memory.js';
+import { PANELS } from '../panels/list.js';
 import { Notes } from '../panels/notes.js';
-import { Profile } from '../panels/profile.js';
 import { Registers } from '../panels/registers.js';
 import { StrikeBox } from '../panels/word.js';
-import { open } from './actions.js';
-import { PANELS, handleShortcut } from './commands.js';
+import { TAB_COMMANDS, handleShortcut } from './commands.js';
+import { unsavedSources } from './drafts.js';
 import { IconButton } from './icons.js';
-import { analysis, editing, focus, program, refusal, view } from './store.js';
+import { open } from './programs.js';
+import { analysis, banner, focus, problems, program, sourceName, view } from './store.js';
 import { Toolbar } from './toolbar.js';
 
-const INSPECTORS = { caches: Caches, fpu: Fpu, memory: Memory, profile: Profile };
+const MOST_SUGGESTED_SYMBOLS = 5000;
 
 function Inspector(): JSX.Element {
   const { panel } = focus.value;
-  const Shown = INSPECTORS[panel];
-  const progress = analysis.value?.progress ?? 1;
+  const { View } = PANELS.find(({ name }) => name === panel) ?? PANELS[0];
+  const shown = view.value?.panel;
+  const { progress = 1, detail, findings } = analysis.value?.panel === panel ? analysis.value : {};
   return (
     <section class="panel inspector" aria-label="Inspector">
       <div class="tabs" role="tablist">
-        {PANELS.map(({ name, label, keys, act }) => (
+        {TAB_COMMANDS.map(({ name, label, keys, act }) => (
           <button role="tab" aria-selected={name === panel} title={keys} onClick={act}>
             {label}
           </button>
@@ -34,7 +34,7 @@ function Inspector(): JSX.Element {
         <span class="spring" />
         {progress < 1 && view.value?.activity !== 'running' && <progress aria-label="Analysing" value={progress} />}
       </div>
-      <Shown />
+      {shown?.name === panel && <View state={shown.state} detail={detail} findings={findings} />}
     </section>
   );
 }
@@ -44,7 +44,9 @@ function StatusBar(): JSX.Element {
   return (
     <footer class="status" data-activity={shown?.activity}>
       <span class="lamp" />
-      <span role="status">{shown?.status ?? 'No program'}</span>
+      <span role="status">
+        {shown?.status ?? (problems.value.length > 0 ? 'No program: the source has errors' : 'No program')}
+      </span>
       <span class="spring" />
       {shown && (
         <>
@@ -61,13 +63,33 @@ function StatusBar(): JSX.Element {
   );
 }
 
-function Refusal(): JSX.Element | null {
-  if (!refusal.value) return null;
+function Banners(): JSX.Element {
+  const unsaved = unsavedSources();
   return (
-    <div class="refusal">
-      <span role="alert">{refusal.value}</span>
-      <IconButton icon="close" label="Dismiss" onClick={() => (refusal.value = undefined)} />
-    </div>
+    <>
+      {unsaved.length > 0 && (
+        <div class="banner" role="alert">
+          The browser will not store {unsaved.join(', ')}. Download what you want to keep before you leave the page.
+        </div>
+      )}
+      {banner.value && (
+        <div class={`banner is-${banner.value.kind}`}>
+          <span role="alert">{banner.value.text}</span>
+          <IconButton icon="close" label="Dismiss" onClick={() => (banner.value = undefined)} />
+        </div>
+      )}
+    </>
+  );
+}
+
+function SymbolSuggestions(): JSX.Element {
+  const names = [...(program.value?.symbols.keys() ?? [])].slice(0, MOST_SUGGESTED_SYMBOLS);
+  return (
+    <datalist id="symbols">
+      {names.map((name) => (
+        <option value={printable(name)} />
+      ))}
+    </datalist>
   );
 }
 
@@ -99,9 +121,9 @@ export function Workbench(): JSX.Element {
   return (
     <>
       <Toolbar />
-      <Refusal />
+      <Banners />
       <main>
-        <div class={editing.value ? 'program' : 'program folded'}>
+        <div class={sourceName.value !== undefined ? 'program' : 'program folded'}>
           <SourcePanel />
           <Disassembly />
         </div>
@@ -113,11 +135,7 @@ export function Workbench(): JSX.Element {
       <StatusBar />
       <StrikeBox />
       <DropZone />
-      <datalist id="symbols">
-        {program.value?.symbols.map((name) => (
-          <option value={name} />
-        ))}
-      </datalist>
+      <SymbolSuggestions />
     </>
   );
 }

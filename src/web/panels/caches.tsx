@@ -2,18 +2,52 @@ import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { field } from '../../math/bits.js';
-import { grouped, hex, percent } from '../../text/numbers.js';
-import { look } from '../page/actions.js';
-import { analysis, focus, program, settings, view } from '../page/store.js';
-import type { CacheAccess, CacheName, CacheView, CacheWay } from '../protocol.js';
-import { Drawing, analysisIsFresh } from './drawing.js';
+import { counted, hex, percent } from '../../text/numbers.js';
+import { CacheAnalyser } from '../../tools/analysis/cache/cache-analyser.js';
+import { heatMapSvg } from '../../tools/analysis/html/drawings.js';
+import { cacheMode } from '../../tools/register-text.js';
+import { analysisIsFresh, focus, look, program } from '../page/store.js';
+import type { CacheAccess, CacheName, Word } from '../protocol.js';
+import { times } from '../worker/views.js';
+import { Drawing } from './drawing.js';
+import type { Panel, PanelContext, PanelProps } from './panel.js';
 import { Bits, HexWord, classes } from './word.js';
+
+interface CacheWay {
+  readonly tag: Word;
+  readonly words: readonly Word[];
+}
+
+interface CacheView {
+  readonly mode: string;
+  readonly hits: number;
+  readonly misses: number;
+  readonly lines: readonly { lru: number; ways: readonly CacheWay[] }[];
+}
+
+type HeatMaps = Record<CacheName, string>;
 
 const TITLES: Record<CacheName, string> = { dcache: 'Data', icache: 'Instruction' };
 /** The tag is the address above a way's 4 KiB. */
 const TAG_SHIFT = 12;
 
 const showsAllLines = signal(false);
+
+function cacheView({ machine, focus: { cache: name } }: PanelContext): CacheView | undefined {
+  const { caches } = machine;
+  const counts = machine.statistics()[name];
+  if (!caches || !counts) return undefined;
+  const word = (site: string, value: number): Word => ({ site, label: site, value });
+  const lines = times(caches[name].lineCount, (line) => {
+    const contents = [0, 1].map((way) => caches[name].line(way, line));
+    const ways = contents.map(({ tag, words }, way) => ({
+      tag: word(`${name}.way${way}.line${line}.tag`, tag),
+      words: words.map((value, index) => word(`${name}.way${way}.line${line}.word${index}`, value)),
+    }));
+    return { lru: contents.findIndex(({ isLeastRecentlyUsed }) => isLeastRecentlyUsed), ways };
+  });
+  return { mode: cacheMode(caches, name), hits: counts.hits, misses: counts.misses, lines };
+}
 
 /** The fields of an address, as in tables 4 and 5 of the application note. */
 function split(
@@ -132,12 +166,10 @@ function Lines({ cache, touched }: { cache: CacheView; touched: number | undefin
   );
 }
 
-export function Caches(): JSX.Element | null {
+function Caches(props: PanelProps<CacheView | undefined, CacheAccess, HeatMaps>): JSX.Element {
+  const { state: cache, detail: access, findings: heatMaps } = props;
   if (program.value?.chip === 'erc32') return <p class="empty">The ERC32 has no caches.</p>;
-  if (settings.value.timing === 'fast') return <p class="empty">Fast timing leaves the caches out.</p>;
-  const cache = view.value?.cache;
-  if (!cache) return null;
-  const access = analysis.value?.access;
+  if (!cache) return <p class="empty">Fast timing leaves the caches out.</p>;
   return (
     <>
       <div class="bar">
@@ -148,10 +180,7 @@ export function Caches(): JSX.Element | null {
             </button>
           ))}
         </span>
-        <span class="dim">
-          {cache.mode} · {grouped(cache.hits)} hits · {grouped(cache.misses)} misses (
-          {percent(cache.misses, cache.hits + cache.misses)})
-        </span>
+        <span class="dim">{cache.mode}</span>
         <span class="spring" />
         <label>
           <input
@@ -168,11 +197,37 @@ export function Caches(): JSX.Element | null {
           <LastAccess access={access} cache={cache} />
         </div>
         <div>
-          <h3>Misses by line</h3>
-          <Drawing name="heatMap" />
+          <div class="heading">
+            <h3>Misses by line</h3>
+            <span class="dim">
+              {counted(cache.hits, 'hit')} · {counted(cache.misses, 'miss', 'misses')} (
+              {percent(cache.misses, cache.hits + cache.misses)})
+            </span>
+          </div>
+          <Drawing name="heatMap" markup={heatMaps?.[focus.value.cache]} />
         </div>
       </div>
       <Lines cache={cache} touched={access && split(access.address, cache).line.value} />
     </>
   );
 }
+
+export const CACHES: Panel<CacheView | undefined, CacheAccess, HeatMaps> = {
+  name: 'caches',
+  label: 'Caches',
+  state: cacheView,
+  detail: ({ machine: { caches }, focus: { cache } }, recent) =>
+    caches?.holdsContents && cacheMode(caches, cache) !== 'off' ? recent.lastAccess(cache) : undefined,
+  appliesTo: (machine) => machine.caches?.holdsContents === true,
+  analyse(machine) {
+    const analyser = new CacheAnalyser(machine);
+    return {
+      result() {
+        const findings = analyser.result();
+        return { dcache: heatMapSvg(findings, 'dcache'), icache: heatMapSvg(findings, 'icache') };
+      },
+      detach: () => analyser.detach(),
+    };
+  },
+  View: Caches,
+};

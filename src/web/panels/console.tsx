@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { send } from '../page/link.js';
 import { view } from '../page/store.js';
+import { command } from '../page/worker-client.js';
 
 const NAMED_KEYS: Readonly<Record<string, string>> = { Enter: '\n', Backspace: '\b', Escape: '\x1b' };
 const CONTROL_MASK = 0x1f;
@@ -10,14 +10,14 @@ const CONTROL_MASK = 0x1f;
 function typed({ key, ctrlKey, metaKey, altKey }: KeyboardEvent): string | undefined {
   if (metaKey) return undefined;
   if (!ctrlKey || altKey) return [...key].length === 1 ? key : NAMED_KEYS[key];
-  const isBrowsers = key === 'v' || (key === 'c' && !getSelection()?.isCollapsed);
-  return /^[a-z]$/.test(key) && !isBrowsers ? String.fromCharCode(key.charCodeAt(0) & CONTROL_MASK) : undefined;
+  const isClipboardKey = key === 'v' || (key === 'c' && !getSelection()?.isCollapsed);
+  return /^[a-z]$/.test(key) && !isClipboardKey ? String.fromCharCode(key.charCodeAt(0) & CONTROL_MASK) : undefined;
 }
 
-function offer(event: Event, text: string | undefined): void {
+function sendInput(event: Event, text: string | undefined): void {
   if (!text) return;
   event.preventDefault();
-  send({ type: 'input', text });
+  command({ type: 'input', text });
 }
 
 export function Console(): JSX.Element {
@@ -41,8 +41,8 @@ export function Console(): JSX.Element {
         aria-label="Console"
         tabIndex={0}
         ref={screen}
-        onKeyDown={(event) => offer(event, typed(event))}
-        onPaste={(event) => offer(event, event.clipboardData?.getData('text'))}
+        onKeyDown={(event) => sendInput(event, typed(event))}
+        onPaste={(event) => sendInput(event, event.clipboardData?.getData('text'))}
         onScroll={({ currentTarget: box }) =>
           (following.current = box.scrollTop + box.clientHeight >= box.scrollHeight - 2)
         }

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { hex, hexDigits } from '../../text/numbers.js';
-import { send } from '../page/link.js';
+import { breakpointAddresses, toggleBreakpointAt } from '../page/breakpoints.js';
 import { view } from '../page/store.js';
 import type { CodeLine } from '../protocol.js';
 import { GoTo } from './go-to.js';
@@ -9,6 +9,7 @@ import { classes } from './word.js';
 
 const OPERAND = /(<.*>|%\w+|-?\b\d\w*)/;
 const MNEMONIC_WIDTH = 7;
+const PAGE_BYTES = 128;
 
 function Instruction({ text }: { text: string }): JSX.Element {
   const [mnemonic] = text.split(' ');
@@ -22,17 +23,35 @@ function Instruction({ text }: { text: string }): JSX.Element {
   );
 }
 
-function Line({ line, pc, npc }: { line: CodeLine; pc: number; npc: number }): JSX.Element {
-  const { address, word, text, label, breakpoint } = line;
+function Line({
+  line,
+  pc,
+  npc,
+  isTarget,
+}: {
+  line: CodeLine;
+  pc: number;
+  npc: number;
+  isTarget: boolean;
+}): JSX.Element {
+  const { address, word, text, label } = line;
+  const breakpoint = breakpointAddresses.value.includes(address);
   return (
     <>
       {label !== undefined && <div class="label">{label}:</div>}
-      <div class={classes({ line: true, current: address === pc, next: address === npc && npc !== pc + 4 })}>
+      <div
+        class={classes({
+          line: true,
+          current: address === pc,
+          next: address === npc && npc !== pc + 4,
+          target: isTarget,
+        })}
+      >
         <button
           class={classes({ margin: true, breakpoint })}
           aria-label={`Breakpoint at ${hex(address)}`}
           aria-pressed={breakpoint}
-          onClick={() => send({ type: 'breakpoint', address })}
+          onClick={() => toggleBreakpointAt(address)}
         >
           {hexDigits(address)}
         </button>
@@ -44,30 +63,28 @@ function Line({ line, pc, npc }: { line: CodeLine; pc: number; npc: number }): J
 }
 
 export function Disassembly(): JSX.Element {
-  const { code = [], pc = 0, npc = 0 } = view.value ?? {};
+  const { code = [], pc = 0, npc = 0, codeTarget, revision } = view.value ?? {};
   const list = useRef<HTMLDivElement>(null);
-  const middle = code[code.length >> 1]?.address ?? 0;
 
   useLayoutEffect(() => {
     const box = list.current!;
-    const row =
-      box.querySelector<HTMLElement>('.current') ?? box.querySelectorAll<HTMLElement>('.line')[code.length >> 1];
+    const row = box.querySelector<HTMLElement>('.target') ?? box.querySelector<HTMLElement>('.current');
     if (!row) return;
     const offset = row.offsetTop - box.scrollTop;
-    if (offset < 0 || offset > box.clientHeight - 2 * row.offsetHeight)
-      box.scrollTop = row.offsetTop - box.clientHeight / 3;
-  }, [pc, middle]);
+    const isHidden = offset < 0 || offset > box.clientHeight - 2 * row.offsetHeight;
+    if (codeTarget || isHidden) box.scrollTop = row.offsetTop - box.clientHeight / 3;
+  }, [revision, code[0]?.address, codeTarget?.count]);
 
   return (
     <section class="panel" aria-label="Disassembly">
       <header>
         <h2>Disassembly</h2>
         <span class="spring" />
-        <GoTo view="code" at={middle} page={2 * code.length} />
+        <GoTo view="code" at={codeTarget?.address ?? pc} page={PAGE_BYTES} />
       </header>
       <div class="body listing" ref={list}>
         {code.map((line) => (
-          <Line key={line.address} line={line} pc={pc} npc={npc} />
+          <Line key={line.address} line={line} pc={pc} npc={npc} isTarget={line.address === codeTarget?.address} />
         ))}
       </div>
     </section>

@@ -1,16 +1,10 @@
 import type { JSX } from 'preact';
-import { analysis, view } from '../page/store.js';
+import { analysis, analysisIsFresh, isRunning } from '../page/store.js';
 
-/** Whether the analysis on show is that of the machine on show. */
-export function analysisIsFresh(): boolean {
-  return analysis.value?.moment === view.value?.moment;
-}
-
-/** Markup from the report's drawing code, which escapes every name that it writes. */
-export function Drawing({ name }: { name: 'heatMap' | 'flameGraph' | 'conflicts' }): JSX.Element {
-  const markup = analysis.value?.[name];
+/** Shows markup from the report's drawing code, which escapes every name that it writes. */
+export function Drawing({ name, markup }: { name: string; markup: string | undefined }): JSX.Element {
   if (markup === undefined) {
-    return <p class="dim">{view.value?.activity === 'running' ? 'Drawn when the run pauses or ends.' : 'Working…'}</p>;
+    return <p class="dim">{isRunning.value ? 'Drawn when the run pauses or ends.' : 'Working…'}</p>;
   }
   return (
     <div

@@ -3,20 +3,42 @@ import type { JSX } from 'preact';
 import { fsrFieldMeaning } from '../../tools/register-text.js';
 import { FSR_FIELDS } from '../../core/fpu/fsr.js';
 import type { FsrField } from '../../core/fpu/fsr.js';
-import { analysis, program, view } from '../page/store.js';
-import type { FpuView, Word } from '../protocol.js';
-import { analysisIsFresh } from './drawing.js';
+import { disassemble } from '../../isa/disassemble.js';
+import { analysisIsFresh, program } from '../page/store.js';
+import type { Waveform, Word } from '../protocol.js';
+import { placeOf, register, times } from '../worker/views.js';
 import { Fields } from './fields.js';
 import type { LabelledValue } from './fields.js';
 import { doubleText, singleText } from './float-text.js';
+import type { Panel, PanelContext, PanelProps } from './panel.js';
 import { TimingDiagram } from './waveform.js';
 import { Bits, HexWord } from './word.js';
+
+interface FpuView {
+  readonly registers: readonly Word[];
+  readonly fsr: Word;
+  readonly mode: string;
+  readonly queue: readonly { place: string; text: string }[];
+}
 
 /** The lowest bits of the sign and of the exponent. */
 const SINGLE_GAPS = [31, 23];
 const DOUBLE_GAPS = [31, 20];
 
 const precision = signal<'single' | 'double'>('single');
+
+function fpuView({ machine }: PanelContext): FpuView {
+  const { fpu } = machine;
+  return {
+    registers: times(32, (index) => register(`f${index}`, fpu.readRegister(index))),
+    fsr: register('fsr', fpu.core.fsr),
+    mode: fpu.mode,
+    queue: fpu.queue.map(({ address, word }) => ({
+      place: placeOf(machine, address),
+      text: disassemble(word, address),
+    })),
+  };
+}
 
 function fieldOf(field: FsrField): LabelledValue {
   const { name, low, width } = field;
@@ -57,8 +79,7 @@ function Queue({ queue }: Pick<FpuView, 'queue'>): JSX.Element {
   );
 }
 
-function Pins(): JSX.Element {
-  const pins = analysis.value?.pins;
+function Pins({ pins }: { pins: Waveform | undefined }): JSX.Element {
   const absent =
     program.value?.chip === 'erc32'
       ? 'Drawn at a pause, with accurate timing.'
@@ -71,9 +92,7 @@ function Pins(): JSX.Element {
   );
 }
 
-export function Fpu(): JSX.Element | null {
-  const fpu = view.value?.fpu;
-  if (!fpu) return null;
+function Fpu({ state: fpu, detail: pins }: PanelProps<FpuView, Waveform>): JSX.Element {
   return (
     <>
       <div class="bar">
@@ -104,8 +123,17 @@ export function Fpu(): JSX.Element | null {
             ))}
           </table>
         </div>
-        <Pins />
+        <Pins pins={pins} />
       </div>
     </>
   );
 }
+
+export const FPU: Panel<FpuView, Waveform, never> = {
+  name: 'fpu',
+  label: 'FPU',
+  state: fpuView,
+  detail: ({ machine: { options } }, recent) =>
+    options.chip === 'erc32' && options.timing !== 'fast' ? recent.pins() : undefined,
+  View: Fpu,
+};

@@ -1,31 +1,76 @@
 import type { JSX } from 'preact';
-import { hexDigits } from '../../text/numbers.js';
-import { view } from '../page/store.js';
+import { byteSize, hex, hexDigits } from '../../text/numbers.js';
+import { printable } from '../../text/printable.js';
+import { command } from '../page/worker-client.js';
 import type { Word } from '../protocol.js';
+import { times, within } from '../worker/views.js';
 import { GoTo } from './go-to.js';
-import { HexWord } from './word.js';
+import type { Panel, PanelContext, PanelProps } from './panel.js';
+import { HexWord, classes } from './word.js';
+
+interface MemoryView {
+  /** The address that was asked for. It is in the first row, except at the end of the address space. */
+  readonly target: number;
+  readonly banks: readonly { name: string; start: number; size: number }[];
+  readonly rows: readonly { address: number; label: string; words: readonly (Word | undefined)[] }[];
+}
+
+const ROWS = 48;
+const ROW_WORDS = 4;
+const ROW_BYTES = 4 * ROW_WORDS;
+
+function memoryView({ machine, memoryAddress: target }: PanelContext): MemoryView {
+  const first = within(target - (target % ROW_BYTES), ROWS * ROW_BYTES);
+  const symbols = machine.program?.symbols;
+  const rows = times(ROWS, (row) => {
+    const address = first + row * ROW_BYTES;
+    const words = times(ROW_WORDS, (index) => {
+      const site = hex(address + 4 * index);
+      const value = machine.memory.readWord(address + 4 * index);
+      return value === undefined ? undefined : { site, label: site, value };
+    });
+    const names = times(ROW_BYTES, (byte) => {
+      const symbol = symbols?.at(address + byte);
+      return symbol?.address === address + byte ? printable(symbol.name) : [];
+    });
+    return { address, words, label: names.flat().join(' ') };
+  });
+  return { target, rows, banks: machine.bus.banks.map(({ name, start, size }) => ({ name, start, size })) };
+}
 
 function characters(word: Word | undefined): string {
   const bytes = [24, 16, 8, 0].map((shift) => ((word?.value ?? 0) >>> shift) & 0xff);
   return String.fromCharCode(...bytes).replace(/[^ -~]/g, '·');
 }
 
-export function Memory(): JSX.Element | null {
-  const memory = view.value?.memory;
-  if (!memory) return null;
+function Memory({ state: { target, banks, rows } }: PanelProps<MemoryView>): JSX.Element {
   return (
     <>
       <div class="bar">
-        <GoTo view="memory" at={memory.address} page={4 * memory.rows.length * memory.rows[0].words.length} />
+        <GoTo view="memory" at={target} page={ROWS * ROW_BYTES} />
         <span class="spring" />
-        <span class="dim">Memory itself, not a cache's copy</span>
+        <span class="switch">
+          {banks.map(({ name, start, size }) => (
+            <button
+              title={`${byteSize(size)} at ${hex(start)}`}
+              aria-pressed={target >= start && target < start + size}
+              onClick={() => command({ type: 'show', view: 'memory', place: hex(start) })}
+            >
+              {name.toUpperCase()}
+            </button>
+          ))}
+        </span>
       </div>
-      <div class="body memory" key={memory.address}>
-        {memory.rows.map(({ address, label, words }) => (
+      <div class="body memory" key={target}>
+        {rows.map(({ address, label, words }) => (
           <div>
             <span class="name">{hexDigits(address)}</span>
             <span>
-              {words.map((word) => (word ? <HexWord word={word} /> : <span class="word dim">········</span>))}
+              {words.map((word, index) => (
+                <span class={classes({ target: address + 4 * index === target - (target % 4) })}>
+                  {word ? <HexWord word={word} /> : <span class="word dim">········</span>}
+                </span>
+              ))}
             </span>
             <span class="text">{words.map(characters).join('')}</span>
             <span class="label" title={label}>
@@ -34,6 +79,14 @@ export function Memory(): JSX.Element | null {
           </div>
         ))}
       </div>
+      <p class="footnote dim">This is memory itself. A cache may hold another value.</p>
     </>
   );
 }
+
+export const MEMORY: Panel<MemoryView, never, never> = {
+  name: 'memory',
+  label: 'Memory',
+  state: memoryView,
+  View: Memory,
+};

@@ -2,12 +2,12 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { grouped } from '../../text/numbers.js';
 import { exampleNamed } from '../page/examples.js';
-import { program, view } from '../page/store.js';
+import { program, sourceName, view } from '../page/store.js';
 
-/** What to watch in an example, the story of each strike, and how the run ended. */
+/** What to watch in an example, what became of each strike, and how the run ended. */
 export function Notes(): JSX.Element {
   const notes = view.value?.notes ?? [];
-  const example = program.value?.source === undefined ? undefined : exampleNamed(program.value.name);
+  const example = program.value && exampleNamed(sourceName.value);
   const list = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => list.current!.lastElementChild?.scrollIntoView({ block: 'nearest' }), [notes.length]);
 
@@ -18,7 +18,7 @@ export function Notes(): JSX.Element {
       </header>
       <div class="body" ref={list}>
         {example && <p class="guide">{example.guide}</p>}
-        {!example && notes.length === 0 && (
+        {program.value && !example && notes.length === 0 && (
           <p class="dim">Click any word in a register, a cache or memory to flip its bits.</p>
         )}
         {notes.map(({ kind, cycle, text }) => (

@@ -1,14 +1,50 @@
 import type { JSX } from 'preact';
-import { view } from '../page/store.js';
+import { CacheAnalyser } from '../../tools/analysis/cache/cache-analyser.js';
+import { conflictsHtml, flameGraphSvg } from '../../tools/analysis/html/drawings.js';
+import { drawTable } from '../../tools/analysis/html/table.js';
+import { Profiler } from '../../tools/analysis/profile/profiler.js';
+import { profileTables } from '../../tools/analysis/profile/tables.js';
 import { Drawing } from './drawing.js';
+import type { Panel, PanelProps } from './panel.js';
 
-export function Profile(): JSX.Element {
-  if (!view.value?.cycles) return <p class="empty">Run the program to see where its cycles go.</p>;
+type Drawings = Record<'flameGraph' | 'functions' | 'conflicts', string>;
+
+const MOST_FUNCTIONS = 25;
+
+function Profile({ state: cycles, findings }: PanelProps<number, never, Drawings>): JSX.Element {
+  if (cycles === 0) return <p class="empty">Run the program to see where its cycles go.</p>;
   return (
     <div class="body padded">
       <h3>Cycles by call path</h3>
-      <Drawing name="flameGraph" />
-      <Drawing name="conflicts" />
+      <Drawing name="flameGraph" markup={findings?.flameGraph} />
+      {findings && <Drawing name="conflicts" markup={findings.conflicts} />}
+      {findings && <Drawing name="functions" markup={findings.functions} />}
     </div>
   );
 }
+
+export const PROFILE: Panel<number, never, Drawings> = {
+  name: 'profile',
+  label: 'Profile',
+  state: ({ machine }) => machine.cycles,
+  analyse(machine) {
+    const caches = machine.caches?.holdsContents ? new CacheAnalyser(machine) : undefined;
+    const profiler = new Profiler(machine);
+    return {
+      result() {
+        const [profile, misses] = [profiler.result(), caches?.result()];
+        const [byFunction] = profileTables(profile, MOST_FUNCTIONS);
+        return {
+          flameGraph: flameGraphSvg(profile),
+          functions: drawTable(byFunction).source,
+          conflicts: misses ? conflictsHtml(misses, 'dcache') + conflictsHtml(misses, 'icache') : '',
+        };
+      },
+      detach() {
+        profiler.detach();
+        caches?.detach();
+      },
+    };
+  },
+  View: Profile,
+};

@@ -2,9 +2,9 @@
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { hex, hexDigits } from '../../text/numbers.js';
-import { send } from '../page/link.js';
 import { IconButton } from '../page/icons.js';
 import { changedBits, target, words } from '../page/store.js';
+import { command } from '../page/worker-client.js';
 import type { Word } from '../protocol.js';
 
 export function classes(flags: Record<string, unknown>): string {
@@ -32,7 +32,7 @@ interface BitsProps {
   low?: number;
   /** Bits that have a gap to their right. */
   gaps?: readonly number[];
-  /** Elsewhere there are too many bits for the Tab key. */
+  /** Only the strike box's bits take the Tab key, since the panels have too many. */
   isInBox?: boolean;
 }
 
@@ -46,7 +46,7 @@ export function Bits({ word, high = 31, low = 0, gaps = [], isInBox }: BitsProps
           class={classes({ dim: !((word.value >>> bit) & 1), changed: (changed >>> bit) & 1, gap: gaps.includes(bit) })}
           title={`Flip bit ${bit} of ${word.label}`}
           tabIndex={isInBox ? 0 : -1}
-          onClick={() => send({ type: 'strike', site: word.site, bit })}
+          onClick={() => command({ type: 'strike', site: word.site, bit })}
         >
           {(word.value >>> bit) & 1}
         </button>

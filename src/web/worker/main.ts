@@ -1,9 +1,11 @@
+import { PANELS } from '../panels/list.js';
 import type { Reply, Request } from '../protocol.js';
 import { Controller } from './controller.js';
 
-const controller = new Controller((reply: Reply) => postMessage(reply));
+const controller = new Controller(PANELS, (reply: Reply) => postMessage(reply));
 
-// Work goes on by messages: unlike timers they are not delayed, and the page's requests get their turn in between.
+// The worker schedules its next slice with a message to itself. A timer would be delayed, and a loop would keep the
+// page's requests waiting.
 const { port1, port2 } = new MessageChannel();
 let isScheduled = false;
 

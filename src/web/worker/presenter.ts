@@ -1,113 +1,133 @@
-import { cacheMode } from '../../tools/register-text.js';
-import { parseAddress } from '../../text/quantity.js';
-import { quote } from '../../text/input-error.js';
-import { InputError, explain } from '../../index.js';
+import { explain } from '../../index.js';
+import type { Explanation } from '../../index.js';
+import type { Panel, PanelContext } from '../panels/panel.js';
 import type { AnalysisView, Focus, MachineView, Note } from '../protocol.js';
-import { ProfileRunner } from './profile-runner.js';
+import { AnalysisRunner } from './analysis-runner.js';
+import { inPageWords } from './page-wording.js';
+import { parsePlace } from './parse-place.js';
 import { RecentDetail } from './recent-detail.js';
 import type { Session } from './session.js';
 import { UpsetTracker } from './upset-tracker.js';
-import { CODE_LINES, cacheView, codeView, fpuView, memoryView, registerViews } from './views.js';
+import type { UpsetVerdict } from './upset-tracker.js';
+import { CODE_LINES, codeView, registerViews } from './views.js';
 
-/** The disassembly moves when the PC gets this far from its middle. */
-const CODE_SLACK = CODE_LINES;
+/** The disassembly is centred on the PC again once that is more than this many bytes from its middle. */
+const MOST_BYTES_OFF_CENTRE = CODE_LINES;
+
+const VERDICT_NOTES: Readonly<Record<UpsetVerdict['kind'], Note['kind']>> = {
+  silent: 'failure',
+  reported: 'warning',
+  unnoticed: 'warning',
+  harmless: 'effect',
+};
 
 /** Makes what the page shows of one session. */
 export class Presenter {
   readonly upsetTracker: UpsetTracker;
-  private profileRunner: ProfileRunner | undefined;
+  private analysisRunner: AnalysisRunner | undefined;
   private recentDetail: RecentDetail | undefined;
-  private readonly addresses: Record<'code' | 'memory', number>;
-  private shownMoment = -1;
+  private codeMiddle: number;
+  private codeTarget: MachineView['codeTarget'];
+  /** Undefined until the user has moved the memory view. */
+  private memoryAddress: number | undefined;
+  private shownRevision = -1;
 
-  /** `lines` gives the source line of each address, for a program that was assembled here. */
+  /** `lines` gives the source line of each address. After a restart, the memory view stays where `earlier` had it. */
   constructor(
     readonly session: Session,
-    readonly lines: ReadonlyMap<number, number> = new Map(),
+    private readonly lines: ReadonlyMap<number, number>,
+    earlier?: Presenter,
   ) {
-    const { entry, sections } = session.program;
+    const { name, entry } = session.program;
     this.upsetTracker = new UpsetTracker(session);
-    this.addresses = { code: entry, memory: sections.get('.data')?.address ?? entry };
+    this.codeMiddle = entry;
+    const before = earlier?.session.program;
+    if (before?.name === name && before.entry === entry) this.memoryAddress = earlier?.memoryAddress;
   }
 
-  /** `place` is a register, a symbol or an address, perhaps with `+OFFSET`. */
   show(view: 'code' | 'memory', place: string): void {
-    const { machine, program } = this.session;
-    const [base, offset = '0'] = place.split(/\+(?=[^+]*$)/).map((part) => part.trim());
-    const { registers, control } = registerViews(machine);
-    const named = [...registers, ...Object.values(control)].find(({ label }) => label === base);
-    const known = named?.value ?? program.symbols.named(base)?.address;
-    if (known === undefined && !/^\d/.test(base)) {
-      throw new InputError(`${quote(base)} is no symbol or register`, { hint: 'write as main, %sp or 0x40000000' });
-    }
-    // The panels write addresses without 0x.
-    const address = known ?? parseAddress(/^[\da-f]{8}$/i.test(base) ? `0x${base}` : base);
-    this.addresses[view] = (address + parseAddress(offset)) >>> 0;
+    const address = parsePlace(this.session.machine, place);
+    if (view === 'memory') return void (this.memoryAddress = address);
+    this.codeMiddle = address - (address % 4);
+    this.codeTarget = { address: this.codeMiddle, count: (this.codeTarget?.count ?? 0) + 1 };
+    this.shownRevision = this.session.revision;
   }
 
-  view({ panel, cache }: Focus): MachineView {
-    const { session, addresses, lines } = this;
-    const { machine, moment, breakpoints } = session;
-    const ending = machine.halt && explain(machine, machine.halt);
+  view(panel: Panel, focus: Focus): MachineView {
+    const { session, lines } = this;
+    const { machine, revision } = session;
+    const sourceOf = (address: number): string | undefined =>
+      lines.has(address) ? `line ${lines.get(address)}` : undefined;
+    const ending = machine.halt && explain(machine, machine.halt, { sourceOf });
+    const { verdict } = this.upsetTracker;
     // After a crash the instruction to show is the one that began the trouble.
     const { pc, npc } = ending?.reason === 'crash' ? { pc: ending.pc, npc: ending.pc + 4 } : machine.cpu;
-    if (moment !== this.shownMoment && Math.abs(pc - addresses.code) > CODE_SLACK) addresses.code = pc;
-    this.shownMoment = moment;
-    const warnings = session.warnings.filter(({ cycle }) => cycle <= machine.cycles);
-    const notes: Note[] = [
-      ...this.upsetTracker.notes,
-      ...warnings.map((note) => ({ ...note, kind: 'warning' as const })),
-    ];
-    notes.sort((a, b) => a.cycle - b.cycle);
-    if (ending)
-      notes.push({ kind: ending.reason === 'exit' ? 'exit' : 'crash', cycle: machine.cycles, text: ending.text });
+    if (revision !== this.shownRevision) {
+      this.shownRevision = revision;
+      this.codeTarget = undefined;
+      if (Math.abs(pc - this.codeMiddle) > MOST_BYTES_OFF_CENTRE) this.codeMiddle = pc;
+    }
     return {
-      moment,
+      revision,
       activity: ending ? 'ended' : session.direction ? 'running' : 'paused',
-      status: ending ? (ending.reason === 'exit' ? `Exited with status ${ending.exitCode}` : 'Crashed') : this.status,
+      status: this.status(ending, verdict),
       cycles: machine.cycles,
       instructions: machine.instructions,
       seconds: machine.seconds,
       pc,
       npc,
       line: lines.get(pc),
-      breakpointLines: [...breakpoints.keys()].flatMap((address) => lines.get(address) ?? []).sort((a, b) => a - b),
-      code: codeView(machine, addresses.code, breakpoints),
+      code: codeView(machine, this.codeMiddle),
+      codeTarget: this.codeTarget,
       ...registerViews(machine),
       console: session.transcript.text,
-      notes,
-      cache: panel === 'caches' ? cacheView(machine, cache) : undefined,
-      fpu: panel === 'fpu' ? fpuView(machine) : undefined,
-      memory: panel === 'memory' ? memoryView(machine, addresses.memory) : undefined,
+      notes: this.notes(ending, verdict),
+      panel: { name: panel.name, state: panel.state(this.contextFor(focus)) },
     };
   }
 
-  /** The quick part of the analysis. */
-  closeLook({ panel, cache }: Focus): Pick<AnalysisView, 'access' | 'pins'> {
-    const { machine } = this.session;
-    const recentDetail = (): RecentDetail => (this.recentDetail ??= new RecentDetail(this.session));
-    const { chip, timing } = machine.options;
-    if (timing === 'fast') return {};
-    if (chip === 'erc32') return panel === 'fpu' ? { pins: recentDetail().pins() } : {};
-    const isOn = panel === 'caches' && machine.caches && cacheMode(machine.caches, cache) !== 'off';
-    return isOn ? { access: recentDetail().lastAccess(cache) } : {};
+  detail(panel: Panel, focus: Focus): unknown {
+    return panel.detail?.(this.contextFor(focus), (this.recentDetail ??= new RecentDetail(this.session)));
   }
 
-  /** One slice of the part that takes as long as the run did. */
-  analyse(focus: Focus): AnalysisView {
-    const { moment, machine } = this.session;
-    const isWanted = focus.panel === 'profile' || (focus.panel === 'caches' && machine.caches?.holdsContents);
-    if (!isWanted) return { moment, progress: 1 };
-    this.profileRunner ??= new ProfileRunner(this.session);
-    const drawings = this.profileRunner.catchUp(focus);
-    return { moment, progress: drawings ? 1 : this.profileRunner.progress, ...drawings };
+  /** Does one slice of the panel's analysis, which takes about as long as the run did. */
+  analyse(panel: Panel): Pick<AnalysisView, 'progress' | 'findings'> {
+    if (!panel.analyse || panel.appliesTo?.(this.session.machine) === false) return { progress: 1 };
+    return (this.analysisRunner ??= new AnalysisRunner(this.session)).catchUp(panel);
   }
 
-  private get status(): string {
-    const { direction, machine, breakpoints } = this.session;
+  private contextFor(focus: Focus): PanelContext {
+    const { machine, program } = this.session;
+    const memoryAddress = this.memoryAddress ?? program.sections.get('.data')?.address ?? program.entry;
+    return { machine, focus, memoryAddress };
+  }
+
+  private notes(ending: Explanation | undefined, verdict: UpsetVerdict | undefined): Note[] {
+    const { machine, warnings, upsets } = this.session;
+    const cycle = machine.cycles;
+    const notes = this.upsetTracker.notes;
+    for (const warning of warnings) {
+      if (warning.cycle <= cycle)
+        notes.push({ kind: 'warning', cycle: warning.cycle, text: inPageWords(warning.text) });
+    }
+    notes.sort((a, b) => a.cycle - b.cycle);
+    if (!ending) return notes;
+
+    const isClean = upsets.length === 0 || verdict?.kind === 'harmless';
+    const exitKind = ending.exitCode !== 0 ? 'failure' : isClean ? 'exit' : 'effect';
+    notes.push({ kind: ending.reason === 'exit' ? exitKind : 'crash', cycle, text: inPageWords(ending.text) });
+    if (verdict) notes.push({ kind: VERDICT_NOTES[verdict.kind], cycle, text: verdict.text });
+    return notes;
+  }
+
+  private status(ending: Explanation | undefined, verdict: UpsetVerdict | undefined): string {
+    const { direction, machine, isAtBreakpoint } = this.session;
+    if (ending?.reason === 'exit') {
+      return `Exited with status ${ending.exitCode}${verdict?.kind === 'silent' ? ', and with a wrong result' : ''}`;
+    }
+    if (ending) return 'Crashed';
     if (direction === 'back') return 'Running backwards';
     if (direction) return machine.isAsleep ? 'Powered down, waiting for input' : 'Running';
-    const { pc } = machine.cpu;
-    return `${breakpoints.has(pc) ? 'Breakpoint' : 'Paused'} at ${machine.describe(pc)}`;
+    return `${isAtBreakpoint ? 'Breakpoint' : 'Paused'} at ${machine.describe(machine.cpu.pc)}`;
   }
 }

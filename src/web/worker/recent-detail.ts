@@ -4,13 +4,15 @@ import type { Observer, PinCycle } from '../../index.js';
 import { LEAD_IN_CYCLES } from '../../tsc692e/captures/recorder.js';
 import type { CacheAccess, CacheName, Waveform } from '../protocol.js';
 import { Replica } from './replica.js';
-import type { Mark, Session } from './session.js';
+import type { ReplayPoint, Session } from './session.js';
 import { placeOf } from './views.js';
 
 /** The timing diagram has this many cycles on each side of the present. */
 const REACH = 48;
-/** A mark serves while it is between one and this many lead-ins behind. */
-const MOST_LEAD_INS = 16;
+/** The pin recorder must start this many cycles before the present, to know the pipeline's state in time. */
+const LEAST_REPLAY_CYCLES = LEAD_IN_CYCLES + REACH;
+/** A checkpoint is used again for later steps until it is this old, since making one means going back in history. */
+const MOST_REPLAY_CYCLES = 16 * LEAST_REPLAY_CYCLES;
 const SHOWN_PINS = 'a d inst fins1 fins2 flush fxack mholda_n fhold_n fccv fcc fexc_n fnull'.split(' ');
 
 interface Lookup {
@@ -21,7 +23,7 @@ interface Lookup {
   readonly evicted?: number;
 }
 
-/** A miss is reported after its access, and so has the last word. */
+/** A miss is reported after its access, so the last report of an access tells whether it hit. */
 function dataObserver(heard: (lookup: Lookup) => void): Observer {
   return {
     cacheAccess: (pc, address, write) => heard({ kind: write ? 'store' : 'load', pc, address }),
@@ -45,14 +47,16 @@ function fetchObserver(heard: (lookup: Lookup) => void): Observer {
   };
 }
 
-/** The last few thousand cycles again, under instruments that would slow a whole run down. */
+/** Repeats the last few thousand cycles with observers that would be too slow for the whole run. */
 export class RecentDetail {
-  private readonly replica: Replica;
-  private mark: Mark | undefined;
+  private madeReplica: Replica | undefined;
+  private start: ReplayPoint | undefined;
   private upsets: Session['upsets'] | undefined;
 
-  constructor(private readonly session: Session) {
-    this.replica = new Replica(session, 'interpreter');
+  constructor(private readonly session: Session) {}
+
+  private get replica(): Replica {
+    return (this.madeReplica ??= new Replica(this.session, 'interpreter'));
   }
 
   lastAccess(cache: CacheName): CacheAccess | undefined {
@@ -95,13 +99,12 @@ export class RecentDetail {
   private rewind(): void {
     const { session } = this;
     const now = session.machine.cycles;
-    const leadIn = LEAD_IN_CYCLES + REACH;
-    const behind = now - (this.mark?.checkpoint.cycles ?? Infinity);
-    if (!this.mark || this.upsets !== session.upsets || behind < leadIn || behind > MOST_LEAD_INS * leadIn) {
-      const cycle = now - (MOST_LEAD_INS / 2) * leadIn;
-      this.mark = cycle > 0 ? session.markAt(cycle) : session.start;
+    const behind = now - (this.start?.checkpoint.cycles ?? Infinity);
+    if (!this.start || this.upsets !== session.upsets || behind < LEAST_REPLAY_CYCLES || behind > MOST_REPLAY_CYCLES) {
+      const cycle = now - MOST_REPLAY_CYCLES / 2;
+      this.start = cycle > 0 ? session.replayPointAt(cycle) : session.start;
       this.upsets = session.upsets;
     }
-    this.replica.rewind(this.mark);
+    this.replica.rewind(this.start);
   }
 }

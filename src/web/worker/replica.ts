@@ -1,7 +1,7 @@
 import { Machine, inject } from '../../index.js';
 import type { MachineOptions, Strike } from '../../index.js';
-import { Pace } from './pace.js';
-import type { Mark, Session, Upset } from './session.js';
+import type { ReplayPoint, Session, Upset } from './session.js';
+import { Slicer } from './slicer.js';
 
 /**
  * A second machine that repeats a session's run, input and upsets included. Tools watch this one, so the user's machine
@@ -11,8 +11,9 @@ export class Replica {
   readonly machine: Machine;
   /** The upsets that it has made since the last `rewind`. */
   strikes: Strike[] = [];
-  private held: Upset[] = [];
-  private readonly pace = new Pace();
+  /** The session's upsets that are part of its state. */
+  private applied: Upset[] = [];
+  private readonly slicer = new Slicer();
 
   constructor(
     private readonly session: Session,
@@ -22,35 +23,37 @@ export class Replica {
     this.machine.load(session.program);
   }
 
-  /** Whether the user has since changed the part of the run that it has been through. */
-  get hasStrayed(): boolean {
+  /** Whether the user has added or undone an upset in the part of the run that it has already repeated. */
+  get isOutOfDate(): boolean {
     const { upsets } = this.session;
-    const next = upsets.at(this.held.length);
-    return this.held.some((upset, index) => upset !== upsets[index]) || (next?.cycle ?? Infinity) < this.machine.cycles;
+    const next = upsets.at(this.applied.length);
+    return (
+      this.applied.some((upset, index) => upset !== upsets[index]) || (next?.cycle ?? Infinity) < this.machine.cycles
+    );
   }
 
-  rewind({ checkpoint, upsets }: Mark): void {
+  rewind({ checkpoint, upsets }: ReplayPoint): void {
     for (const strike of this.strikes) strike.close();
     this.strikes = [];
-    this.pace.reset();
-    this.held = this.session.upsets.slice(0, upsets);
+    this.slicer.reset();
+    this.applied = this.session.upsets.slice(0, upsets);
     this.copyInput();
     this.machine.restore(checkpoint);
   }
 
-  /** Runs one slice towards `cycle`. True once it is there. */
-  approach(cycle: number): boolean {
+  /** Runs one slice towards `cycle`. True once it is there. A `clean` run leaves out the upsets still to come. */
+  approach(cycle: number, { clean = false } = {}): boolean {
     const { machine } = this;
     this.copyInput();
-    const upset = this.session.upsets.at(this.held.length);
-    const isUpsetDue = upset !== undefined && upset.cycle <= cycle;
+    const upset = this.session.upsets.at(this.applied.length);
+    const isUpsetDue = !clean && upset !== undefined && upset.cycle <= cycle;
     const goal = isUpsetDue ? upset.cycle : cycle;
-    this.pace.slice((cycles) => machine.run({ untilCycle: Math.min(goal, machine.cycles + cycles) }));
+    this.slicer.slice((cycles) => machine.run({ untilCycle: Math.min(goal, machine.cycles + cycles) }));
     if (machine.cycles < goal && !machine.halt) return false;
-    this.pace.reset();
+    this.slicer.reset();
     if (!isUpsetDue) return true;
     this.strikes.push(inject(machine, upset.target));
-    this.held.push(upset);
+    this.applied.push(upset);
     return false;
   }
 

@@ -1,13 +1,12 @@
 import { History, Machine, inject } from '../../index.js';
 import type { Checkpoint, MachineOptions, Program } from '../../index.js';
-import { Op } from '../../isa/instructions.js';
-import { Reg, decode } from '../../isa/decode.js';
 import type { Motion } from '../protocol.js';
-import { Pace } from './pace.js';
+import { Slicer } from './slicer.js';
+import { StepOver, isAtCall } from './step-over.js';
 import { Transcript } from './transcript.js';
 
-/** A place in the run from which another machine can take it up. */
-export interface Mark {
+/** A checkpoint from which another machine can repeat the run. */
+export interface ReplayPoint {
   readonly checkpoint: Checkpoint;
   /** How many of the session's upsets it already holds. */
   readonly upsets: number;
@@ -19,30 +18,29 @@ export interface Upset {
   readonly target: string;
 }
 
-/** Instructions between checkpoints: compiled code runs them again in a moment. */
+/** Instructions between checkpoints. A step back runs up to this many again, which is quick in compiled code. */
 const CHECKPOINT_INTERVAL = 16_000_000;
-/** An example's first lines are only its set-up. */
+/** An example that has not reached its starting label after this many cycles is shown from its entry instead. */
 const MOST_SET_UP_CYCLES = 10_000;
 
 /** One loaded program under the user's control: its machine, its past, and all that the user did to it. */
 export class Session {
   readonly machine: Machine;
-  readonly start: Mark;
+  readonly start: ReplayPoint;
   readonly transcript: Transcript;
-  /** By address, each with the function that removes it. */
-  readonly breakpoints = new Map<number, () => void>();
   readonly warnings: { cycle: number; text: string }[] = [];
   /** In order of time. Together with the console's input they determine the run. */
   upsets: readonly Upset[] = [];
-  /** From just before the first upset. */
-  beforeUpsets: Mark;
+  /** The machine just before the first upset. */
+  beforeUpsets: ReplayPoint;
   direction: 'forward' | 'back' | undefined;
   /** Counts the changes of the machine. */
-  moment = 0;
+  revision = 0;
   private readonly history: History;
-  private readonly pace = new Pace();
-  /** The breakpoint where a call that is stepped over comes back. The stack pointer tells that from a recursion. */
-  private callReturn: { sp: number; remove(): void } | undefined;
+  private readonly slicer = new Slicer();
+  /** The addresses that the page last sent, each with the function that removes its breakpoint. */
+  private breakpoints = new Map<number, () => void>();
+  private stepOver: StepOver | undefined;
 
   constructor(
     readonly program: Program,
@@ -60,38 +58,50 @@ export class Session {
     return this.direction === 'back' || (this.direction === 'forward' && !this.machine.isAsleep);
   }
 
-  runTo(address: number): void {
-    const remove = this.history.breakAt(address);
-    if (this.machine.cpu.pc !== address) this.history.run({ untilCycle: MOST_SET_UP_CYCLES });
+  /** The cycle to which a replica must run to have done all that this machine has. A halt may take no cycle itself. */
+  get replayEnd(): number {
+    return this.machine.cycles + (this.machine.halt ? 1 : 0);
+  }
+
+  get isAtBreakpoint(): boolean {
+    return this.breakpoints.has(this.machine.cpu.pc >>> 0);
+  }
+
+  /** Runs an example's set-up, as far as `address` or a breakpoint. */
+  runSetUp(address: number): void {
+    const { history, machine } = this;
+    if (machine.cpu.pc === address || this.isAtBreakpoint) return;
+    const remove = history.breakAt(address);
+    const { reason } = history.run({ untilCycle: MOST_SET_UP_CYCLES });
     remove();
+    if (reason !== 'breakpoint') history.goTo(history.span.start);
   }
 
-  toggleBreakpoint(address: number): void {
-    this.breakpoints.get(address)?.();
-    if (!this.breakpoints.delete(address)) this.breakpoints.set(address, this.history.breakAt(address));
+  setBreakpoints(addresses: readonly number[]): void {
+    for (const remove of this.breakpoints.values()) remove();
+    this.breakpoints = new Map([...new Set(addresses)].map((address) => [address, this.history.breakAt(address)]));
   }
 
-  move(motion: Exclude<Motion, 'restart'>): void {
+  move(motion: Motion): void {
     this.pause();
-    this.pace.reset();
+    this.slicer.reset();
     if (motion === 'run') this.direction = 'forward';
     else if (motion === 'run-back') this.direction = 'back';
     else if (motion === 'step-back') this.history.stepBack();
-    else if (motion === 'step-over' && this.isAtCall) this.runOverCall();
+    else if (motion === 'step-over' && isAtCall(this.machine)) this.runOverCall();
     else if (motion !== 'pause') this.history.step();
-    this.moment++;
+    this.revision++;
   }
 
-  /** A short part of a run in either direction. */
+  /** Runs for a short while, in the session's direction. */
   slice(): void {
-    const { history, machine, callReturn } = this;
-    const { reason } = this.pace.slice((cycles) =>
+    const { history, machine, stepOver } = this;
+    const { reason } = this.slicer.slice((cycles) =>
       this.direction === 'back' ? history.runBack(cycles) : history.run({ untilCycle: machine.cycles + cycles }),
     );
-    const isDeeper = callReturn !== undefined && machine.cpu.register(Reg.SP) < callReturn.sp;
-    const isRecursion = reason === 'breakpoint' && isDeeper && !this.breakpoints.has(machine.cpu.pc);
-    if (reason !== 'limit' && !isRecursion) this.pause();
-    this.moment++;
+    const isInCall = reason === 'breakpoint' && stepOver && !this.isAtBreakpoint && !stepOver.hasReturned();
+    if (reason !== 'limit' && !isInCall) this.pause();
+    this.revision++;
   }
 
   type(text: string): void {
@@ -99,7 +109,7 @@ export class Session {
     this.history.catchUp();
   }
 
-  /** Whatever had happened after this cycle is forgotten. */
+  /** Flips a bit. Whatever had happened after this cycle is forgotten. */
   strike(target: string): void {
     const { machine } = this;
     const earlier = this.upsets.filter(({ cycle }) => cycle <= machine.cycles);
@@ -108,33 +118,27 @@ export class Session {
     this.history.changed();
     this.beforeUpsets = before;
     this.upsets = [...earlier, { cycle: machine.cycles, target }];
-    this.moment++;
+    this.revision++;
   }
 
-  /** A mark at the first instruction boundary from an earlier cycle on. */
-  markAt(cycle: number): Mark {
+  /** Visits the first instruction boundary at or after an earlier cycle, and comes back. */
+  replayPointAt(cycle: number): ReplayPoint {
     const { history, machine } = this;
-    const { cycles: now, halt } = machine;
+    const now = this.replayEnd;
     history.goTo(cycle);
     const upsets = this.upsets.filter((upset) => upset.cycle <= machine.cycles).length;
     const checkpoint = machine.capture();
-    history.goTo(halt ? now + 1 : now);
+    history.goTo(now);
     return { checkpoint, upsets };
   }
 
-  private get isAtCall(): boolean {
-    const { op, rd } = decode(this.machine.memory.readWord(this.machine.cpu.pc) ?? 0);
-    return op === Op.Call || (op === Op.Jmpl && rd === Reg.O7);
-  }
-
   private runOverCall(): void {
-    const { cpu } = this.machine;
-    this.callReturn = { sp: cpu.register(Reg.SP), remove: this.history.breakAt(cpu.pc + 8) };
+    this.stepOver = new StepOver(this.history);
     this.direction = 'forward';
   }
 
   private pause(): void {
-    this.callReturn?.remove();
-    this.direction = this.callReturn = undefined;
+    this.stepOver?.close();
+    this.direction = this.stepOver = undefined;
   }
 }

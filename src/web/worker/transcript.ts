@@ -25,24 +25,30 @@ function overstrike(line: string): string {
 /** The console's output up to wherever the machine is in its history. */
 export class Transcript {
   private readonly bytes = new Uint8Array(KEPT_BYTES);
-  /** Which lap of the ring wrote each byte: after a long way back, some are from the future. */
-  private readonly laps = new Uint32Array(KEPT_BYTES);
+  /** `bytes` is a ring buffer. This says which pass wrote each byte, since later output may have replaced it. */
+  private readonly passes = new Uint32Array(KEPT_BYTES);
 
   constructor(private readonly line: Machine['console']) {
     line.onOutput((byte) => {
       const index = line.state.sent - 1;
       this.bytes[index % KEPT_BYTES] = byte;
-      this.laps[index % KEPT_BYTES] = index / KEPT_BYTES;
+      this.passes[index % KEPT_BYTES] = index / KEPT_BYTES;
     });
   }
 
   get text(): string {
+    const { text, isCut } = this.since(0, SHOWN_BYTES);
+    return (isCut ? '[earlier output is not shown]\n' : '') + text;
+  }
+
+  /** The output after the first `skipped` bytes, or as much of its end as is kept. */
+  since(skipped: number, mostBytes = KEPT_BYTES): { text: string; isCut: boolean } {
     const end = this.line.state.sent;
-    const isKept = (index: number): boolean => this.laps[index % KEPT_BYTES] === Math.floor(index / KEPT_BYTES);
+    const isKept = (index: number): boolean => this.passes[index % KEPT_BYTES] === Math.floor(index / KEPT_BYTES);
     let start = end;
-    while (start > Math.max(0, end - SHOWN_BYTES) && isKept(start - 1)) start--;
+    while (start > Math.max(skipped, end - mostBytes) && isKept(start - 1)) start--;
     const bytes = Uint8Array.from({ length: end - start }, (_, at) => this.bytes[(start + at) % KEPT_BYTES]);
     const text = new TextDecoder().decode(bytes).replace(ESCAPE_SEQUENCE, '').replace(UNPRINTABLE, '');
-    return (start > 0 ? '[earlier output is not shown]\n' : '') + text.split('\n').map(overstrike).join('\n');
+    return { text: text.split('\n').map(overstrike).join('\n'), isCut: start > skipped };
   }
 }

@@ -36,7 +36,7 @@ const DEFAULT_ROWS = 25;
 
 function profileSection(profile: Profile, top: number): Section {
   const guide =
-    'Each bar is as wide as its cycles, with its callees below it. Traps are blue. Point at a bar for its figures.';
+    'Each bar is as wide as its cycles, with its callees below it. Traps are blue. The tables give the figures of the narrow ones.';
   const graph = markup`<p class="muted">${guide}</p>\n${drawFlameGraph(profile)}\n`;
   return ['profile', 'Profile', [graph, profileTables(profile, top).map(drawTable)]];
 }

@@ -1,10 +1,10 @@
 const LEAST_CYCLES = 250_000;
-/** Bounds the wait when a program that was idle or compiled turns slow. */
+/** This bounds the wait when a program that was idle or compiled turns slow. */
 const MOST_CYCLES = 16_000_000;
 const SLICE_MS = 20;
 
-/** Cuts a run into slices: long ones, since each stop costs compiled code, but too short for anyone to notice. */
-export class Pace {
+/** Cuts a run into slices of about `SLICE_MS`. Shorter ones would slow compiled code, and longer ones the controls. */
+export class Slicer {
   private cycles = LEAST_CYCLES;
 
   slice<T>(run: (cycles: number) => T): T {
@@ -15,7 +15,7 @@ export class Pace {
     return result;
   }
 
-  /** For when the work changes its nature. */
+  /** Starts again with short slices, for work that may go at another speed. */
   reset(): void {
     this.cycles = LEAST_CYCLES;
   }

@@ -1,0 +1,66 @@
+/** The menus that choose the machine. They always show the one that is loaded, so a refused choice springs back. */
+import type { JSX } from 'preact';
+import type { ChipName } from '../../index.js';
+import { byteSize } from '../../text/numbers.js';
+import { CHIP_TITLES } from '../protocol.js';
+import type { Settings } from '../protocol.js';
+import { Icon } from './icons.js';
+import { changeSettings } from './programs.js';
+import { loaded } from './store.js';
+
+type Choices<T> = readonly (readonly [value: T, label: string])[];
+
+const MiB = 2 ** 20;
+
+function sizes(leastMiB: number, mostMiB: number): Choices<number> {
+  const count = Math.log2(mostMiB / leastMiB) + 1;
+  return Array.from({ length: count }, (_, power) => leastMiB * MiB * 2 ** power).map((size) => [size, byteSize(size)]);
+}
+
+function Menu<K extends keyof Settings>(props: {
+  setting: K;
+  label: string;
+  choices: Choices<Settings[K]>;
+}): JSX.Element {
+  const { setting, label, choices } = props;
+  const current = (): string => String(loaded.value.settings[setting] ?? '');
+  const choose = async (menu: HTMLSelectElement): Promise<void> => {
+    await changeSettings({ [setting]: choices[menu.selectedIndex][0] });
+    menu.value = current();
+  };
+  return (
+    <select aria-label={label} title={label} value={current()} onChange={(event) => choose(event.currentTarget)}>
+      {choices.map(([value, text]) => (
+        <option value={String(value ?? '')}>{text}</option>
+      ))}
+    </select>
+  );
+}
+
+export function MachineMenus(): JSX.Element {
+  const { settings, program } = loaded.value;
+  const auto = !settings.chip && program ? `${CHIP_TITLES[program.chip]} (auto)` : 'Auto';
+  const chips = Object.entries(CHIP_TITLES) as [ChipName, string][];
+  const isErc32 = (program?.chip ?? settings.chip) === 'erc32';
+  return (
+    <div class="group">
+      <Menu setting="chip" label="Chip" choices={[[undefined, auto], ...chips]} />
+      <Menu
+        setting="timing"
+        label="Timing"
+        choices={[
+          ['accurate', 'Accurate'],
+          ['fast', 'Fast'],
+        ]}
+      />
+      <button class="quiet" title="The board's memory sizes" popovertarget="board">
+        Board
+        <Icon name="down" />
+      </button>
+      <div id="board" popover="auto">
+        <span>RAM size</span>
+        <Menu setting="ramSize" label="RAM size" choices={[[undefined, 'Default'], ...sizes(1, isErc32 ? 32 : 256)]} />
+      </div>
+    </div>
+  );
+}
