@@ -1,110 +1,39 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Browser, Locator, Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { buildWorkbench } from '../../scripts/build-web.js';
-import { launchChromium } from '../../scripts/chromium.js';
+import { expect, test } from 'vitest';
 import { assemble } from '../../src/index.js';
-import { ROOT, built, radsparc, scratchFolder, startRadsparc } from '../support/cli.js';
+import { ROOT, radsparc, scratchFolder } from '../support/cli.js';
 import { toElf } from '../support/elf.js';
-
-let server: ReturnType<typeof startRadsparc>;
-let browser: Browser;
-let page: Page;
-let url: string;
-const complaints: string[] = [];
-
-beforeAll(async () => {
-  await buildWorkbench(ROOT, built('web'));
-  server = startRadsparc(['ui', '--port', '0'], { timeout: 600_000 });
-  [url] = await server.waitFor(/http:\/\/127\.0\.0\.1:\d+\//);
-  browser = await launchChromium();
-  const context = await browser.newContext({ viewport: { width: 1280, height: 800 } });
-  context.on('weberror', (error) => complaints.push(String(error.error())));
-  context.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-  context.on('request', (request) => request.url().startsWith(url) || complaints.push(request.url()));
-  page = await context.newPage();
-  await page.goto(url);
-});
-
-afterEach(() => expect(complaints.splice(0), 'errors, and requests to other hosts').toEqual([]));
-
-afterAll(async () => {
-  await browser?.close();
-  server?.child.kill();
-});
+import {
+  banners,
+  chosen,
+  editor,
+  eventually,
+  header,
+  isInView,
+  marks,
+  status,
+  terminal,
+  text,
+} from './workbench-page.js';
+import {
+  click,
+  drop,
+  goTo,
+  lineNumber,
+  menu,
+  openSource,
+  page,
+  pick,
+  press,
+  site,
+  url,
+  write,
+} from './workbench-page.js';
 
 const EXIT = 'wr %g0, 0xf80, %psr; mov 1, %g1; mov 5, %g2; clr %g3; ta 0';
 const COUNT = `_start: nop\none: inc %l0\ntwo: inc %l1\nthree: inc %l2\n${EXIT}`;
-
-const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { timeout: 30_000, interval: 20 });
-const text = (locator: Locator) => eventually(() => locator.textContent());
-const click = (name: string) => page.getByRole('button', { name, exact: true }).click();
-const status = () => text(page.getByRole('status'));
-const terminal = () => text(page.getByRole('log'));
-const site = (name: string) => page.locator(`[data-site="${name}"]`);
-const editor = (tab = page) => tab.getByLabel('Assembly source');
-const menu = (name: string) => page.getByLabel(name, { exact: true });
-const chosen = (name: string) => text(menu(name).locator('option:checked'));
-const header = () => text(page.locator('.source header'));
-const banners = () => eventually(() => page.getByRole('alert').count());
-const press = (keys: string) => page.keyboard.press(keys);
-const lineNumber = (line: number) => page.locator('.cm-lineNumbers').getByText(String(line), { exact: true });
-
-/** The lines with a breakpoint's mark, by their labels. */
-const marks = () =>
-  eventually(() =>
-    page.locator('.cm-editor').evaluate((box) => {
-      const top = (row: Element) => row.getBoundingClientRect().top;
-      const lines = [...box.querySelectorAll('.cm-line')];
-      return [...box.querySelectorAll('.breakpoint')].map(
-        (mark) => lines.find((line) => Math.abs(top(line) - top(mark)) < 4)?.textContent?.split(':')[0],
-      );
-    }),
-  );
-
-/** Whether the whole of the element is inside its panel. */
-const isInView = (locator: Locator) =>
-  eventually(() =>
-    locator.evaluate((element) => {
-      const [part, box] = [element, element.closest('.body, .panel')!].map((one) => one.getBoundingClientRect());
-      return part.top >= box.top && part.bottom <= box.bottom && part.left >= box.left && part.right <= box.right;
-    }),
-  );
-
-async function pick(name: string, label: string) {
-  await page.getByLabel('Program').selectOption(name);
-  await status().toContain(`<${label}>`);
-}
-
-async function write(source: string) {
-  await pick('scratch.s', '_start');
-  await editor().fill(source);
-}
-
-async function openSource(name: string, source: string) {
-  await drop(name, source);
-  await header().toContain(name);
-  await status().toContain('<_start>');
-}
-
-async function goTo(view: string, place: string) {
-  await page.getByLabel(`Go to ${view}`).fill(place);
-  await press('Enter');
-}
-
-async function drop(name: string, bytes: Uint8Array | string) {
-  const dataTransfer = await page.evaluateHandle(
-    ({ name, base64 }) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))], name));
-      return transfer;
-    },
-    { name, base64: Buffer.from(bytes).toString('base64') },
-  );
-  await page.dispatchEvent('.cm-content', 'drop', { dataTransfer });
-}
 
 test("the cache note's two tags appear, and the second goes on a step back", async () => {
   const [first, second] = [0, 1].map((way) => site(`dcache.way${way}.line0.tag`));
@@ -130,7 +59,7 @@ test('the profile names the three arrays that fight', async () => {
   await text(page.locator('[data-drawing=conflicts]')).toMatch(/a and b.*a and c.*b and c/s);
   await text(page.locator('[data-drawing=flameGraph] text', { hasText: 'sum' })).toBe('sum');
   await text(page.locator('[data-drawing=flameGraph] .share').first()).toMatch(/^100.0%, [\d,]+ cycles$/);
-  await text(page.locator('[data-drawing=functions] tr', { hasText: 'report' })).toMatch(/\d%.*report/);
+  await text(page.locator('[data-drawing=functions] tr', { hasText: 'report' })).toMatch(/^report.*\d%/);
 });
 
 test.each([1140, 1280])('at %i pixels nothing is cut off in the toolbar or the cache panel', async (width) => {
@@ -138,6 +67,7 @@ test.each([1140, 1280])('at %i pixels nothing is cut off in the toolbar or the c
   await page.getByRole('tab', { name: 'Caches' }).click();
   await isInView(page.getByText('Empty lines')).toBe(true);
   await isInView(page.getByText(/hits · .* misses/)).toBe(true);
+  expect((await menu('Program').boundingBox())?.width).toBeGreaterThan(150);
   const bars = page.locator('.toolbar, .bar, .panel > header');
   expect(await bars.evaluateAll((all) => all.filter((bar) => bar.scrollWidth > bar.clientWidth).length)).toBe(0);
 });
@@ -345,6 +275,21 @@ test('a step over a call that returns a structure stops after the unimp', async 
   await openSource('struct.s', `_start: call f; nop; unimp 8\nback: ${EXIT}\nf: jmp %o7 + 12; nop`);
   await click('Over');
   await status().toBe('Paused at 0x4000000c <back>');
+});
+
+test('a second RAM can be fitted, shown and struck, and goes with a change to the ERC32', async () => {
+  await openSource('sdram.s', `_start: set 0x60000000, %l0; mov 42, %l1; st %l1, [%l0]; ${EXIT}`);
+  await click('Board');
+  await menu('SDRAM size').selectOption({ label: '4 MiB' });
+  for (const key of ['Escape', 'F8', 'Alt+3']) await press(key);
+  await status().toBe('Exited with status 0');
+  await click('SDRAM');
+  await site('0x60000000').click();
+  await page.getByTitle('Flip bit 0 of 0x60000000').click();
+  await text(site('0x60000000')).toBe('0000002b');
+  await menu('Chip').selectOption('erc32');
+  await status().toContain('0x02000000 <_start>');
+  await eventually(() => page.getByRole('button', { name: 'SDRAM' }).count()).toBe(0);
 });
 
 test('two tabs that edit one source each keep their own text', async () => {

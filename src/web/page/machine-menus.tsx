@@ -60,6 +60,12 @@ export function MachineMenus(): JSX.Element {
       <div id="board" popover="auto">
         <span>RAM size</span>
         <Menu setting="ramSize" label="RAM size" choices={[[undefined, 'Default'], ...sizes(1, isErc32 ? 32 : 256)]} />
+        {!isErc32 && (
+          <>
+            <span>SDRAM size, at 0x60000000</span>
+            <Menu setting="sdramSize" label="SDRAM size" choices={[[undefined, 'None'], ...sizes(1, 256)]} />
+          </>
+        )}
       </div>
     </div>
   );

@@ -27,9 +27,15 @@ function Control(props: { command: Command; icon: IconName; text: string; disabl
   const { label, keys, act } = props.command;
   const main = props.command === COMMANDS.run;
   return (
-    <button class={main ? 'primary' : 'quiet'} title={`${label} (${keys})`} disabled={props.disabled} onClick={act}>
+    <button
+      class={main ? 'primary' : 'quiet'}
+      title={`${label} (${keys})`}
+      aria-label={props.text}
+      disabled={props.disabled}
+      onClick={act}
+    >
       <Icon name={props.icon} />
-      {props.text}
+      <span>{props.text}</span>
     </button>
   );
 }
@@ -39,7 +45,7 @@ function Controls(): JSX.Element {
   const over = view.value?.activity === 'ended' && !isEdited.value;
   const atStart = !view.value?.cycles;
   return (
-    <div class="group">
+    <div class="group controls">
       <Control
         command={COMMANDS.run}
         icon={running ? 'pause' : 'run'}

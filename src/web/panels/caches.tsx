@@ -180,7 +180,7 @@ function Caches(props: PanelProps<CacheView | undefined, CacheAccess, HeatMaps>)
             </button>
           ))}
         </span>
-        <span class="dim">{cache.mode}</span>
+        <span class="dim">The cache is {cache.mode}</span>
         <span class="spring" />
         <label>
           <input

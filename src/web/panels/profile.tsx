@@ -3,7 +3,10 @@ import { CacheAnalyser } from '../../tools/analysis/cache/cache-analyser.js';
 import { conflictsHtml, flameGraphSvg } from '../../tools/analysis/html/drawings.js';
 import { drawTable } from '../../tools/analysis/html/table.js';
 import { Profiler } from '../../tools/analysis/profile/profiler.js';
-import { profileTables } from '../../tools/analysis/profile/tables.js';
+import type { Profile } from '../../tools/analysis/profile/profiler.js';
+import { topRows } from '../../tools/analysis/table.js';
+import type { Table } from '../../tools/analysis/table.js';
+import { grouped, percent } from '../../text/numbers.js';
 import { Drawing } from './drawing.js';
 import type { Panel, PanelProps } from './panel.js';
 
@@ -11,7 +14,23 @@ type Drawings = Record<'flameGraph' | 'functions' | 'conflicts', string>;
 
 const MOST_FUNCTIONS = 25;
 
-function Profile({ state: cycles, findings }: PanelProps<number, never, Drawings>): JSX.Element {
+/** It has fewer columns than the report's table, to fit the panel. */
+function functionTable({ cycles, functions }: Profile): Table {
+  return {
+    title: 'Cycles by function',
+    columns: ['Function', 'Self', '%', 'Total', 'Calls'],
+    alignment: 'lrrrr',
+    ...topRows(functions, MOST_FUNCTIONS, ({ name, selfCycles, totalCycles, calls }) => [
+      name,
+      grouped(selfCycles),
+      percent(selfCycles, cycles),
+      grouped(totalCycles),
+      grouped(calls),
+    ]),
+  };
+}
+
+function ProfileView({ state: cycles, findings }: PanelProps<number, never, Drawings>): JSX.Element {
   if (cycles === 0) return <p class="empty">Run the program to see where its cycles go.</p>;
   return (
     <div class="body padded">
@@ -33,10 +52,9 @@ export const PROFILE: Panel<number, never, Drawings> = {
     return {
       result() {
         const [profile, misses] = [profiler.result(), caches?.result()];
-        const [byFunction] = profileTables(profile, MOST_FUNCTIONS);
         return {
           flameGraph: flameGraphSvg(profile),
-          functions: drawTable(byFunction).source,
+          functions: drawTable(functionTable(profile)).source,
           conflicts: misses ? conflictsHtml(misses, 'dcache') + conflictsHtml(misses, 'icache') : '',
         };
       },
@@ -46,5 +64,5 @@ export const PROFILE: Panel<number, never, Drawings> = {
       },
     };
   },
-  View: Profile,
+  View: ProfileView,
 };

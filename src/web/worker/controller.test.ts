@@ -123,6 +123,7 @@ describe('running', () => {
   test('a crash is explained, and shown at the line that caused it', async () => {
     const view = await (await workbench('nop\nld [%sp + 1], %o0')).move('run');
     expect(view.line).toBe(2);
+    expect(view.notes.at(-1)?.text).toMatch(/#0 .* line 2/);
     expect(view.notes.at(-1)).toMatchObject({ kind: 'crash', text: expect.stringContaining('misaligned address') });
   });
 });

@@ -125,7 +125,8 @@ export class Controller {
     const result = content instanceof File ? await readFile(content, wanted) : assembleSource(content, wanted);
     if (result.kind !== 'program') return result;
     const { program, chip, lines } = result;
-    const settings = wanted;
+    // The ERC32 has no SDRAM, so a change to that chip drops the setting.
+    const settings = { ...wanted, sdramSize: chip === 'erc32' ? undefined : wanted.sdramSize };
     const session = new Session(program, { ...settings, chip });
     this.presenter = new Presenter(session, lines, this.presenter);
     this.isStarted = false;

@@ -1,5 +1,6 @@
 import { explain } from '../../index.js';
 import type { Explanation } from '../../index.js';
+import { ProgramMap, lineText } from '../../tools/analysis/program-map.js';
 import type { Panel, PanelContext } from '../panels/panel.js';
 import type { AnalysisView, Focus, MachineView, Note } from '../protocol.js';
 import { AnalysisRunner } from './analysis-runner.js';
@@ -26,6 +27,7 @@ export class Presenter {
   readonly upsetTracker: UpsetTracker;
   private analysisRunner: AnalysisRunner | undefined;
   private recentDetail: RecentDetail | undefined;
+  private programMap: ProgramMap | undefined;
   private codeMiddle: number;
   private codeTarget: MachineView['codeTarget'];
   /** Undefined until the user has moved the memory view. */
@@ -56,9 +58,7 @@ export class Presenter {
   view(panel: Panel, focus: Focus): MachineView {
     const { session, lines } = this;
     const { machine, revision } = session;
-    const sourceOf = (address: number): string | undefined =>
-      lines.has(address) ? `line ${lines.get(address)}` : undefined;
-    const ending = machine.halt && explain(machine, machine.halt, { sourceOf });
+    const ending = machine.halt && explain(machine, machine.halt, { sourceOf: (address) => this.sourceOf(address) });
     const { verdict } = this.upsetTracker;
     // After a crash the instruction to show is the one that began the trouble.
     const { pc, npc } = ending?.reason === 'crash' ? { pc: ending.pc, npc: ending.pc + 4 } : machine.cpu;
@@ -94,6 +94,13 @@ export class Presenter {
   analyse(panel: Panel): Pick<AnalysisView, 'progress' | 'findings'> {
     if (!panel.analyse || panel.appliesTo?.(this.session.machine) === false) return { progress: 1 };
     return (this.analysisRunner ??= new AnalysisRunner(this.session)).catchUp(panel);
+  }
+
+  /** For backtraces: the editor's line, or the one that an executable's debug information gives. */
+  private sourceOf(address: number): string | undefined {
+    if (this.lines.has(address)) return `line ${this.lines.get(address)}`;
+    const line = (this.programMap ??= new ProgramMap(this.session.program)).lineAt(address);
+    return line && lineText(line);
   }
 
   private contextFor(focus: Focus): PanelContext {
