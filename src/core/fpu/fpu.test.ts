@@ -56,11 +56,33 @@ describe.each(ENGINE_NAMES)('on the %s', (engine) => {
       ['fstoi %f2, %f4', [0], [0xffc00000], [0x80000000, 0], NV],
       ['fdtoi %f2, %f4', [0], [0x7ff00000, 1], [0x7fffffff, 0], NV],
       ['fnegs %f2, %f4', [0], [0x7f800001], [0xff800001, 0], 0],
+      ['fmovs %f2, %f4', [0], [0xff800001], [0xff800001, 0], 0],
       ['fabss %f2, %f4', [0], [0xff800001], [0x7f800001, 0], 0],
     ])('%s gives the NaN or integer of Tables 8 and 9', (code, a, b, result, flags) => {
       const name = code.split(' ')[0];
-      const outcome = runInexact(code, { a, b, handsOver: ['fnegs', 'fabss'].includes(name) ? [] : [name] });
+      const outcome = runInexact(code, { a, b, handsOver: ['fnegs', 'fmovs', 'fabss'].includes(name) ? [] : [name] });
       expect([outcome.result, outcome.fsr & 31]).toEqual([result, flags]);
+    });
+
+    // With a = 6 and b = 4. FiTOs and FiTOd take b as the integer 4.
+    test.each([
+      ['fadds', 0x41200000, 'faddd', 0x40240000],
+      ['fsubs', 0x40000000, 'fsubd', 0x40000000],
+      ['fmuls', 0x41c00000, 'fmuld', 0x40380000],
+      ['fdivs', 0x3fc00000, 'fdivd', 0x3ff80000],
+      ['fsqrts', 0x40000000, 'fsqrtd', 0x40000000],
+      ['fstod', 0x40100000, 'fdtos', 0x40800000],
+      ['fstoi', 4, 'fdtoi', 4],
+      ['fitos', 0x40800000, 'fitod', 0x40100000],
+    ])('%s gives %i and %s gives %i for ordinary operands', (single, singleResult, double, doubleResult) => {
+      const resultOf = (name: string, a: number, b: number) => {
+        const operands = /add|sub|mul|div/.test(name) ? '%f0, %f2' : '%f2';
+        return runInexact(`${name} ${operands}, %f4`, { a: [a], b: [name.startsWith('fito') ? 4 : b] }).result[0];
+      };
+      expect([resultOf(single, 0x40c00000, 0x40800000), resultOf(double, 0x40180000, 0x40100000)]).toEqual([
+        singleResult,
+        doubleResult,
+      ]);
     });
 
     test('ignores the low bit of a register number for a double', () => {
