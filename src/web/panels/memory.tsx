@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
 import { byteSize, hex, hexDigits } from '../../text/numbers.js';
-import { printable } from '../../text/printable.js';
 import { command } from '../page/worker-client.js';
 import type { Word } from '../protocol.js';
 import { times, within } from '../worker/views.js';
@@ -31,7 +30,7 @@ function memoryView({ machine, memoryAddress: target }: PanelContext): MemoryVie
     });
     const names = times(ROW_BYTES, (byte) => {
       const symbol = symbols?.at(address + byte);
-      return symbol?.address === address + byte ? printable(symbol.name) : [];
+      return symbol?.address === address + byte ? (symbols?.nameOf(symbol.address) ?? []) : [];
     });
     return { address, words, label: names.flat().join(' ') };
   });

@@ -130,7 +130,9 @@ export class Controller {
     const session = new Session(program, { ...settings, chip });
     this.presenter = new Presenter(session, lines, this.presenter);
     this.isStarted = false;
-    const symbols = new Map(program.symbols.places.map(({ name, address }) => [name, address]));
+    const symbols = new Map(
+      program.symbols.places.map((symbol) => [program.symbols.sourceName(symbol), symbol.address]),
+    );
     return { kind: 'loaded', settings, program: { chip, content: result.content, lines, symbols } };
   }
 }

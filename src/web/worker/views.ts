@@ -1,6 +1,5 @@
 /** The machine's state as the disassembly and the registers show it. */
 import { hex } from '../../text/numbers.js';
-import { printable } from '../../text/printable.js';
 import type { Machine } from '../../index.js';
 import { Reg, registerName } from '../../isa/decode.js';
 import { disassemble } from '../../isa/disassemble.js';
@@ -37,7 +36,7 @@ export function codeView(machine: Machine, middle: number): CodeLine[] {
       address,
       word,
       text: word === undefined ? '' : disassemble(word, address, symbols),
-      label: symbol?.address === address ? printable(symbol.name) : undefined,
+      label: symbol?.address === address ? symbols?.nameOf(address) : undefined,
     };
   });
   return lines.some(({ word }) => word !== undefined) ? lines.filter(({ word }) => word !== undefined) : lines;
