@@ -4,6 +4,8 @@ const settings = { testTimeout: 120_000, hookTimeout: 120_000, globalSetup: 'tes
 
 export default defineConfig({
   test: {
+    // By default vitest leaves a core free, which halves the speed of a machine with two.
+    maxWorkers: '100%',
     projects: [
       // Needs Node alone.
       { test: { name: 'core', include: ['{src,test}/**/*.test.ts'], exclude: ['test/outside/**'], ...settings } },

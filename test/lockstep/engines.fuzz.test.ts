@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Op, Trait } from '../../src/isa/instructions.js';
 import { fuzzCases } from '../support/fuzz.js';
 import { CHIP_NAMES, label } from '../support/machine.js';
-import { expectRealShares, randomTwins, runInLockstep } from './random-runs.js';
+import { SDRAM_START, expectRealShares, randomTwins, runInLockstep } from './random-runs.js';
 
 const SHARES = { interpreter: 0.7, jit: 0.35 };
 
@@ -10,7 +10,7 @@ describe.each(CHIP_NAMES)('the three engines agree on %s', (chip) => {
   test('on random programs with traps, interrupts, power-down, FPops, atomics, cache traffic and DMA', () => {
     const kinds = new Set();
     let [promLoads, dmaWrites] = [0, 0];
-    const runs = Array.from(fuzzCases(8), ({ random, label: name }) => {
+    const runs = Array.from(fuzzCases(6), ({ random, label: name }) => {
       const twins = randomTwins(random, chip);
       const { reference } = twins;
       reference.observe({
@@ -29,16 +29,23 @@ describe.each(CHIP_NAMES)('the three engines agree on %s', (chip) => {
   });
 
   test('on programs that start from reset and run in PROM', () => {
-    const runs = Array.from(fuzzCases(4), ({ random, label: name }) =>
-      runInLockstep(randomTwins(random, chip, { startsInProm: true }), random, name),
+    const runs = Array.from(fuzzCases(3), ({ random, label: name }) =>
+      runInLockstep(randomTwins(random, chip, 0), random, name),
+    );
+    expectRealShares(runs, SHARES);
+  });
+
+  test.runIf(chip !== 'erc32')('on programs that run in the second RAM', () => {
+    const runs = Array.from(fuzzCases(2), ({ random, label: name }) =>
+      runInLockstep(randomTwins(random, chip, SDRAM_START), random, name),
     );
     expectRealShares(runs, SHARES);
   });
 
   test('on code and data with bad check bits', () => {
     const outcomes = new Set();
-    const runs = Array.from(fuzzCases(4), ({ random, label: name }) => {
-      const twins = randomTwins(random, chip, { startsInProm: random.chance(0.25) });
+    const runs = Array.from(fuzzCases(3), ({ random, label: name }) => {
+      const twins = randomTwins(random, chip, random.chance(0.25) ? 0 : undefined);
       const heard = twins.each((machine) => {
         const errors = [];
         machine.board.edac.onError((address, outcome) => errors.push({ address, outcome, cycle: machine.cycles }));

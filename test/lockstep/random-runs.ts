@@ -11,6 +11,7 @@ import { Twins } from './twins.js';
 const CYCLES = 120_000;
 /** From the start of each memory, beyond the code. */
 const DATA_OFFSET = 0x10000;
+export const SDRAM_START = 0x60000000;
 
 /** The registers that a loader sets: those of the memory controller, and on a LEON3 the UART's and the watchdog's. */
 const BOOT_REGISTERS = {
@@ -48,20 +49,29 @@ function randomOptions(random, chip: string) {
     promReadWaits: waits(),
     ...(chip === 'erc32'
       ? { fpuCycles: random.pick(['typical', 'typical', 'maximum', 'by-operand']), promWidth: random.pick([40, 40, 8]) }
-      : { writeMiss: random.pick(['allocate', 'no-allocate']), promWidth: random.pick([32, 32, 32, 8]) }),
+      : {
+          writeMiss: random.pick(['allocate', 'no-allocate']),
+          promWidth: random.pick([32, 32, 32, 8]),
+          sdramSize: 2 ** 20,
+        }),
   };
 }
 
-/** The program reads and writes RAM and PROM, and a device does DMA into its data and its code. */
-export function randomTwins(random, chip: string, { startsInProm = false } = {}) {
+/**
+ * The program lies at `origin`, and starts from reset if that is 0. It reads and writes every memory, and a device
+ * does DMA into its data and its code.
+ */
+export function randomTwins(random, chip: string, origin = RAM_START[chip]) {
   const options = randomOptions(random, chip);
   const layout = { data: RAM_START[chip] + DATA_OFFSET, otherAreas: [DATA_OFFSET] };
+  if (chip !== 'erc32') layout.otherAreas.push(SDRAM_START + DATA_OFFSET);
+  const startsInProm = origin === 0;
   const source = randomProgram(random, chip, layout, startsInProm ? bootCode(options) : '');
   const data = Buffer.from(Uint32Array.from(randomData(random)).buffer).swap32();
   const period = random.pick([700, 5000, 20_000]);
   const threshold = random.pick([1, 3, 3, 20]);
   let dma;
-  const twins = new Twins(source, { ...options, origin: startsInProm ? 0 : undefined }, threshold, (machine) => {
+  const twins = new Twins(source, { ...options, origin }, threshold, (machine) => {
     const targets = () => [layout.data, layout.data + 0x2004, layout.data + 0x3008, label(machine, 'toggled')];
     dma = machine.addDevice(dmaDevice(chip, period, targets));
     for (const area of [layout.data, ...layout.otherAreas]) {
