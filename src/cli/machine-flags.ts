@@ -16,9 +16,14 @@ const FLAGS = {
   chip: choiceFlag('--chip <name>', 'the chip (default: the load address tells)', CHOICES.chip),
   timing: choiceFlag('--timing <model>', 'accurate (default) counts caches, wait states and stalls', CHOICES.timing),
   engine: choiceFlag('--engine <name>', 'jit (default) is faster; results are the same', CHOICES.engine),
+  cacheRules: choiceFlag(
+    '--cache-rules <source>',
+    'ut699, leon3: whom to follow where the cache note and the RTL differ (default: note on ut699, rtl on leon3)',
+    CHOICES.cacheRules,
+  ),
   writeMiss: choiceFlag(
     '--write-miss <policy>',
-    'ut699, leon3: what the data cache does when a store misses (default: allocate on ut699, no-allocate on leon3)',
+    'ut699, leon3: what the data cache does when a store misses (default: as --cache-rules has it)',
     CHOICES.writeMiss,
   ),
   cachesOff: flag('--caches-off', 'ut699, leon3: keep both caches off, whatever the program asks'),

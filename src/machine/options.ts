@@ -1,11 +1,11 @@
+import * as check from '../text/arguments.js';
 import { CHIP_NAMES } from '../boards/chips.js';
 import type { ChipName } from '../boards/chips.js';
 import { BOARD_SETTINGS } from '../boards/options.js';
 import type { BoardOptions } from '../boards/options.js';
-import type { WriteMissPolicy } from '../core/cache/model.js';
-import { InputError, quote } from '../text/input-error.js';
+import type { CacheRules, WriteMissPolicy } from '../core/cache/model.js';
 import type { FpuCycles } from '../core/fpu/cycle-counts.js';
-import * as check from '../text/arguments.js';
+import { InputError, quote } from '../text/input-error.js';
 
 export type Timing = 'accurate' | 'fast';
 export type EngineName = 'jit' | 'interpreter';
@@ -17,7 +17,9 @@ export interface MachineOptions extends BoardOptions {
   readonly timing?: Timing;
   /** Both give the same state and cycles. Default: `jit`. */
   readonly engine?: EngineName;
-  /** Default: `allocate` on `ut699`, `no-allocate` on `leon3`. */
+  /** Whom to follow where the UT699's cache note and the RTL differ. Default: `note` on `ut699`, `rtl` on `leon3`. */
+  readonly cacheRules?: CacheRules;
+  /** It wins over `cacheRules`, by which it is `allocate` for the note and `no-allocate` for the RTL. */
   readonly writeMiss?: WriteMissPolicy;
   /** Keeps both caches off whatever the program writes to their control register, for comparisons. */
   readonly cachesOff?: boolean;
@@ -34,6 +36,7 @@ export const CHOICES = {
   chip: CHIP_NAMES,
   timing: ['accurate', 'fast'],
   engine: ['jit', 'interpreter'],
+  cacheRules: ['note', 'rtl'],
   writeMiss: ['allocate', 'no-allocate'],
   fpuCycles: ['typical', 'minimum', 'maximum', 'by-operand'],
 } as const satisfies Partial<Record<keyof MachineOptions, readonly string[]>>;

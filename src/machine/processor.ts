@@ -6,6 +6,7 @@ import type { Diagnostics } from '../core/cache/alternate-spaces.js';
 import { CachedPort } from '../core/cache/cached-port.js';
 import { Caches } from '../core/cache/control.js';
 import { Fpu } from '../core/fpu/fpu.js';
+import { chosenCaches } from '../core/cache/model.js';
 import { Cpu } from '../core/iu/cpu.js';
 import type { CpuSignals } from '../core/iu/cpu.js';
 import { DirectPort } from '../core/iu/direct-port.js';
@@ -47,7 +48,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
   const cpu = new Cpu(fittedCpu(chip.cpu, options), state, clock, bus, { ...outputs, fetchWaitsAt });
   const fpu = new Fpu(state, { personality: chip.fpu, timing, cycles: fpuCycles });
 
-  const cacheModel = chip.caches && { ...chip.caches, writeMiss: options.writeMiss ?? chip.caches.writeMiss };
+  const cacheModel = chip.caches && chosenCaches(chip.caches, options);
   const caches = cacheModel && new Caches(cacheModel, cpu, isAccurate, cachesOff);
   bus.onDma = ({ master, address, size, write, word }) => {
     cpu.hooks.dma?.(master, address, size, write, laneValue(word, address, size));

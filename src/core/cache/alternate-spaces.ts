@@ -54,8 +54,11 @@ export class AlternateSpaces implements DataPort {
       case Asi.SystemRegisters:
         if ((address & 0xc) === 0) caches.control = word;
         break;
-      // A LEON3 with an MMU, as the UT699 is, flushes both caches through ASI 0x10.
       case Asi.FlushIcache:
+        caches.seen.asi10 = true;
+        caches.flush('icache');
+        if (caches.model.asi10FlushesDcache) caches.flush('dcache');
+        break;
       case Asi.FlushAll:
       case Asi.FlushTlbs:
         caches.flush('icache');

@@ -114,7 +114,7 @@ describe.each(ENGINE_NAMES)('on the %s', (engine) => {
       expect([done.register('o0'), done.register('o1')]).toEqual([0x11230008, 0x19220008]);
     });
 
-    test.each(['flush %g0', 'sta %g0, [%g0] 0x10', 'sta %g0, [%g0] 0x11', setCcr(0x41000f)])(
+    test.each(['flush %g0', 'sta %g0, [%g0] 0x13', 'sta %g0, [%g0] 0x11', setCcr(0x41000f)])(
       '`%s` empties the data cache, and way 0 is filled first again',
       (flush) => {
         expect(tagsAfter(`ld [%l0], %g0; ${flush}; ${AWAIT_FLUSH} ld [%l1], %g0`)).toEqual([0x40103001, 0]);

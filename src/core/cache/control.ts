@@ -42,6 +42,8 @@ export class Caches {
   onParityError: (cache: CacheName, part: CachePart, cacheAddress: number) => void = () => {};
   /** Lets the engine bring observers up to date while the old setting still shows. */
   beforeControlWrite: () => void = () => {};
+  /** What the program has done that depends on the cache rules. It serves to explain a crash, and is no machine state. */
+  readonly seen = { asi10: false, dcacheDiagnostics: false };
   private readonly slots: Int32Array;
 
   /** Without `holdsContents` there is only the control register: nothing is cached, and a flush takes no time. */
@@ -134,6 +136,7 @@ export class Caches {
 
   /** What a program reads: with CCR.PS, the parity bits in place of the value. */
   loadDiagnostic(cache: CacheName, part: CachePart, cacheAddress: number): number {
+    if (cache === 'dcache') this.seen.dcacheDiagnostics = true;
     const value = this.readDiagnostic(cache, part, cacheAddress);
     return this.slots[Slot.Ccr] & Ccr.PS ? parityOf(value) ^ this.wrongParity(cache, part, cacheAddress)[0] : value;
   }

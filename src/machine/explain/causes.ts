@@ -8,6 +8,7 @@ import { disassemble } from '../../isa/disassemble.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap, isInterrupt } from '../../isa/traps.js';
 import { Slot } from '../../state/state.js';
+import { disputedHistory, disputedTrap } from './cache-rules.js';
 import type { Context } from './context.js';
 import type { TakenTrap } from './verdict.js';
 
@@ -125,6 +126,11 @@ function fpException({ context, fpQueue }: TakenTrap): string {
 }
 
 export function likelyCause(trap: TakenTrap): string | undefined {
+  const causes = [disputedTrap(trap) ?? [causeByKind(trap), disputedHistory(trap)]].flat();
+  return causes.filter((cause) => cause !== undefined).join('; also, ') || undefined;
+}
+
+function causeByKind(trap: TakenTrap): string | undefined {
   const { tt, context } = trap;
   const instruction = context.instructionAt(context.pc);
   if (isInterrupt(tt)) return 'the interrupt was unmasked before its handler was installed';

@@ -54,6 +54,7 @@ function savedOptions({ options, clock, bus, fpu, caches }: Machine): object {
     ramSize: bus.ram.size,
     promSize: bus.bankNamed('prom').size,
     fpuCycles: fpu.cycles,
+    cacheRules: caches?.model.rules,
     writeMiss: caches?.model.writeMiss,
   };
 }
