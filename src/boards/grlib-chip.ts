@@ -123,10 +123,10 @@ function actAsLoader(
   const [gptimer, apbuart] = [amba.find(Gptimer), amba.find(Apbuart)];
   setUpMemory(system, options, amba);
 
-  gptimer.write(GptimerRegister.ScalerReload, wholeMegahertz(system) - 1);
-  gptimer.write(timerOffset(gptimer.model.timers) + TimerRegister.Control, 0);
-  gptimer.write(timerOffset(1) + TimerRegister.Reload, -1);
-  gptimer.write(timerOffset(1) + TimerRegister.Control, TimerControl.EN | TimerControl.RS | TimerControl.LD);
+  gptimer.setRegister(GptimerRegister.ScalerReload, wholeMegahertz(system) - 1);
+  gptimer.setRegister(timerOffset(gptimer.model.timers) + TimerRegister.Control, 0);
+  gptimer.setRegister(timerOffset(1) + TimerRegister.Reload, -1);
+  gptimer.setRegister(timerOffset(1) + TimerRegister.Control, TimerControl.EN | TimerControl.RS | TimerControl.LD);
 
   const scaler = Math.round(system.clock.hertz / (8 * CONSOLE_BAUD)) - 1;
   apbuart.write(UartRegister.Scaler, Math.min(scaler, LARGEST_UART_SCALER));

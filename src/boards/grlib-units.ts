@@ -1,6 +1,7 @@
 /** The units that GRLIB chips share, as rows for a chip's list. A chip adds the place and the interrupt of each. */
 import { Ahbstat } from '../devices/grlib/ahbstat.js';
 import { Apbuart } from '../devices/grlib/apbuart.js';
+import type { ApbuartModel } from '../devices/grlib/apbuart.js';
 import { Ftmctrl, MemoryArea } from '../devices/grlib/ftmctrl.js';
 import type { PromStraps, Width } from '../devices/grlib/ftmctrl.js';
 import { Gptimer } from '../devices/grlib/gptimer.js';
@@ -31,7 +32,7 @@ export const COMMON_UNITS: readonly GrlibUnit[] = [
     device: DeviceId.Ahbstat,
     irq: 1,
     apb: 15,
-    build: ({ interrupts, irq }) => new Ahbstat(interrupts, irq),
+    build: ({ interrupts, irq, start }) => new Ahbstat(interrupts, irq, start),
   },
   {
     title: 'the memory controller',
@@ -66,20 +67,22 @@ export const COMMON_UNITS: readonly GrlibUnit[] = [
   },
 ];
 
-/** The UART of the console. */
-export const CONSOLE_UART: GrlibUnit = {
-  title: 'the UART',
-  device: DeviceId.Apbuart,
-  version: 1,
-  build: ({ system, interrupts, irq, options }) => new Apbuart(system, interrupts, irq, options.uartMode ?? 'lossless'),
-};
+export function consoleUart(model: ApbuartModel): GrlibUnit {
+  return {
+    title: 'the UART',
+    device: DeviceId.Apbuart,
+    version: 1,
+    build: ({ system, interrupts, irq, options }) =>
+      new Apbuart(system, interrupts, irq, options.uartMode ?? 'lossless', model),
+  };
+}
 
 export function timerUnit(model: Omit<GptimerModel, 'firstInterrupt'>): GrlibUnit {
   return {
     title: 'the timers',
     device: DeviceId.Gptimer,
     build: ({ system, interrupts, irq, options, resetBoard }) =>
-      new Gptimer(system.clock, interrupts, { ...model, firstInterrupt: irq }, () => {
+      new Gptimer(system, interrupts, { ...model, firstInterrupt: irq }, () => {
         if (options.watchdogResets === false) return;
         system.warn('the watchdog reset the board');
         resetBoard();

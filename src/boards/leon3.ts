@@ -3,7 +3,7 @@ import { LEON3_GRFPU } from '../core/fpu/personalities.js';
 import { LEON3 as LEON3_CPU } from '../core/iu/model.js';
 import { DeviceId } from '../devices/grlib/plug-and-play.js';
 import { grlibChip } from './grlib-chip.js';
-import { COMMON_UNITS, CONSOLE_UART, timerUnit } from './grlib-units.js';
+import { COMMON_UNITS, consoleUart, timerUnit } from './grlib-units.js';
 
 /** A generic LEON3 system, with the addresses and interrupts that programs built for SIS expect. */
 export const LEON3 = grlibChip({
@@ -22,7 +22,7 @@ export const LEON3 = grlibChip({
   units: [
     ...COMMON_UNITS,
     { title: 'the processor', device: DeviceId.Leon3, master: 0 },
-    { ...CONSOLE_UART, apb: 1, irq: 3 },
+    { ...consoleUart({ hasLateInterrupts: true }), apb: 1, irq: 3 },
     { ...timerUnit({ timers: 4, scalerBits: 16, anyWriteClearsPending: true }), apb: 3, irq: 8 },
   ],
 });

@@ -5,7 +5,7 @@ import { REGISTER_BCH } from '../core/protection/register-protection.js';
 import { ClockGate } from '../devices/grlib/clock-gate.js';
 import { DeviceId, Vendor } from '../devices/grlib/plug-and-play.js';
 import { grlibChip } from './grlib-chip.js';
-import { COMMON_UNITS, CONSOLE_UART, timerUnit } from './grlib-units.js';
+import { COMMON_UNITS, consoleUart, timerUnit } from './grlib-units.js';
 import { ON_OR_OFF } from './option-rules.js';
 
 const PCI_WINDOWS = [
@@ -13,6 +13,7 @@ const PCI_WINDOWS = [
   { start: 0xfff00000, size: 0x20000 },
 ];
 
+const UART = consoleUart({ hasLateInterrupts: false });
 const TIMERS = timerUnit({ timers: 4, scalerBits: 12, watchdogCount: 0xfffff, anyWriteClearsPending: false });
 
 /** The UT699, with the addresses and interrupts of its vendor's design in GRLIB 1.0.19. */
@@ -33,7 +34,7 @@ export const UT699 = grlibChip({
   units: [
     ...COMMON_UNITS,
     { title: 'the processor',           device: DeviceId.Leon3ft,    master: 0 },
-    { ...CONSOLE_UART,                                                          apb: 1,  irq: 2 },
+    { ...UART,                                                                  apb: 1,  irq: 2 },
     { ...TIMERS,                                                                apb: 3,  irq: 6 },
     { title: 'the clock gate',          device: DeviceId.ClockGate,             apb: 6,  build: () => new ClockGate() },
     { title: 'the JTAG link',           device: DeviceId.JtagLink,   master: 2 },

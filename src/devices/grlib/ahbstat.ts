@@ -1,8 +1,10 @@
+import { CPU_MASTER } from '../../memory/transfer.js';
 import type { Transfer } from '../../memory/transfer.js';
 import type { InterruptLines } from './interrupt-lines.js';
 import type { ApbSlave } from './unit.js';
 import * as is from '../../state/schema.js';
 
+/** Only bit 2 of the address is decoded. */
 enum AhbstatRegister {
   Status = 0,
   FailingAddress = 4,
@@ -15,8 +17,12 @@ enum Status {
 }
 
 const HMASTER_SHIFT = 3;
+const HSIZE_WORD = 2;
 
-/** The AHB status registers: they keep the first bus error or EDAC correction until software clears NE. */
+/**
+ * The AHB status registers: they keep the first bus error or EDAC correction until software clears NE. While NE is
+ * clear they follow the bus, so a program that reads them sees its own access.
+ */
 export class Ahbstat implements ApbSlave<{ status: number; address: number }> {
   readonly name = 'ahbstat';
   readonly schema = is.words('status', 'address');
@@ -25,6 +31,8 @@ export class Ahbstat implements ApbSlave<{ status: number; address: number }> {
   constructor(
     private readonly interrupts: InterruptLines,
     private readonly interruptLine: number,
+    /** The address of the registers. */
+    private readonly start: number,
   ) {}
 
   reset(): void {
@@ -32,8 +40,10 @@ export class Ahbstat implements ApbSlave<{ status: number; address: number }> {
   }
 
   peek(offset: number): number {
-    if (offset === AhbstatRegister.Status) return this.state.status;
-    return offset === AhbstatRegister.FailingAddress ? this.state.address : 0;
+    const { status, address } = this.state;
+    const isLatched = (status & Status.NE) !== 0;
+    if ((offset & 4) === AhbstatRegister.FailingAddress) return isLatched ? address : this.start + offset;
+    return isLatched ? status : (status & Status.CE) | HSIZE_WORD;
   }
 
   isSteady(): boolean {
@@ -41,11 +51,18 @@ export class Ahbstat implements ApbSlave<{ status: number; address: number }> {
   }
 
   write(offset: number, value: number): void {
+    if ((offset & 4) !== AhbstatRegister.Status) return;
+    // Setting NE latches this very store, and interrupts as an error does.
+    if (value & Status.NE)
+      this.record({ master: CPU_MASTER, address: this.start + offset, size: 4, write: true }, false);
     const writable = Status.NE | Status.CE;
-    if (offset === AhbstatRegister.Status) this.state.status = (this.state.status & ~writable) | (value & writable);
+    this.state.status = (this.state.status & ~writable) | (value & writable);
   }
 
-  record({ master, address, size, write }: Transfer, corrected: boolean): void {
+  record(
+    { master, address, size, write }: Pick<Transfer, 'master' | 'address' | 'size' | 'write'>,
+    corrected: boolean,
+  ): void {
     if (this.state.status & Status.NE) return;
     const flags = Status.NE | (corrected ? Status.CE : 0) | (write ? Status.HWRITE : 0);
     this.state = { status: flags | (master << HMASTER_SHIFT) | Math.log2(size), address };

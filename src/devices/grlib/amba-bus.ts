@@ -81,13 +81,14 @@ export class AmbaBus<Options> extends BusController {
     return `the board's ${extents.join(', and its ')}`;
   }
 
-  private wiringOf({ title, irq = 0, master }: Unit, options: Options): Wiring<Options> {
+  private wiringOf({ title, irq = 0, master, apb, windows }: Unit, options: Options): Wiring<Options> {
     const { system } = this;
     const find: Wiring['find'] = (type) => this.find(type);
     const dma = master === undefined ? undefined : new BusMaster(system.bus, master);
     return {
       system,
       options,
+      start: apb === undefined ? (windows?.[0].start ?? 0) : APB_START + apb * APB_SLOT_BYTES,
       irq,
       find,
       get interrupts() {

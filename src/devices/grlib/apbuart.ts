@@ -12,6 +12,8 @@ export enum UartRegister {
   Status = 0x4,
   Control = 0x8,
   Scaler = 0xc,
+  /** A load takes a byte from the transmitter's FIFO, in debug mode. A store puts one in the receiver's. */
+  FifoDebug = 0x10,
 }
 
 export enum UartControl {
@@ -20,9 +22,13 @@ export enum UartControl {
   RI = 1 << 2,
   TI = 1 << 3,
   PE = 1 << 5,
+  FL = 1 << 6,
   LB = 1 << 7,
   TF = 1 << 9,
   RF = 1 << 10,
+  DB = 1 << 11,
+  DI = 1 << 13,
+  SI = 1 << 14,
   /** Read-only: there are FIFOs. */
   FA = 1 << 31,
 }
@@ -41,10 +47,30 @@ enum UartStatus {
 }
 
 const FIFO_BYTES = 8;
-const CONTROL_BITS = 0xfff;
+/** A store to the data register is decoded from so few bits that it repeats at this distance. */
+const DATA_MIRROR_BYTES = 0x20;
+
+/** Times in bits, for a frame without parity. The transmitter rests for one bit after each stop bit. */
+const HOST_FRAME_BITS = 10;
+const TRANSMIT_FRAME_BITS = 11;
+/** The receiver has a byte in the middle of its stop bit. */
+const LOOPBACK_BITS = 9.5;
+/** With DI, the receiver interrupts once the line has been quiet for so long. */
+const QUIET_BITS = 48;
+
 export const LARGEST_UART_SCALER = 0xfff;
-/** Stands in the transmitter for a byte that the host already has. */
+/** Stands in the transmitter for a byte that the host, or in loopback the receiver, already has. */
 const DELIVERED = -1;
+
+const TRANSMITTER_OFF_WARNING =
+  'the program wrote to the UART while its transmitter was off; nothing is sent until bit 1 (TE) of its control register is set';
+const DEBUG_MODE_WARNING =
+  'the program wrote to the UART in FIFO debug mode; nothing is sent until bit 11 (DB) of its control register is cleared';
+
+export interface ApbuartModel {
+  /** Whether it has the DI and SI interrupts, which came after the UT699. */
+  readonly hasLateInterrupts: boolean;
+}
 
 interface ApbuartState {
   control: number;
@@ -55,6 +81,8 @@ interface ApbuartState {
   /** The receiver's FIFO is these bytes, and then the first `arrived` bytes of the line, which stay there until read. */
   receiveFifo: number[];
   arrived: number;
+  /** A byte that waits in the receiver's shift register for room in the FIFO. */
+  waiting: number | null;
 }
 
 const SCHEMA = is.record<ApbuartState>({
@@ -65,12 +93,13 @@ const SCHEMA = is.record<ApbuartState>({
   shifting: is.nullable(is.integer(DELIVERED, 0xff)),
   receiveFifo: is.list(is.byte, FIFO_BYTES),
   arrived: is.integer(0, FIFO_BYTES),
+  waiting: is.nullable(is.byte),
 });
 
 /**
  * GRLIB's UART. The host gets each byte as soon as it is sure to be sent, so none is left behind when a run ends;
- * status and interrupts follow the baud rate. Not modelled: flow control, the external clock, FIFO debug mode, and
- * break, parity and framing errors.
+ * status and interrupts follow the baud rate. Not modelled: the external clock; break, parity and framing errors; and
+ * the wait of up to one bit before an idle transmitter starts.
  */
 export class Apbuart implements ApbSlave<ApbuartState> {
   readonly name = 'apbuart';
@@ -79,30 +108,37 @@ export class Apbuart implements ApbSlave<ApbuartState> {
   state = resetState();
   private readonly frameSent: Alarm;
   private readonly frameReceived: Alarm;
+  private readonly loopedBack: Alarm;
+  private readonly lineQuiet: Alarm;
 
   constructor(
     private readonly system: System,
     private readonly interrupts: InterruptLines,
     private readonly interruptLine: number,
     private readonly mode: UartMode,
+    private readonly model: ApbuartModel,
   ) {
     const { clock } = system;
     this.line = new SerialLine('uart', clock);
     this.line.onInput = () => this.update(clock.now);
     this.frameSent = clock.alarm(`${this.name}.transmit`, (due) => {
-      this.endFrame();
+      this.endFrame(due);
       this.update(due);
     });
     this.frameReceived = clock.alarm(`${this.name}.receive`, (due) => {
-      this.receiveFromLine();
+      this.receiveFromLine(due);
       this.update(due);
     });
+    this.loopedBack = clock.alarm(`${this.name}.loopback`, (due) => {
+      this.receiveOwnByte(due);
+      this.update(due);
+    });
+    this.lineQuiet = clock.alarm(`${this.name}.quiet`, () => this.interruptIf(UartControl.DI));
   }
 
   reset(): void {
     this.state = resetState();
-    this.frameSent.cancel();
-    this.frameReceived.cancel();
+    for (const alarm of [this.frameSent, this.frameReceived, this.loopedBack, this.lineQuiet]) alarm.cancel();
   }
 
   inconsistency(): string | undefined {
@@ -120,28 +156,34 @@ export class Apbuart implements ApbSlave<ApbuartState> {
         return state.control | UartControl.FA;
       case UartRegister.Scaler:
         return state.scaler;
+      case UartRegister.FifoDebug:
+        return this.has(UartControl.DB) ? Math.max(state.transmitFifo.at(0) ?? 0, 0) : 0;
       default:
         return 0;
     }
   }
 
   read(offset: number): number {
-    if (offset !== UartRegister.Data) return this.peek(offset);
-    if (this.state.receiveFifo.length === 0 && this.state.arrived > 0) this.takeFromLine();
-    const byte = this.state.receiveFifo.shift() ?? 0;
+    const { state } = this;
+    const value = this.peek(offset);
+    if (offset === UartRegister.Data) this.takeByte();
+    else if (offset === UartRegister.FifoDebug && this.has(UartControl.DB) && state.transmitFifo.length > 0)
+      this.nextToSend();
+    else return value;
     this.update(this.system.clock.now);
-    return byte;
+    return value;
   }
 
   isSteady(offset: number): boolean {
-    return offset !== UartRegister.Data;
+    return offset !== UartRegister.Data && offset !== UartRegister.FifoDebug;
   }
 
   write(offset: number, value: number): void {
-    if (offset === UartRegister.Data) this.transmit(value & 0xff);
+    if (offset % DATA_MIRROR_BYTES === UartRegister.Data) this.transmit(value & 0xff);
     if (offset === UartRegister.Status) this.state.errors = value & UartStatus.Errors;
-    if (offset === UartRegister.Control) this.writeControl(value & CONTROL_BITS);
+    if (offset === UartRegister.Control) this.writeControl(value & (this.model.hasLateInterrupts ? 0x7fff : 0x1fff));
     if (offset === UartRegister.Scaler) this.state.scaler = value & LARGEST_UART_SCALER;
+    if (offset === UartRegister.FifoDebug) this.putInReceiver(value & 0xff);
     this.update(this.system.clock.now);
   }
 
@@ -167,12 +209,17 @@ export class Apbuart implements ApbSlave<ApbuartState> {
     );
   }
 
-  private get frameCycles(): number {
-    return this.mode === 'instant' ? 1 : 8 * (this.state.scaler + 1) * (this.has(UartControl.PE) ? 11 : 10);
+  private cyclesOf(bits: number): number {
+    return this.mode === 'instant' ? 1 : 8 * (this.state.scaler + 1) * bits;
+  }
+
+  /** The same for a part of a frame, which parity makes a bit longer. */
+  private frameCycles(bits: number): number {
+    return this.cyclesOf(bits + Number(this.has(UartControl.PE)));
   }
 
   private get sendsToHost(): boolean {
-    return this.has(UartControl.TE) && !this.has(UartControl.LB);
+    return this.has(UartControl.TE) && !this.has(UartControl.LB | UartControl.DB);
   }
 
   private has(bit: UartControl): boolean {
@@ -192,68 +239,137 @@ export class Apbuart implements ApbSlave<ApbuartState> {
   private transmit(byte: number): void {
     const { transmitFifo } = this.state;
     const isFull = transmitFifo.length === FIFO_BYTES;
-    if (isFull && !this.has(UartControl.LB)) {
-      this.system.warn(
-        this.sendsToHost ? FULL_TRANSMITTER_WARNING : 'the program wrote to a UART that is switched off',
-      );
+    if (this.sendsToHost) {
+      if (isFull) this.system.warn(FULL_TRANSMITTER_WARNING);
+      if (!isFull || this.mode !== 'exact') this.line.transmit(byte);
+      if (!isFull) transmitFifo.push(DELIVERED);
+      return;
     }
-    if (this.sendsToHost && (!isFull || this.mode !== 'exact')) this.line.transmit(byte);
-    if (!isFull) transmitFifo.push(this.sendsToHost ? DELIVERED : byte);
+    if (!this.has(UartControl.LB))
+      this.system.warn(this.has(UartControl.TE) ? DEBUG_MODE_WARNING : TRANSMITTER_OFF_WARNING);
+    // A full FIFO's write pointer is on its oldest byte.
+    transmitFifo[isFull ? 0 : transmitFifo.length] = byte;
   }
 
   /** Starts whatever frames can start at `cycle`, and drives the FIFO interrupts. */
   private update(cycle: number): void {
-    const { state } = this;
-    while (state.shifting === null && state.transmitFifo.length > 0 && this.has(UartControl.TE)) {
-      state.shifting = state.transmitFifo.shift() ?? null;
-      if (state.transmitFifo.length === 0 && this.has(UartControl.TI)) this.interrupts.pulse(this.interruptLine);
-      if (this.mode === 'instant') this.endFrame();
-      else this.frameSent.setAt(cycle + this.frameCycles);
+    while (this.canStartFrame) this.startFrame(cycle);
+    if (!this.canReceiveFromLine) {
+      this.frameReceived.cancel();
+    } else if (this.frameReceived.due === Infinity) {
+      this.seeStartBit();
+      this.frameReceived.setAt(cycle + this.frameCycles(HOST_FRAME_BITS));
     }
-    if (!this.canReceiveFromLine) this.frameReceived.cancel();
-    else if (this.frameReceived.due === Infinity) this.frameReceived.setAt(cycle + this.frameCycles);
 
     const { status } = this;
     const wantsBytes = this.has(UartControl.TF) && this.has(UartControl.TE) && status & UartStatus.TH;
     const hasBytes = this.has(UartControl.RF) && this.has(UartControl.RE) && status & UartStatus.RH;
+    if (hasBytes) this.lineQuiet.cancel();
     this.interrupts.hold(this.name, wantsBytes || hasBytes ? 1 << this.interruptLine : 0);
   }
 
+  /** With flow control, whoever feeds the receiver holds back while both its FIFO and its shift register are full. */
+  private get holdsSenderBack(): boolean {
+    return this.has(UartControl.FL) && this.state.waiting !== null;
+  }
+
+  private get canStartFrame(): boolean {
+    const { shifting, transmitFifo } = this.state;
+    const isHeld = this.has(UartControl.DB) || (this.has(UartControl.LB) && this.holdsSenderBack);
+    return shifting === null && transmitFifo.length > 0 && this.has(UartControl.TE) && !isHeld;
+  }
+
   private get canReceiveFromLine(): boolean {
-    const hostSends = this.received < FIFO_BYTES || this.mode === 'exact';
+    const hostSends = this.mode === 'exact' ? !this.holdsSenderBack : this.received < FIFO_BYTES;
     return (
       hostSends && this.has(UartControl.RE) && !this.has(UartControl.LB) && this.line.hasMoreThan(this.state.arrived)
     );
   }
 
-  private endFrame(): void {
-    const byte = this.state.shifting;
+  private get isLoopedBack(): boolean {
+    return this.has(UartControl.LB) && this.has(UartControl.RE);
+  }
+
+  private nextToSend(): number | null {
+    const { transmitFifo } = this.state;
+    if (transmitFifo.length === 1) this.interruptIf(UartControl.TI);
+    return transmitFifo.shift() ?? null;
+  }
+
+  private startFrame(cycle: number): void {
+    this.state.shifting = this.nextToSend();
+    if (this.isLoopedBack) this.seeStartBit();
+    if (this.mode === 'instant') return this.endFrame(cycle);
+    if (this.isLoopedBack) this.loopedBack.setAt(cycle + this.frameCycles(LOOPBACK_BITS));
+    this.frameSent.setAt(cycle + this.frameCycles(TRANSMIT_FRAME_BITS));
+  }
+
+  private endFrame(cycle: number): void {
+    this.receiveOwnByte(cycle);
     this.state.shifting = null;
-    if (byte !== null && byte !== DELIVERED && this.has(UartControl.LB) && this.has(UartControl.RE)) this.receive(byte);
+    if (!this.canStartFrame) this.interruptIf(UartControl.SI);
   }
 
-  private receiveFromLine(): void {
-    if (this.mode === 'exact') return this.receive(this.line.take());
+  private receiveOwnByte(cycle: number): void {
+    const byte = this.state.shifting;
+    if (byte === null || byte === DELIVERED || !this.isLoopedBack) return;
+    this.state.shifting = DELIVERED;
+    this.receive(byte, cycle);
+  }
+
+  /** A new frame writes over the byte that waits in the shift register. */
+  private seeStartBit(): void {
+    if (this.state.waiting !== null) this.state.errors |= UartStatus.OV;
+    this.state.waiting = null;
+  }
+
+  private receiveFromLine(cycle: number): void {
+    if (this.mode === 'exact') return this.receive(this.line.take(), cycle);
+    if (this.received === FIFO_BYTES) return;
     this.state.arrived++;
-    this.announceFrame();
+    this.announceFrame(cycle);
   }
 
-  private takeFromLine(): void {
-    this.state.arrived--;
-    this.state.receiveFifo.push(this.line.take());
-  }
-
-  private receive(byte: number): void {
+  private receive(byte: number, cycle: number): void {
     if (this.received < FIFO_BYTES) this.state.receiveFifo.push(byte);
-    else this.state.errors |= UartStatus.OV;
-    this.announceFrame();
+    else this.state.waiting = byte;
+    this.announceFrame(cycle);
   }
 
-  private announceFrame(): void {
-    if (this.has(UartControl.RI)) this.interrupts.pulse(this.interruptLine);
+  private putInReceiver(byte: number): void {
+    if (this.received < FIFO_BYTES) this.state.receiveFifo.push(byte);
+    if (this.has(UartControl.DB)) this.interruptIf(UartControl.RI);
+  }
+
+  private takeByte(): void {
+    const { state } = this;
+    if (state.receiveFifo.shift() === undefined && state.arrived > 0) {
+      state.arrived--;
+      this.line.take();
+    }
+    if (state.waiting !== null) state.receiveFifo.push(state.waiting);
+    state.waiting = null;
+  }
+
+  private announceFrame(cycle: number): void {
+    if (!this.has(UartControl.DI)) this.interruptIf(UartControl.RI);
+    else if (this.has(UartControl.RI)) this.lineQuiet.setAt(cycle + this.cyclesOf(QUIET_BITS));
+  }
+
+  private interruptIf(enable: UartControl): void {
+    if (this.has(enable)) this.interrupts.pulse(this.interruptLine);
   }
 }
 
 function resetState(): ApbuartState {
-  return { control: 0, scaler: 0, errors: 0, transmitFifo: [], shifting: null, receiveFifo: [], arrived: 0 };
+  return {
+    control: 0,
+    scaler: 0,
+    errors: 0,
+    transmitFifo: [],
+    shifting: null,
+    receiveFifo: [],
+    arrived: 0,
+    waiting: null,
+  };
 }

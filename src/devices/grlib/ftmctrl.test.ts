@@ -53,3 +53,14 @@ test.each([
   expect([read(WORD), clocks()]).toEqual([value, value === 0 ? 4 : 3]);
   expect([read(AHBSTAT), read(AHBSTAT + 4)]).toEqual([status, WORD]);
 });
+
+test.each([
+  [0x80000074, 'UART (at 0x80000070)'],
+  [0x80000040, 'timers'],
+  [0x80000090, 'interrupt controller'],
+])('a load or store at %i, where a LEON2 has its %s, gives a warning', (address, unit) => {
+  const [loads, stores] = [0, 1].map(() => boardRig({ chip: 'ut699' }));
+  loads.read(address);
+  stores.write(address, 0);
+  expect([...loads.warnings, ...stores.warnings]).toEqual(Array(2).fill(expect.stringContaining(`LEON2's ${unit}`)));
+});

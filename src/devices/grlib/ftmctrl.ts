@@ -1,3 +1,4 @@
+import { hex } from '../../text/numbers.js';
 import { Access } from '../../memory/access.js';
 import type { Region } from '../../memory/address-map.js';
 import type { Bank } from '../../memory/bank.js';
@@ -11,6 +12,7 @@ import { Edac, faultOf } from '../edac/edac.js';
 import type { MemoryCheck } from '../edac/edac.js';
 import type { System } from '../system.js';
 import { readsAsZero } from './empty-area.js';
+import { APB_START } from './plug-and-play.js';
 import type { ApbSlave } from './unit.js';
 import * as is from '../../state/schema.js';
 
@@ -69,6 +71,15 @@ export interface PromStraps {
   readonly edac: boolean;
 }
 
+/** A LEON2 has all its registers within the 256 bytes that are the memory controller's here. */
+const LEON2_UNITS = [
+  { from: 0x14, to: 0x28, name: 'cache control, power-down and configuration registers' },
+  { from: 0x40, to: 0x70, name: 'timers' },
+  { from: 0x70, to: 0x90, name: 'UART' },
+  { from: 0x90, to: 0xa0, name: 'interrupt controller' },
+  { from: 0xa0, to: 0xb0, name: 'I/O port' },
+];
+
 const SLOWEST_PROM = 0xff;
 const SLOWEST_RAM = 0xf;
 
@@ -109,12 +120,18 @@ export class Ftmctrl implements ApbSlave<{ mcfg1: number; mcfg2: number; mcfg3: 
     return [mcfg1, mcfg2, mcfg3 | Mcfg3.ME].at(offset / 4) ?? 0;
   }
 
+  read(offset: number): number {
+    this.warnOfLeon2(offset);
+    return this.peek(offset);
+  }
+
   isSteady(): boolean {
     return true;
   }
 
   write(offset: number, value: number): void {
     const { state } = this;
+    this.warnOfLeon2(offset);
     if (offset === FtmctrlRegister.Mcfg1) state.mcfg1 = value & Mcfg1.Writable;
     if (offset === FtmctrlRegister.Mcfg2) this.writeMcfg2(value & Mcfg2.Writable);
     if (offset === FtmctrlRegister.Mcfg3) {
@@ -167,6 +184,14 @@ export class Ftmctrl implements ApbSlave<{ mcfg1: number; mcfg2: number; mcfg3: 
 
   protectionAt(address: number): MemoryCheck {
     return this.state.mcfg3 & (address < MemoryArea.Io ? Mcfg3.PE : Mcfg3.RE) ? 'edac' : 'none';
+  }
+
+  private warnOfLeon2(offset: number): void {
+    const unit = LEON2_UNITS.find(({ from, to }) => offset >= from && offset < to);
+    if (unit === undefined) return;
+    this.system.warn(
+      `the program used a LEON2's ${unit.name} (at ${hex(APB_START + unit.from)}), where this chip has nothing; build it for a LEON3`,
+    );
   }
 
   private writeMcfg2(value: number): void {

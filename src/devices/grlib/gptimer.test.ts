@@ -96,3 +96,51 @@ test.each([
   wait(1);
   expect(read(SCALER_RELOAD)).toBe(scaler);
 });
+
+// The counts are from a simulation of GRLIB's VHDL.
+test.each([
+  [0, 1200],
+  [1, 1000],
+  [2, 1000],
+  [3, 750],
+  [4, 1200],
+  [5, 1000],
+])('with a prescaler reload of %i, four timers count %i times in 6,000 clocks', (reload, counts) => {
+  const { start, wait, read, write, warnings } = timers();
+  write(SCALER_RELOAD, reload);
+  start(1, 100_000, RS);
+  // Each store brings the counters up to date, which must not shift them.
+  for (let clocks = 0; clocks < 6000; clocks += 75) {
+    wait(75);
+    write(control(2), 0);
+  }
+  expect(100_000 - (read(counter(1)) as number)).toBe(counts);
+  expect(warnings).toEqual(reload < 4 ? [expect.stringContaining('use a reload of 4 or more')] : []);
+});
+
+test('interrupts come as late as the shared decrementer makes them', () => {
+  const { start, write, interruptsWithin } = timers();
+  write(SCALER_RELOAD, 3);
+  start(1, 4, RS | IE);
+  const cycles = interruptsWithin(120).map(([cycle]) => cycle);
+  expect([cycles[1] - cycles[0], cycles[2] - cycles[1]]).toEqual([5 * 8, 5 * 8]);
+});
+
+test("a loader's small prescaler gives a warning only once the program uses the timers", () => {
+  const { read, warnings } = boardRig({ chip: 'leon3', loaded: true, clockHz: 2e6 });
+  expect(warnings).toEqual([]);
+  read(counter(1));
+  expect(warnings).toEqual([expect.stringContaining('every 6 clocks, not every 2')]);
+});
+
+test("setting the watchdog's IP bit asserts WDOG on the UT699", () => {
+  const { write, read, warnings } = timers();
+  write(control(4), IP);
+  expect([read(SCALER_RELOAD), warnings]).toEqual([0xfff, ['the watchdog reset the board']]);
+});
+
+test('the registers repeat after 0x80 bytes', () => {
+  const { write, read } = timers();
+  write(counter(1) + 0x84, 77);
+  expect([read(counter(1) + 4), read(CONFIGURATION + 0x80)]).toEqual([77, 0x134]);
+});

@@ -1,4 +1,5 @@
 import type { Alarm, Clock } from '../../clock/clock.js';
+import type { System } from '../system.js';
 import type { InterruptLines } from './interrupt-lines.js';
 import type { ApbSlave } from './unit.js';
 import * as is from '../../state/schema.js';
@@ -30,6 +31,8 @@ const SEPARATE_INTERRUPTS = 1 << 8;
 const DISABLE_FREEZE = 1 << 9;
 
 const TIMER_BYTES = 0x10;
+/** The registers repeat at this distance. */
+const MIRROR_BYTES = 0x80;
 const ALL_ONES = 0xffffffff;
 
 /** Timers are counted from 1. */
@@ -63,6 +66,8 @@ interface GptimerState {
   since: number;
   scaler: number;
   scalerReload: number;
+  /** How many of the scaler's next ticks will find the decrementer busy. */
+  ticksToLose: number;
   disableFreeze: boolean;
   timers: TimerState[];
 }
@@ -71,25 +76,31 @@ const SCHEMA = is.record<GptimerState>({
   since: is.pastCycle,
   scaler: is.unsigned,
   scalerReload: is.unsigned,
+  ticksToLose: is.byte,
   disableFreeze: is.flag,
   timers: is.fixedList(is.record({ counter: is.unsigned, reload: is.unsigned, control: is.word })),
 });
 
-/** GRLIB's timer unit. Counters are worked out from the cycle count, and only an interrupt that is not yet pending sets an alarm. */
+/**
+ * GRLIB's timer unit. Counters are worked out from the cycle count, and only an interrupt that is not yet pending sets
+ * an alarm. Not modelled: the few clocks between the scaler's tick and each timer's turn at the decrementer.
+ */
 export class Gptimer implements ApbSlave<GptimerState> {
   readonly name = 'gptimer';
   readonly schema = SCHEMA;
   state: GptimerState;
+  private readonly clock: Clock;
   private readonly underflow: Alarm;
 
   constructor(
-    private readonly clock: Clock,
+    private readonly system: System,
     private readonly interrupts: InterruptLines,
     readonly model: GptimerModel,
     /** The WDOG pin is asserted. */
     private readonly onWatchdog: () => void,
   ) {
-    this.underflow = clock.alarm(this.name, (due) => this.catchUp(due));
+    this.clock = system.clock;
+    this.underflow = this.clock.alarm(this.name, (due) => this.catchUp(due));
     interrupts.beforeClear((lines) => this.rearm(lines));
     this.state = this.resetState();
     this.schedule();
@@ -103,24 +114,50 @@ export class Gptimer implements ApbSlave<GptimerState> {
   peek(offset: number): number {
     const state = { ...this.state, timers: this.state.timers.map((timer) => ({ ...timer })) };
     advance(state, this.clock.now);
-    return this.valueIn(state, offset);
+    return this.valueIn(state, offset % MIRROR_BYTES);
   }
 
   read(offset: number): number {
     // An underflow within this very instruction must be pending by the time that the counter shows it.
     if (this.underflow.due <= this.clock.now) this.catchUp(this.clock.now);
+    this.warnOfLostTicks();
     return this.peek(offset);
   }
 
   write(offset: number, value: number): void {
+    this.setRegister(offset % MIRROR_BYTES, value);
+    this.warnOfLostTicks();
+  }
+
+  /** As `write`, for a loader: a program that never uses the timers needs no warning about them. */
+  setRegister(offset: number, value: number): void {
     this.catchUp(this.clock.now);
     const { state } = this;
     const timer = timerAt(state, offset);
+    const wasWatchdogAsserted = this.isWatchdogAsserted;
     if (timer !== undefined) this.writeTimer(timer, offset % TIMER_BYTES, value >>> 0);
     if (offset === GptimerRegister.ScalerReload) state.scalerReload = value & this.scalerMask;
-    if (offset <= GptimerRegister.ScalerReload) state.scaler = value & this.scalerMask;
+    if (offset <= GptimerRegister.ScalerReload)
+      Object.assign(state, { scaler: value & this.scalerMask, ticksToLose: 0 });
     if (offset === GptimerRegister.Configuration) state.disableFreeze = (value & DISABLE_FREEZE) !== 0;
     this.schedule();
+    if (this.isWatchdogAsserted && !wasWatchdogAsserted) this.onWatchdog();
+  }
+
+  /** The WDOG pin follows the last timer's IP bit, even when a program sets that. */
+  private get isWatchdogAsserted(): boolean {
+    const { timers, watchdogCount } = this.model;
+    return watchdogCount !== undefined && (this.state.timers[timers - 1].control & TimerControl.IP) !== 0;
+  }
+
+  private warnOfLostTicks(): void {
+    const { scalerReload, timers } = this.state;
+    if (scalerReload >= timers.length) return;
+    const clocks = scalerTicksPerCount(this.state) * (scalerReload + 1);
+    this.system.warn(
+      `with a prescaler reload of ${scalerReload} the timers count every ${clocks} clocks, not every ${scalerReload + 1}, ` +
+        `since they share one decrementer; use a reload of ${timers.length} or more`,
+    );
   }
 
   /** These lines are about to stop being pending, so their timers need alarms again. */
@@ -141,7 +178,7 @@ export class Gptimer implements ApbSlave<GptimerState> {
       timers[count - 1] = { counter: watchdogCount, reload: watchdogCount, control: TimerControl.EN | TimerControl.IE };
     }
     const scaler = this.scalerMask;
-    return { since: this.clock.now, scaler, scalerReload: scaler, disableFreeze: false, timers };
+    return { since: this.clock.now, scaler, scalerReload: scaler, ticksToLose: 0, disableFreeze: false, timers };
   }
 
   private valueIn(state: GptimerState, offset: number): number {
@@ -174,14 +211,14 @@ export class Gptimer implements ApbSlave<GptimerState> {
 
   private schedule(pendingLines = this.interrupts.pendingLines): void {
     const { firstInterrupt, watchdogCount } = this.model;
-    const { since, scaler, scalerReload, timers } = this.state;
+    const { since, scaler, scalerReload, ticksToLose, timers } = this.state;
     let ticks = Infinity;
     timers.forEach(({ control }, index) => {
       const isWatchdog = watchdogCount !== undefined && index === timers.length - 1;
       const matters = isWatchdog || !(pendingLines & (1 << (firstInterrupt + index)));
       if (control & TimerControl.IE && matters) ticks = Math.min(ticks, ticksUntilUnderflow(timers, index, 1));
     });
-    const due = since + scaler + 1 + (ticks - 1) * (scalerReload + 1);
+    const due = since + scaler + 1 + (ticksToLose + (ticks - 1) * scalerTicksPerCount(this.state)) * (scalerReload + 1);
     this.underflow.setAt(due <= Number.MAX_SAFE_INTEGER ? due : Infinity);
   }
 }
@@ -190,12 +227,28 @@ function timerAt(state: GptimerState, offset: number): TimerState | undefined {
   return offset < TIMER_BYTES ? undefined : state.timers.at(Math.floor(offset / TIMER_BYTES) - 1);
 }
 
+/**
+ * The timers share one decrementer, which needs a clock for each of them and one more. A tick of the scaler that comes
+ * sooner than that after the last one taken is lost.
+ */
+function scalerTicksPerCount({ timers, scalerReload }: GptimerState): number {
+  return Math.ceil((timers.length + 1) / (scalerReload + 1));
+}
+
+/** Returns how many of so many ticks of the scaler reach the timers. */
+function takeTicks(state: GptimerState, scalerTicks: number): number {
+  const sinceFirstTaken = scalerTicks - state.ticksToLose - 1;
+  const stride = scalerTicksPerCount(state);
+  state.ticksToLose = sinceFirstTaken < 0 ? -1 - sinceFirstTaken : stride - 1 - (sinceFirstTaken % stride);
+  return sinceFirstTaken < 0 ? 0 : 1 + Math.floor(sinceFirstTaken / stride);
+}
+
 /** Moves `state` on to `cycle`. Returns a bit for each timer that interrupted on the way. */
 function advance(state: GptimerState, cycle: number): number {
   const sinceFirstTick = cycle - state.since - state.scaler - 1;
   if (cycle <= state.since) return 0;
   const period = state.scalerReload + 1;
-  const ticks = sinceFirstTick < 0 ? 0 : 1 + Math.floor(sinceFirstTick / period);
+  const ticks = takeTicks(state, sinceFirstTick < 0 ? 0 : 1 + Math.floor(sinceFirstTick / period));
   state.scaler = sinceFirstTick < 0 ? -1 - sinceFirstTick : state.scalerReload - (sinceFirstTick % period);
   state.since = cycle;
 
@@ -227,7 +280,7 @@ function countDown(timer: TimerState, steps: number): number {
   return 1 + Math.floor(sinceUnderflow / (timer.reload + 1));
 }
 
-/** How many ticks of the scaler bring the `nth` underflow of a timer. */
+/** How many ticks, of those that reach the timers, bring the `nth` underflow of a timer. */
 function ticksUntilUnderflow(timers: readonly TimerState[], index: number, nth: number): number {
   if (index < 0) return Infinity;
   const { counter, reload, control } = timers[index];

@@ -36,3 +36,9 @@ test.each([-1, 1.5, 16, 37])('pin %d is refused', (pin) => {
   const { gpio } = boardRig({ chip: 'ut699' }).machine.board;
   expect(() => gpio.drive(pin, true)).toThrow(`there is no GPIO pin ${pin}; use 0 to 15`);
 });
+
+test('the registers repeat after 0x20 bytes', () => {
+  const { read, write } = boardRig({ chip: 'ut699' });
+  write(OUTPUT + 0x20, PIN);
+  expect([read(OUTPUT), read(OUTPUT + 0xe0)]).toEqual([PIN, PIN]);
+});

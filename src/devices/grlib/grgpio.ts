@@ -9,6 +9,8 @@ const PIN_COUNT = 16;
 const LINES = 0xffff;
 const INTERRUPT_LINES = 0xfffe;
 const INPUT_OFFSET = 0;
+/** The registers repeat at this distance. */
+const MIRROR_BYTES = 0x20;
 
 /** The writable registers, by offset. */
 const REGISTERS: Readonly<Partial<Record<number, keyof GpioState>>> = {
@@ -57,8 +59,8 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
   }
 
   peek(offset: number): number {
-    const register = REGISTERS[offset];
-    return register ? this.state[register] : offset === INPUT_OFFSET ? this.pins : 0;
+    const register = REGISTERS[offset % MIRROR_BYTES];
+    return register ? this.state[register] : offset % MIRROR_BYTES === INPUT_OFFSET ? this.pins : 0;
   }
 
   isSteady(): boolean {
@@ -66,7 +68,7 @@ export class Grgpio implements ApbSlave<GpioState>, GpioPins {
   }
 
   write(offset: number, value: number): void {
-    const register = REGISTERS[offset];
+    const register = REGISTERS[offset % MIRROR_BYTES];
     if (register === undefined) return;
     this.change({ [register]: value & (register === 'output' || register === 'direction' ? LINES : INTERRUPT_LINES) });
   }

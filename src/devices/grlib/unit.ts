@@ -25,6 +25,8 @@ export interface Wiring<Options = unknown> {
   readonly system: System;
   readonly options: Options;
   readonly interrupts: InterruptLines;
+  /** Where the unit's APB slot starts, or else its first AHB window. */
+  readonly start: number;
   /** The unit's first interrupt line. */
   readonly irq: number;
   /** The unit's port as a bus master. Only for a unit that has a `master` number. */

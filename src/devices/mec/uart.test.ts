@@ -103,3 +103,10 @@ test('in instant mode it is always ready, and interrupts at the write', () => {
   write(MEC.UART_A, 0x41);
   expect([status(), read(MEC.IPR)]).toEqual([TSE | THE, 1 << 4]);
 });
+
+test('a byte that cannot leave because the clock is stopped gives a warning', () => {
+  const { write, warnings, output } = uart();
+  write(MEC.MCR, RESET_MCR & 0x00ffffff);
+  write(MEC.UART_A, 0x41);
+  expect([output(), warnings]).toEqual(['', [expect.stringContaining('clock is stopped')]]);
+});

@@ -128,6 +128,9 @@ export class Uart implements Device<UartState> {
     if (state.holding) this.system.warn(FULL_TRANSMITTER_WARNING);
     if (state.holding && this.mode === 'exact') return;
     if (this.frameCycles === Infinity) {
+      this.system.warn(
+        "the program wrote to a UART whose clock is stopped; nothing is sent until MCR's scaler is above 0",
+      );
       Object.assign(state, { holding: true, unsent: byte });
       return;
     }
