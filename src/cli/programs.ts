@@ -4,7 +4,7 @@ import type { Program } from '../formats/executables/program.js';
 import { parseAddress } from '../text/quantity.js';
 import { combinePrograms, isAssemblySource, readProgram } from '../formats/executables/read-program.js';
 import { decodeText } from '../text/decoding.js';
-import { chipFor, chipNamedIn, ramStartOf } from '../machine/choose-chip.js';
+import { chipFor, chipNamedIn, ramStartOf, withGuessedChip } from '../machine/choose-chip.js';
 import { protectFile, readBytes } from './files.js';
 
 export const PROGRAM_ARGUMENT = 'ELF, a.out, S-record, Intel HEX or assembly (.s) files; a raw binary as FILE@ADDRESS';
@@ -43,5 +43,5 @@ export async function loadPrograms(
     programs.push(assembled);
   }
   const program = combinePrograms(programs);
-  return { program, chip: chip ?? guess(program) };
+  return chip ? { program, chip } : { program: withGuessedChip(program), chip: guess(program) };
 }

@@ -72,6 +72,8 @@ export class Machine {
   program: Program | undefined = undefined;
   /** @internal The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
   lastFault: Fault | undefined = undefined;
+  /** @internal The instruction that was under way when the board halted. It is no part of the state. */
+  haltPc: number | undefined = undefined;
   /** @internal For a tool that knows compiled code to be the slower way for now. No result depends on it. */
   avoidsCompiledCode = false;
   /** Hears each warning once. */
@@ -149,6 +151,11 @@ export class Machine {
 
   get halt(): Halt | undefined {
     return this.own.state.halt ?? undefined;
+  }
+
+  /** @internal For a debugger that sends a halted CPU elsewhere, and later puts it back. */
+  setHalt(halt: Halt | undefined): void {
+    this.own.state.halt = halt ?? null;
   }
 
   /** @internal Powered down with nothing due, so that only input can change anything. */
@@ -349,6 +356,7 @@ export class Machine {
   }
 
   private haltFor(cause: string): void {
+    if (this.own.state.halt === null) this.haltPc = this.iu.pc;
     this.own.state.halt ??= { reason: 'halted', cause };
     this.clock.yieldNow();
   }
@@ -383,7 +391,8 @@ export class Machine {
   private recordFault(tt: number): void {
     if (tt >= Trap.Software || !this.iu.trapsAreOn) return;
     this.faultSlots.set(this.registerSlots);
-    this.lastFault = { tt, cycle: this.cycles, slots: this.faultSlots, fpQueue: this.fpu.queue };
+    const access = { busError: this.board.lastBusError, storePc: this.iu.failedStorePc };
+    this.lastFault = { tt, cycle: this.cycles, slots: this.faultSlots, fpQueue: this.fpu.queue, ...access };
   }
 
   private warn(message: string): void {

@@ -1,4 +1,5 @@
 /** Where a run is to stop, and why it did. */
+import type { BusError } from '../memory/controller.js';
 import type { QueueEntry } from '../core/fpu/core.js';
 
 /** Totals since the machine was made. A run stops at the first instruction boundary that reaches one. */
@@ -33,4 +34,7 @@ export interface Fault {
   /** The integer unit's and the FPU's part of `State.slots`. The next fault writes over it, so copy it to keep it. */
   readonly slots: Int32Array;
   readonly fpQueue: readonly QueueEntry[];
+  /** The latest bus error by then, and the address of the latest store that failed. Snapshots leave them out. */
+  readonly busError?: BusError;
+  readonly storePc?: number;
 }

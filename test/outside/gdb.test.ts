@@ -1,18 +1,8 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT, built, scratchFolder, startRadsparc } from '../support/cli.js';
-
-/** Runs Debian's GDB on a list of commands, and gives all that it printed, in order. */
-async function gdb(program: string, commands: string[]) {
-  const args = ['-nx', '-batch', ...commands.flatMap((command) => ['-ex', command]), program];
-  const child = spawn('sh', ['-c', 'exec gdb-multiarch "$@" 2>&1', 'sh', ...args], { timeout: 100_000 });
-  let text = '';
-  child.stdout.on('data', (data) => (text += data));
-  await once(child, 'close');
-  return text;
-}
+import { realGdb as gdb } from '../support/real-gdb.js';
 
 describe.each(['erc32', 'ut699'])('gdb-multiarch on %s', (chip) => {
   let program: string;

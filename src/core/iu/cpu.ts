@@ -35,6 +35,8 @@ export class Cpu {
   readonly status = new PortStatus();
   readonly marks: RegisterMarks;
   readonly ancillary: AncillaryRegisters;
+  /** The address of the last store that failed, for a message. It is no part of the state. */
+  failedStorePc: number | undefined;
 
   constructor(
     readonly model: CpuModel,
@@ -162,6 +164,7 @@ export class Cpu {
 
   /** A LEON3's store has left the pipeline when its bus error comes, so the next instruction takes the trap. */
   storeFailed(): void {
+    this.failedStorePc = this.pc;
     if (this.model.asr17 === undefined) {
       this.status.failed = true;
     } else if ((this.slots[Slot.Asr17] & Asr17.DWT) === 0) {

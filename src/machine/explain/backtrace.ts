@@ -12,16 +12,11 @@ const MOST_FRAMES = 10_000;
 /** A function that has not made a frame within so many bytes makes none. */
 const PROLOGUE_BYTES = 1024;
 
-function isCall(context: Context, address: number): boolean {
-  const instruction = context.instructionAt(address);
-  return instruction?.op === Op.Call || (instruction?.op === Op.Jmpl && instruction.rd === Reg.O7);
-}
-
 /** Whether %o7 holds the caller, because the function at the PC has no window of its own, or not yet. */
 function isInLeaf(context: Context): boolean {
   const { pc } = context;
   const caller = context.register(Reg.O7);
-  if (!isCall(context, caller)) return false;
+  if (!context.isCallAt(caller)) return false;
   // A call through a bad pointer.
   if (!context.wordAt(pc) && context.machine.program?.symbols.at(pc) === undefined) return true;
 
@@ -58,7 +53,7 @@ function* returnAddresses(context: Context): Generator<number> {
 export function backtrace(context: Context): number[] {
   const addresses = isInLeaf(context) ? [context.pc, context.register(Reg.O7)] : [context.pc];
   for (const address of returnAddresses(context)) {
-    if (!isCall(context, address) || addresses.push(address) >= MOST_FRAMES) break;
+    if (!context.isCallAt(address) || addresses.push(address) >= MOST_FRAMES) break;
   }
   return addresses;
 }

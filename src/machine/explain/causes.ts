@@ -1,18 +1,19 @@
 /** The likely cause of a trap, and what to try. */
-import { Psr } from '../../core/iu/psr.js';
+import { NON_MASKABLE_LEVEL, Psr } from '../../core/iu/psr.js';
 import { hex } from '../../text/numbers.js';
 import { FTT_NAMES, FsrMask, Ftt, fttOf } from '../../core/fpu/fsr.js';
-import { Reg, registerName } from '../../isa/decode.js';
+import { Reg } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { disassemble } from '../../isa/disassemble.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap, isInterrupt } from '../../isa/traps.js';
-import { Slot } from '../../state/state.js';
+import { Slot, WINDOW_COUNT } from '../../state/state.js';
+import { NULL_PAGE_BYTES, failedAccess, misaligned } from './access-causes.js';
 import { disputedHistory, disputedTrap } from './cache-rules.js';
 import type { Context } from './context.js';
+import { contentsAt, isRtems, loadedWordAt } from './image.js';
 import type { TakenTrap } from './verdict.js';
 
-const NULL_PAGE_BYTES = 0x1000;
 /** GCC's __builtin_trap, which it also puts where it can prove that a pointer is null. */
 const COMPILER_TRAP = Trap.Software + 5;
 const BREAKPOINT_TRAP = Trap.Software + 1;
@@ -28,79 +29,92 @@ const IEEE_EXCEPTIONS = [
   'an invalid operation',
 ];
 
-function operandAddress(context: Context, { op, rs1, rs2, immediate }: Instruction): number {
-  return op === Op.Casa ? context.register(rs1) : (context.register(rs1) + context.register(rs2) + immediate) >>> 0;
+function trapsAreOn({ slots }: Context): boolean {
+  return (slots[Slot.Psr] & Psr.ET) !== 0;
 }
 
-function usesStack({ rs1 }: Instruction): boolean {
-  return rs1 === Reg.SP || rs1 === Reg.FP;
-}
-
-function badStack(context: Context, { rs1 }: Instruction): string {
-  return `the stack has overflowed, or was overwritten or never set up: ${registerName(rs1)} is ${hex(context.register(rs1))}`;
-}
-
+/** Undefined if the PC may well be in code. */
 function wildJump(context: Context): string | undefined {
   const { pc, machine } = context;
-  const isLoaded = machine.program?.segments.some(({ address, bytes }) => pc >= address && pc < address + bytes.length);
-  if (!isLoaded && pc < NULL_PAGE_BYTES) return 'a call or a return through a null pointer';
-  if (machine.program?.symbols.at(pc)?.kind === 'object')
-    return 'a jump into data, through a bad pointer or return address';
+  const { program } = machine;
+  const isLoaded = loadedWordAt(program, pc) !== undefined;
+  if (!isLoaded && pc < NULL_PAGE_BYTES && !context.wordAt(pc)) {
+    if (!program) return 'no program is loaded';
+    if (pc !== 0 || trapsAreOn(context)) return 'a call or a return through a null pointer';
+    return 'the CPU was reset, as by a watchdog, and the PROM is empty; or a jump through a null pointer with traps off';
+  }
+  const contents = contentsAt(program, pc);
+  if (program?.symbols.at(pc)?.kind === 'object' || (contents !== undefined && contents !== 'code')) {
+    return 'a jump into data, through a bad pointer or return address, or the program ran off the end of its code';
+  }
   if (isLoaded || context.wordAt(pc)) return undefined;
   return `there is no code at ${hex(pc)}: a bad function pointer or return address, or the program ran off its end`;
 }
 
-function illegalInstruction(
-  context: Context,
-  { op, traits, rd, row, word, hasImmediate }: Instruction,
-): string | undefined {
+function failedFetch({ context, busError }: TakenTrap): string {
+  const { pc, machine } = context;
+  const jump = wildJump(context);
+  if (jump && !machine.bus.bankAt(pc)) return jump;
+  const facts = `the fetch failed${busError && busError.address >>> 5 === pc >>> 5 ? ` (${busError.cause})` : ''}`;
+  return jump ? `${jump}; ${facts}` : facts;
+}
+
+/** For a word that this chip will not run: whether the program's file has that word there at all. */
+function strayWord(context: Context, { word }: Instruction): string | undefined {
+  const loaded = loadedWordAt(context.machine.program, context.pc);
+  const isOverwritten = loaded !== undefined && loaded !== word >>> 0;
+  if (!isOverwritten || contentsAt(context.machine.program, context.pc) === 'variable') return wildJump(context);
+  return `the code was overwritten or upset: the program's file has ${disassemble(loaded, context.pc)} here`;
+}
+
+function illegalInstruction(context: Context, { op, traits, rd, row, word, hasImmediate }: Instruction): string {
   const { name, cpu } = context.machine.chip;
+  const rebuild = `build the program and its libraries with -mcpu=${cpu.isV8 ? 'leon' : 'cypress'}`;
   if (op === Op.Casa && !cpu.hasCasa) {
-    return `the ${name} has no casa; the program was built for another LEON3: try --chip leon3, or build it with -mcpu=leon`;
+    // A program that runs on the ERC32 is linked where a LEON3 has no RAM.
+    const otherChip = cpu.isV8 ? '; the program was built for another LEON3: try --chip leon3, or' : ';';
+    return `the ${name} has no casa${otherChip} ${rebuild}`;
   }
   if (traits & Trait.V8 && !cpu.isV8) {
     const kind = op === Op.Umul || op === Op.Smul ? 'multiply' : 'divide';
-    return `${row.mnemonic} is a SPARC V8 ${kind}, and the ${name} is a V7 chip; build the program and its libraries with -mcpu=cypress`;
+    return `${row.mnemonic} is a SPARC V8 ${kind}, and the ${name} is a V7 chip; ${rebuild}`;
   }
   if (op === Op.Rett) return 'rett needs traps to be off';
   if (op === Op.Wrpsr) return 'the new PSR names a window above 7';
   if (op === Op.Flush) return "this board's IFT pin makes flush illegal";
   if (traits & Trait.Alternate && hasImmediate) return 'an alternate-space access cannot have an immediate offset';
   if (traits & Trait.Pair && rd & 1) return `${row.mnemonic} needs an even register`;
-  if (op === Op.Unimp && word !== 0 && context.instructionAt(context.pc - 8)?.op === Op.Call) {
+  if (op === Op.Unimp && word !== 0 && context.isCallAt(context.pc - 8)) {
     return 'the function just called returned no structure, where its caller expects one';
   }
-  const what = op === Op.Unimp ? 'the program put it there to trap' : 'the program was built for SPARC V9';
-  return wildJump(context) ?? `${what}, or its code was overwritten`;
+  const orOverwritten = loadedWordAt(context.machine.program, context.pc) === undefined ? ', or overwritten code' : '';
+  if (op === Op.Unimp) return `an unimp that the program put there to trap, or data among its code${orOverwritten}`;
+  return `the ${name} has no such instruction: it is for another SPARC such as V9 (${rebuild}), or data${orOverwritten}`;
 }
 
-function misaligned(context: Context, instruction: Instruction): string {
-  const address = operandAddress(context, instruction);
-  const { op, traits } = instruction;
-  if (op === Op.Jmpl || op === Op.Rett) {
-    return `the jump's target, ${hex(address)}, is not a multiple of 4: a bad function pointer or return address`;
-  }
-  if (usesStack(instruction) && context.register(instruction.rs1) % 8 !== 0) return badStack(context, instruction);
-  const isDouble = traits & Trait.Pair || [Op.Lddf, Op.Stdf, Op.Stdfq].includes(op);
-  const size = isDouble ? 8 : [Op.Lduh, Op.Ldsh, Op.Sth].includes(op) ? 2 : 4;
-  return `the address ${context.machine.describe(address)} is not a multiple of ${size}: a bad pointer, or a cast from a narrower type`;
+function windowTrap({ tt, context }: TakenTrap, { op }: Instruction): string {
+  const isOverflow = tt === Trap.WindowOverflow;
+  const window = (context.cwp + (isOverflow ? -1 : 1)) & (WINDOW_COUNT - 1);
+  const invalid = `window ${window}, which the WIM marks invalid`;
+  if (op === Op.Rett) return `rett returns into ${invalid}; a handler must load that window and move the WIM first`;
+  const needs = `${trapsAreOn(context) ? '' : 'traps on and '}a handler for window ${isOverflow ? 'overflow' : 'underflow'}`;
+  if (isOverflow) return `save enters ${invalid}: calls nest deeper than the free windows, which needs ${needs}`;
+  if (context.register(Reg.FP) === 0) return `restore returns into ${invalid}, and %fp is 0: there is no caller`;
+  return `restore returns into ${invalid}: either no save matches it, or the window is on the stack, which needs ${needs}`;
 }
 
-/** `instruction` is undefined for a buffered store, whose trap comes at a later one. */
-function busError(context: Context, instruction?: Instruction): string {
-  const { bus, board } = context.machine;
-  const failed = board.lastBusError;
-  const address = instruction ? operandAddress(context, instruction) : (failed?.address ?? NaN);
-  const where = Number.isNaN(address) ? 'an unknown address' : context.machine.describe(address);
-  const access = instruction ? 'the access' : 'a store just before this instruction';
-  const facts = `${access} at ${where} failed${failed && failed.address >>> 3 === address >>> 3 ? ` (${failed.cause})` : ''}`;
+function fpDisabled({ machine, slots }: Context): string | undefined {
+  if (machine.options.fpu === false) return 'this board has no FPU; leave out --fpu off, or build with -msoft-float';
+  if (slots[Slot.Psr] & Psr.EF) return undefined;
+  const cure = 'create the task with RTEMS_FLOATING_POINT';
+  const rtems = isRtems(machine.program);
+  const cures = rtems ? cure : `set it in the start-up code${rtems === false ? '' : ` or, under RTEMS, ${cure}`}`;
+  return `PSR.EF is 0; ${cures}, or build with -msoft-float`;
+}
 
-  if (instruction && instruction.traits & Trait.Alternate) return `${facts}, in ASI ${hex(instruction.asi, 2)}`;
-  if (instruction && usesStack(instruction) && !bus.ram.contains(address)) return badStack(context, instruction);
-  if (address < NULL_PAGE_BYTES) return `a null pointer: ${facts}`;
-  if (bus.peek(address) !== undefined) return facts;
-  const isPastRam = address > bus.ram.start && address < 2 * bus.ram.start;
-  return `a bad pointer${isPastRam ? ', or too small a --ram-size' : ''}: ${facts}`;
+function unexpectedInterrupt(level: number): string {
+  if (level === NON_MASKABLE_LEVEL) return 'an interrupt of level 15, which PSR.PIL cannot mask, came with no handler';
+  return 'the interrupt was unmasked before its handler was installed';
 }
 
 function fpException({ context, fpQueue }: TakenTrap): string {
@@ -120,8 +134,10 @@ function fpException({ context, fpQueue }: TakenTrap): string {
       return `${culprit} is not implemented by this FPU; check -mcpu, and avoid quad precision`;
     case Ftt.Sequence:
       return 'the FPU was used before the queue of its last exception was emptied, or an empty queue was read';
+    case Ftt.None:
+      return `${culprit} raised an exception that the FSR no longer shows`;
     default:
-      return `the FPU reports a parity error (${FTT_NAMES[fttOf(fsr)]})`;
+      return `the FPU reports a hardware error (${FTT_NAMES[fttOf(fsr)]})`;
   }
 }
 
@@ -133,39 +149,44 @@ export function likelyCause(trap: TakenTrap): string | undefined {
 function causeByKind(trap: TakenTrap): string | undefined {
   const { tt, context } = trap;
   const instruction = context.instructionAt(context.pc);
-  if (isInterrupt(tt)) return 'the interrupt was unmasked before its handler was installed';
-  if (tt === Trap.InstructionAccess) return wildJump(context) ?? 'the instruction holds an uncorrectable memory error';
+  if (isInterrupt(tt)) return unexpectedInterrupt(tt - Trap.Interrupt);
+  if (tt === Trap.InstructionAccess) return failedFetch(trap);
+  if (tt === Trap.StoreError) return failedAccess(trap);
   if (!instruction) return wildJump(context);
 
   switch (tt) {
     case Trap.IllegalInstruction:
-      return illegalInstruction(context, instruction);
+      return strayWord(context, instruction) ?? illegalInstruction(context, instruction);
     case Trap.PrivilegedInstruction:
       return 'the instruction needs supervisor mode, and PSR.S is 0';
     case Trap.FpDisabled:
-      if (context.slots[Slot.Psr] & Psr.EF) return undefined;
-      return 'PSR.EF is 0; under RTEMS, create the task with RTEMS_FLOATING_POINT, or build with -msoft-float';
+      return strayWord(context, instruction) ?? fpDisabled(context);
     case Trap.WindowOverflow:
     case Trap.WindowUnderflow:
-      return 'calls nest deeper than the register windows, which needs traps on and both window handlers';
+      return windowTrap(trap, instruction);
     case Trap.Misaligned:
       return misaligned(context, instruction);
     case Trap.FpException:
       return fpException(trap);
     case Trap.DataAccess:
-      return busError(context, instruction);
-    case Trap.StoreError:
-      return busError(context);
+      return failedAccess(trap);
+    case Trap.TagOverflow:
+      return strayWord(context, instruction) ?? 'an operand has a tag other than 0, or the result overflows';
+    case Trap.Watchpoint:
+      return 'the program set a watchpoint on this address, in %asr24 to %asr31';
     case Trap.DivisionByZero:
     case DIVIDE_BY_ZERO_TRAP:
       return 'an integer division by zero';
     case Trap.CoprocessorDisabled:
-      return wildJump(context) ?? 'no coprocessor is fitted; the word may be data, or an instruction of SPARC V9';
+      return (
+        strayWord(context, instruction) ??
+        'no coprocessor is fitted; the word may be data, or an instruction of SPARC V9'
+      );
     case Trap.RegisterAccessError:
     case Trap.RegisterFileParity:
       return 'a register that the instruction reads holds an upset';
     case BREAKPOINT_TRAP:
-      return 'a breakpoint or abort(), with no debugger to catch it';
+      return 'ta 1 is a breakpoint in the program itself, or abort()';
     case FLUSH_WINDOWS_TRAP:
       return 'setjmp, longjmp or an exception needs a handler for ta 3, which flushes the register windows';
     case COMPILER_TRAP:

@@ -1,5 +1,7 @@
+import { Psr } from '../../core/iu/psr.js';
 import { Reg, decode } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
+import { Op } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
 import type { Machine } from '../machine.js';
 
@@ -40,11 +42,24 @@ export class Context {
     return word === undefined ? undefined : decode(word);
   }
 
+  isCallAt(address: number): boolean {
+    const instruction = this.instructionAt(address);
+    return instruction?.op === Op.Call || (instruction?.op === Op.Jmpl && instruction.rd === Reg.O7);
+  }
+
+  /** The same registers, at another instruction. */
+  at(pc: number): Context {
+    const slots = this.slots.slice(0, Slot.Tick);
+    slots[Slot.Pc] = pc;
+    return new Context(this.machine, slots);
+  }
+
   /** The context that the trap into `window` interrupted. */
   beforeTrapInto(window: number): Context {
     const slots = this.slots.slice(0, Slot.Tick);
     slots[Slot.Pc] = this.register(Reg.L1, window);
     slots[Slot.Npc] = this.register(Reg.L2, window);
+    slots[Slot.Psr] |= Psr.ET;
     slots[Slot.Cwp] = (window + 1) & (WINDOW_COUNT - 1);
     return new Context(this.machine, slots);
   }

@@ -7,8 +7,9 @@ import { Trap, trapName } from '../../isa/traps.js';
 import { RunState } from '../../state/state.js';
 import { backtrace } from './backtrace.js';
 import { likelyCause } from './causes.js';
+import { chipAdvice } from './chip-advice.js';
 import { Context } from './context.js';
-import { FatalSource, describeFatal, fatalCause } from './rtems.js';
+import { FatalSource, describeFatal, fatalCause, fatalTrap } from './rtems.js';
 import { endingOf, lastFault, verdictOf } from './verdict.js';
 import type { Ending, TakenTrap, Verdict } from './verdict.js';
 import type { Machine, Stop } from '../machine.js';
@@ -33,6 +34,8 @@ export interface Explanation extends Verdict {
   readonly pc: number;
   readonly instruction?: string;
   readonly cause?: string;
+  /** After a run that ended badly on a chip that was only guessed: the `--chip` to try. */
+  readonly advice?: string;
   /** From `pc` outwards. Empty after an exit. */
   readonly backtrace: readonly Frame[];
   /** The summary and all the rest, for a terminal. */
@@ -87,8 +90,11 @@ function trapStory({ first, then, handled }: Extract<Ending, { kind: 'trap' }>):
 
 function fatalStory({ source, code, context }: Extract<Ending, { kind: 'fatal' }>): Story {
   const summary = `RTEMS ended with a fatal error: ${describeFatal(source, code)}`;
-  const trap = source === FatalSource.Exception ? lastFault(context.machine) : undefined;
-  if (!trap) return { summary, context, cause: fatalCause(context.machine, source, code) };
+  const trap = fatalTrap(context, source, code);
+  if (!trap || source !== FatalSource.Exception) {
+    const culprit = trap?.context ?? context;
+    return { summary, context: culprit, cause: fatalCause(culprit, source, code) };
+  }
   const aside = ['then', summary] as const;
   return {
     summary: `the program crashed: ${trapAt(trap)}`,
@@ -100,7 +106,9 @@ function fatalStory({ source, code, context }: Extract<Ending, { kind: 'fatal' }
 }
 
 function storyOf(machine: Machine, stop: Stop): Story {
-  const context = new Context(machine);
+  const now = new Context(machine);
+  // The instruction that made the board halt has completed, and the PC has moved on.
+  const context = stop.reason === 'halted' ? now.at(machine.haltPc ?? now.pc) : now;
   const elapsed = `after ${counted(machine.instructions, 'instruction')} and ${duration(machine.seconds)}`;
   if (stop.reason === 'error-mode') {
     const ending = endingOf(machine, stop);
@@ -139,6 +147,14 @@ function frameLines(frames: readonly Frame[]): string[] {
   return formatTable(rows).split('\n');
 }
 
+/** A store error's trap comes at a later instruction than the store. */
+function storeRows(trap: TakenTrap | undefined): string[][] {
+  if (trap?.tt !== Trap.StoreError || trap.storePc === undefined) return [];
+  const { context, storePc } = trap;
+  const store = disassemble(context.wordAt(storePc) ?? 0, storePc);
+  return [['store', `${store} at ${context.machine.describe(storePc)}`]];
+}
+
 export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptions = {}): Explanation {
   const { context, trap, aside, isExit, ...story } = storyOf(machine, stop);
   const summary = printable(story.summary);
@@ -146,7 +162,12 @@ export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptio
   const { pc } = context;
   const symbols = machine.program?.symbols;
   const verdict = verdictOf(machine, stop);
-  if (isExit) return { ...verdict, summary, pc, backtrace: [], text: summary };
+  const hasEndedBadly = verdict.exitCode !== 0 && stop.reason !== 'breakpoint';
+  const advice = hasEndedBadly ? chipAdvice(machine) : undefined;
+  const adviceRows = advice ? [['chip', advice]] : [];
+  const withDetails = (rows: readonly (readonly string[])[]): string =>
+    rows.length === 0 ? summary : `${summary}\n${formatTable(rows, '', '  ')}`;
+  if (isExit) return { ...verdict, summary, pc, advice, backtrace: [], text: withDetails(adviceRows) };
 
   const word = context.wordAt(pc);
   const instruction = word === undefined ? undefined : disassemble(word, pc, symbols);
@@ -157,8 +178,10 @@ export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptio
   }));
   const details = [
     ...(instruction ? [['instruction', instruction]] : []),
+    ...storeRows(trap),
     ...(cause ? [['likely cause', cause]] : []),
     ...(aside ? [aside] : []),
+    ...adviceRows,
     ...frameLines(frames).map((line, index) => [index === 0 ? 'backtrace' : '', line]),
   ];
   return {
@@ -168,7 +191,8 @@ export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptio
     pc,
     instruction,
     cause,
+    advice,
     backtrace: frames,
-    text: `${summary}\n${formatTable(details, '', '  ')}`,
+    text: withDetails(details),
   };
 }

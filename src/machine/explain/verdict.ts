@@ -9,6 +9,7 @@ import { Trap, isInterrupt } from '../../isa/traps.js';
 import { Slot } from '../../state/state.js';
 import type { Fault, Halt, Machine, Stop } from '../machine.js';
 import { Context } from './context.js';
+import { isRtems } from './image.js';
 
 export enum RunStatus {
   /** The runtime gave up, or a non-zero status would read as 0 in eight bits. */
@@ -26,10 +27,9 @@ export interface Verdict {
 }
 
 /** A trap, with the registers of the code that took it. */
-export interface TakenTrap {
+export interface TakenTrap extends Pick<Fault, 'fpQueue' | 'busError' | 'storePc'> {
   readonly tt: number;
   readonly context: Context;
-  readonly fpQueue: Fault['fpQueue'];
 }
 
 export type Ending =
@@ -42,6 +42,8 @@ export type Ending =
 const SYS_EXIT = 1;
 /** In %g2, with the status in %g3. */
 const RTEMS_FATAL_SOURCE_EXIT = 5;
+/** RTEMS 6 has 15 sources. This leaves room for more. */
+const LAST_FATAL_SOURCE = 31;
 /** BCC 2 leaves by `ta 1` when the status is not 0, just before the `mov 1, %g1; ta 0` that it would use otherwise. */
 const BCC_FAILURE_TRAP = Trap.Software + 1;
 const EXIT_SEQUENCE = [0x82102001, 0x91d02000];
@@ -60,7 +62,13 @@ const RAISERS: Readonly<Record<number, readonly [Op, number[]]>> = {
 
 export function lastFault(machine: Machine): TakenTrap | undefined {
   const { lastFault: fault } = machine;
-  return fault && { tt: fault.tt, context: new Context(machine, fault.slots), fpQueue: fault.fpQueue };
+  return fault && { ...fault, context: new Context(machine, fault.slots) };
+}
+
+/** A trap that has only just been taken, so that the machine's latest bus error is its own. */
+function recentTrap(tt: number, context: Context): TakenTrap {
+  const { fpu, board, cpu } = context.machine;
+  return { tt, context, fpQueue: fpu.queue, busError: board.lastBusError, storePc: cpu.failedStorePc };
 }
 
 function isInVector(now: Context, tt: number): boolean {
@@ -70,7 +78,7 @@ function isInVector(now: Context, tt: number): boolean {
 /** The latest trap, if its handler is still running. The TBR also remembers traps that are long over. */
 function runningHandler(now: Context, tt: number): TakenTrap | undefined {
   const { machine, cwp } = now;
-  const from = (window: number): TakenTrap => ({ tt, context: now.beforeTrapInto(window), fpQueue: machine.fpu.queue });
+  const from = (window: number): TakenTrap => recentTrap(tt, now.beforeTrapInto(window));
   const fault = lastFault(machine);
   if (tt === Trap.None) return undefined;
   if (fault?.tt === tt) {
@@ -84,30 +92,33 @@ function runningHandler(now: Context, tt: number): TakenTrap | undefined {
   return move === undefined ? undefined : from(cwp + move);
 }
 
-/** The registers that the straight run of instructions before the PC wrote, as a mask. */
-function registersSetUp(context: Context): number {
-  let written = 0;
+/** How many instructions before the PC the register was last written, if that was in the straight run that ends there. */
+function setUpOrder(context: Context, register: number): number | undefined {
   for (let back = 1; back <= SET_UP_INSTRUCTIONS; back++) {
     const instruction = context.instructionAt(context.pc - 4 * back);
     const before = context.instructionAt(context.pc - 4 * back - 4);
     if (!instruction || isTransfer(instruction) || (before && isTransfer(before))) break;
-    written |= instruction.writes;
+    if (instruction.writes & (1 << register)) return back;
   }
-  return written;
+  return undefined;
 }
 
-/** RTEMS since 4.11 passes a source and a code in %g2 and %g3. BCC, GNAT and older RTEMS leave the status in %o0. */
+/**
+ * RTEMS since 4.11 sets %g1, and then a source and a code in %g2 and %g3. BCC, GNAT and older RTEMS leave the status
+ * in %o0, and whatever they like in %g2 and %g3.
+ */
 function exitFrom(context: Context): Ending {
   if (context.register(Reg.G1) !== SYS_EXIT) return { kind: 'exit', status: 0, context };
   const [source, code] = [context.register(Reg.G2), context.register(Reg.G3)];
-  const setUp = registersSetUp(context);
-  const setsSource = (setUp & (1 << Reg.G2)) !== 0;
-  const setsCode = (setUp & (1 << Reg.G3)) !== 0;
-  if (source === RTEMS_FATAL_SOURCE_EXIT && (setsSource || setsCode || !endsWithPlainCall(context))) {
+  const [g1, g2, g3, o0] = [Reg.G1, Reg.G2, Reg.G3, Reg.O0].map((n) => setUpOrder(context, n) ?? Infinity);
+  const plain = { kind: 'exit', status: context.register(Reg.O0) | 0, context } as const;
+  if (o0 < Math.min(g2, g3)) return plain;
+  if (source === RTEMS_FATAL_SOURCE_EXIT && (Math.min(g2, g3) < Infinity || !endsWithPlainCall(context))) {
     return { kind: 'exit', status: code | 0, context };
   }
-  if (setsSource && setsCode) return { kind: 'fatal', source, code, context };
-  return { kind: 'exit', status: context.register(Reg.O0) | 0, context };
+  const hasRtemsOrder = Math.max(g2, g3) < g1 && o0 === Infinity && source <= LAST_FATAL_SOURCE;
+  const isFatal = Math.max(g2, g3) < Infinity && (hasRtemsOrder || isRtems(context.machine.program));
+  return isFatal ? { kind: 'fatal', source, code, context } : plain;
 }
 
 function isExitSequence(context: Context, address: number): boolean {
@@ -120,7 +131,7 @@ function endsWithPlainCall(context: Context): boolean {
 
 export function endingOf(machine: Machine, { tt, previousTt }: Extract<Halt, { reason: 'error-mode' }>): Ending {
   const now = new Context(machine);
-  const last: TakenTrap = { tt, context: now, fpQueue: machine.fpu.queue };
+  const last = recentTrap(tt, now);
   const first = runningHandler(now, previousTt);
   // The table's entry is `ta 0`, or there is no table.
   const hasNoHandler = first !== undefined && isInVector(now, first.tt);
@@ -132,7 +143,7 @@ export function endingOf(machine: Machine, { tt, previousTt }: Extract<Halt, { r
     return { kind: 'trap', first: first ?? last, handled: !hasNoHandler, then: first && last };
   }
 
-  const asksToExit = !hasNoHandler && now.register(Reg.G1) === SYS_EXIT && (registersSetUp(now) & (1 << Reg.G1)) !== 0;
+  const asksToExit = !hasNoHandler && now.register(Reg.G1) === SYS_EXIT && setUpOrder(now, Reg.G1) !== undefined;
   if (first && !asksToExit && first.tt !== Trap.Software) return { kind: 'trap', first, handled: false, then: last };
 
   const context = first && !asksToExit ? first.context : now;

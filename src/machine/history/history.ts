@@ -4,9 +4,9 @@
  */
 import type { Machine, RunLimits, Stop } from '../machine.js';
 import { Counter } from '../../state/state.js';
+import { momentOf, returnTo } from './moment.js';
 import { setReplaying } from './replay.js';
 import { Timeline } from './timeline.js';
-import type { Moment } from './timeline.js';
 import { StopPoints } from './stop-points.js';
 import type { WatchKind, WatchpointStop } from './stop-points.js';
 import * as check from '../../text/arguments.js';
@@ -65,7 +65,7 @@ export class History {
     this.memoryBytes = memoryBytes;
     this.interval = Math.max(interval, 1);
     this.points = new StopPoints(machine);
-    this.timeline = new Timeline(this.moment(false), memoryBytes);
+    this.timeline = new Timeline(momentOf(this.machine), memoryBytes);
     this.present = machine.cycles;
     this.placedInput = machine.board.serialLines.map(({ input }) => input.length);
   }
@@ -159,8 +159,8 @@ export class History {
     const cycle = check.number(place, "goTo's cycle");
     const { machine } = this;
     this.placeInput();
-    const { checkpoint } = this.timeline.at(cycle);
-    if (cycle < machine.cycles || checkpoint.cycles > machine.cycles) machine.restore(checkpoint);
+    const moment = this.timeline.at(cycle);
+    if (cycle < machine.cycles || moment.checkpoint.cycles > machine.cycles) returnTo(machine, moment);
     this.runPastStops({ untilCycle: cycle });
     setReplaying(machine, this.isReplaying);
   }
@@ -171,13 +171,13 @@ export class History {
    */
   changed(): void {
     this.forgetFuture();
-    this.timeline.add(this.moment(true));
+    this.timeline.add(momentOf(this.machine, true));
   }
 
   /** Starts the history afresh from the machine as it is. */
   clear(): void {
     this.forgetFuture();
-    this.timeline = new Timeline(this.moment(false), this.memoryBytes);
+    this.timeline = new Timeline(momentOf(this.machine), this.memoryBytes);
   }
 
   /**
@@ -195,23 +195,25 @@ export class History {
   /** Runs no further than the next edit, checkpoint or the end of the replay. */
   private runStretch(untilCycle: number, untilInstruction: number, untilAsleep = false): ForwardStop {
     const { machine } = this;
-    const edit = this.timeline.editAfter(machine.cycles)?.checkpoint;
+    const edit = this.timeline.editAfter(machine.cycles);
     this.isRunningAgain = machine.cycles < this.present;
     setReplaying(machine, this.isRunningAgain);
     let stop: Stop;
     try {
       stop = machine.run({
-        untilCycle: Math.min(untilCycle, edit?.cycles ?? (this.isRunningAgain ? this.present : Infinity)),
+        untilCycle: Math.min(untilCycle, edit?.checkpoint.cycles ?? (this.isRunningAgain ? this.present : Infinity)),
         untilInstruction: Math.min(untilInstruction, this.nextCheckpoint()),
         untilAsleep: untilAsleep && !this.isRunningAgain && edit === undefined,
       });
     } finally {
       this.isRunningAgain = false;
     }
-    if (edit !== undefined && machine.cycles >= edit.cycles) {
-      const { pc } = machine.cpu;
-      machine.restore(edit);
-      if (machine.cpu.pc !== pc) stop = { reason: this.points.breaksAt(machine.cpu.pc) ? 'breakpoint' : 'limit' };
+    if (edit !== undefined && machine.cycles >= edit.checkpoint.cycles) {
+      const [pc, wasHalted] = [machine.cpu.pc, machine.halt !== undefined];
+      returnTo(machine, edit);
+      if (machine.cpu.pc !== pc || wasHalted) {
+        stop = { reason: this.points.breaksAt(machine.cpu.pc) ? 'breakpoint' : 'limit' };
+      }
     }
     const hit = this.catchUp();
     return machine.halt ?? hit ?? stop;
@@ -240,7 +242,7 @@ export class History {
   /** Goes back to where so many instructions were done. It leaves checkpoints ever closer, for the next step back. */
   private approach(instructions: number): void {
     const { machine } = this;
-    machine.restore(this.timeline.atInstruction(instructions).checkpoint);
+    returnTo(machine, this.timeline.atInstruction(instructions));
     for (let left = instructions - machine.instructions; left > 2 * SHORT_WAY;) {
       left = Math.max(Math.floor(left / STRIDE), SHORT_WAY);
       this.runPastStops({ untilInstruction: instructions - left });
@@ -283,11 +285,7 @@ export class History {
   private keepCheckpoint(): void {
     const { cycles } = this.machine;
     if (this.timeline.at(cycles).checkpoint.cycles === cycles) return;
-    this.lastCheckpointBytes = this.timeline.add(this.moment(false));
-  }
-
-  private moment(isEdit: boolean): Moment {
-    return { checkpoint: this.machine.capture(), instructions: this.machine.instructions, isEdit };
+    this.lastCheckpointBytes = this.timeline.add(momentOf(this.machine));
   }
 
   /** Input that is offered in the past waits for the present: to deliver it sooner would change what happened. */

@@ -1,13 +1,6 @@
 import type { Checkpoint } from '../checkpoint.js';
 import { PAGE_BYTES } from '../../memory/bank.js';
-
-/** A checkpoint and its place in the run. */
-export interface Moment {
-  readonly checkpoint: Checkpoint;
-  readonly instructions: number;
-  /** The user changed something here, so running on from an earlier moment does not give this one. */
-  readonly isEdit: boolean;
-}
+import type { Moment } from './moment.js';
 
 interface KeptMoment extends Moment {
   /** The memory that it does not share with the entry before. */

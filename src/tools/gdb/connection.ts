@@ -3,7 +3,7 @@ import { hexDigits } from '../../text/numbers.js';
 import { LIMITS } from '../../text/limits.js';
 import type { Stop } from '../../machine/machine.js';
 import { LoadDetector } from './loads.js';
-import { readMemory, writeMemory } from './memory.js';
+import { isDeviceRegister, readMemory, whyUnreadable, whyUnwritable, writeMemory } from './memory.js';
 import { runMonitorCommand } from './monitor.js';
 import type { MonitorCommand } from './monitor.js';
 import {
@@ -17,6 +17,7 @@ import {
   numberFrom,
   toHex,
 } from './packets.js';
+import { RegisterWriter } from './register-writes.js';
 import { STANDARD_REGISTER_COUNT, describeTarget, registersOf } from './registers.js';
 import type { GdbRegister } from './registers.js';
 import { Signal, signalled } from './stops.js';
@@ -47,12 +48,15 @@ const FEATURES = ['qXfer:features:read', 'QStartNoAckMode', 'swbreak', 'hwbreak'
 const POINT_KINDS: readonly PointKind[] = ['software', 'hardware', 'write', 'read', 'access'];
 /** The packets that `load` is made of. */
 const PARTS_OF_LOAD = ['X', 'M', 'P', 'g', 'p'];
+/** The packets that may come between the writes with which GDB begins or ends a call. */
+const PARTS_OF_CALL = ['X', 'M', 'm', 'P', 'G', 'H'];
 const CONSOLE_PACKET_BYTES = 1024;
 
 export class Connection {
   private readonly reader: PacketReader;
   private readonly registers: readonly GdbRegister[];
   private readonly loads: LoadDetector;
+  private readonly writer: RegisterWriter;
   private lastSent = '';
   private acknowledges = true;
   /** `target extended-remote`: the session goes on when the program ends, for `run` or `attach`. */
@@ -113,6 +117,7 @@ export class Connection {
   ) {
     this.registers = registersOf(target.machine);
     this.loads = new LoadDetector(target.machine);
+    this.writer = new RegisterWriter(target.machine);
     this.reader = new PacketReader({
       packet: (data) => this.answer(data),
       damaged: () => (this.acknowledges ? this.send('-') : this.reply(BAD_PACKET)),
@@ -146,6 +151,7 @@ export class Connection {
     if (this.running) return;
     const [, name = '', fields = ''] = /^([qQv][A-Za-z]*(?=[:;,]|$)|b.|.)(?:(?<=..)[:;,])?(.*)$/s.exec(data) ?? [];
     if (!PARTS_OF_LOAD.includes(name)) this.finishLoad(this.entryAtStart());
+    if (!PARTS_OF_CALL.includes(name)) this.writer.endSeries();
     try {
       const reply = (this.handlers.get(name) ?? (() => UNSUPPORTED))(fields);
       if (typeof reply === 'string') this.reply(reply);
@@ -209,14 +215,15 @@ export class Connection {
   /** A write of what is there already is no change, and so costs none of the history. */
   private change(values: readonly (readonly [GdbRegister, number])[]): void {
     const changes = values.filter(([register, value]) => register.read() >>> 0 !== value);
-    for (const [register, value] of changes) register.write(value);
-    if (changes.length > 0) this.target.changed();
+    for (const [register, value] of changes) this.writer.write(register, value);
+    if (changes.length > 0) this.target.changed('registers');
   }
 
   private readMemory(fields: string): string {
     const [address, length] = fields.split(',');
     const wanted = Math.min(numberFrom(length), PACKET_BYTES / 2);
     const bytes = readMemory(this.target.machine, numberFrom(address), wanted);
+    if (bytes.length === 0) this.target.warn(whyUnreadable(this.target.machine, numberFrom(address)));
     return bytes.length === 0 ? BAD_ADDRESS : toHex(bytes);
   }
 
@@ -228,8 +235,9 @@ export class Connection {
     if (bytes.length === 0) return OK;
     const isDone = writeMemory(this.target.machine, address, bytes);
     // A device notes even a store that it refuses.
-    if (isDone || this.target.machine.memory.readWord(address) !== undefined) this.target.changed();
+    if (isDone || isDeviceRegister(this.target.machine, address)) this.target.changed('memory');
     if (isDone) this.loads.written(address, bytes.length);
+    else this.target.warn(whyUnwritable(this.target.machine, address));
     return isDone ? OK : BAD_ADDRESS;
   }
 
@@ -257,8 +265,10 @@ export class Connection {
 
   private jump(address: string | undefined): void {
     if (!address) return;
-    this.target.machine.cpu.jumpTo(numberFrom(address) & ~3);
-    this.target.changed();
+    const pc = (numberFrom(address) & ~3) >>> 0;
+    this.writer.redirect(pc);
+    this.target.machine.cpu.jumpTo(pc);
+    this.target.changed('registers');
   }
 
   private step(address: string | undefined): void {

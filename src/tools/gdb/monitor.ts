@@ -1,12 +1,13 @@
 /** The commands of GDB's `monitor`. */
 import { formatEvent } from '../faults/strike.js';
 import type { Strike } from '../faults/strike.js';
-import { byteSize, counted, grouped } from '../../text/numbers.js';
+import { byteSize, counted, duration, grouped } from '../../text/numbers.js';
 import { InputError, quote } from '../../text/input-error.js';
-import { parseInteger } from '../../text/quantity.js';
+import { parseCycle } from '../../text/quantity.js';
 import { formatTable } from '../../text/table.js';
-import { trapName } from '../../isa/traps.js';
+import { Trap, trapName } from '../../isa/traps.js';
 import { explain } from '../../machine/explain/explain.js';
+import { endingOf } from '../../machine/explain/verdict.js';
 import type { Machine } from '../../machine/machine.js';
 import { formatStatistics, reportOf } from '../../machine/report.js';
 import type { History } from '../../machine/history/history.js';
@@ -48,16 +49,38 @@ function storyOf(strikes: readonly Strike[]): string {
   return lines.length === 0 ? 'No bit has been flipped so far' : lines.join('\n');
 }
 
-function goTo({ history, machine }: MonitorContext, [place = '']: readonly string[]): string {
-  if (place !== 'fault') {
-    history.goTo(parseInteger(place.replaceAll(',', ''), 'goto', history.span.start, history.span.end));
-    return showPlace(machine);
+/** Goes to just before the trap that began a crash, or else the latest one. Returns its type. */
+function goToFault({ history, machine }: MonitorContext): number {
+  const { halt, lastFault: fault } = machine;
+  const ending = halt?.reason === 'error-mode' ? endingOf(machine, halt) : undefined;
+  // A trap with traps off is the run's last step, and is not recorded as a fault.
+  if (ending?.kind === 'trap' && ending.first.tt !== fault?.tt && (ending.then ?? ending.first).tt < Trap.Software) {
+    history.stepBack();
+    return (ending.then ?? ending.first).tt;
   }
-  const fault = machine.lastFault;
-  if (!fault || fault.cycle < history.span.start) throw new InputError('the program has taken no such trap so far');
+  if (!fault) throw new InputError('the program has taken no such trap before this place');
+  if (fault.cycle < history.span.start) {
+    throw new InputError(`the last such trap, at cycle ${grouped(fault.cycle)}, is older than the history`);
+  }
   history.goTo(fault.cycle + 1);
   history.stepBack();
-  return `The next step takes the trap: ${trapName(fault.tt)}.\n${showPlace(machine)}`;
+  return fault.tt;
+}
+
+function goTo(context: MonitorContext, words: readonly string[]): string {
+  const { history, machine } = context;
+  const place = words.join(' ');
+  if (place === 'fault') return `The next step takes the trap: ${trapName(goToFault(context))}.\n${showPlace(machine)}`;
+  if (!/^[\d.]/.test(place)) throw new InputError('goto needs a cycle, a time such as 2ms, or "fault"');
+  const { start, end } = history.span;
+  const { hertz } = machine.clock;
+  const cycle = parseCycle(place.replaceAll(',', ''), hertz, 'goto');
+  if (cycle < start || cycle > end) {
+    const reach = `from ${grouped(start)} to ${grouped(end)} (${duration(start / hertz)} to ${duration(end / hertz)})`;
+    throw new InputError(`cycle ${grouped(cycle)} is not in the history, which reaches ${reach}`, { file: 'goto' });
+  }
+  history.goTo(cycle);
+  return showPlace(machine);
 }
 
 export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
@@ -96,8 +119,8 @@ export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
   { name: 'history', summary: 'how far back the machine can go', run: showHistory },
   {
     name: 'goto',
-    usage: 'CYCLE|fault',
-    summary: 'go to a cycle of the history, or to the last instruction that faulted',
+    usage: 'CYCLE|TIME|fault',
+    summary: 'go to a cycle or a time of the history, or to the last instruction that faulted',
     run: goTo,
   },
   {

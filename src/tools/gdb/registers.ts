@@ -2,7 +2,7 @@
 import { Asr } from '../../core/iu/ancillary.js';
 import { Reg } from '../../isa/decode.js';
 import type { Machine } from '../../machine/machine.js';
-import { flushWindows, writeRegister } from './windows.js';
+import { writeRegister } from './windows.js';
 
 export interface GdbRegister {
   readonly name: string;
@@ -32,11 +32,7 @@ function integerRegister(machine: Machine, n: number): GdbRegister {
     feature: CPU,
     type: 'uint32',
     read: () => machine.cpu.register(n),
-    write: (value) => {
-      // GDB's `return` pops a frame by rewriting this window, and takes the callers' to be on the stack.
-      if (n === Reg.FP) flushWindows(machine);
-      writeRegister(machine, { window: machine.cpu.cwp, register: n }, value);
-    },
+    write: (value) => writeRegister(machine, { window: machine.cpu.cwp, register: n }, value),
   };
 }
 
@@ -83,8 +79,10 @@ export function registersOf(machine: Machine): GdbRegister[] {
 /** GDB's `target.xml`. */
 export function describeTarget(registers: readonly GdbRegister[]): string {
   const features = [...new Set(registers.map(({ feature }) => feature))].map((feature) => {
+    // What a function that GDB calls does to the caches or the ASRs is to last.
+    const lasting = feature === LEON3 ? ' save-restore="no"' : '';
     const lines = registers.flatMap(({ name, type, feature: own }, number) =>
-      own === feature ? `<reg name="${name}" bitsize="32" type="${type}" regnum="${number}"/>` : [],
+      own === feature ? `<reg name="${name}" bitsize="32" type="${type}" regnum="${number}"${lasting}/>` : [],
     );
     return `<feature name="${feature}">${lines.join('')}</feature>`;
   });

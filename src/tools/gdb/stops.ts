@@ -1,9 +1,9 @@
 /** Why the machine stopped, in GDB's terms. */
 import { hexDigits } from '../../text/numbers.js';
 import { Trap } from '../../isa/traps.js';
-import { explain } from '../../machine/explain/explain.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import type { WatchKind, WatchpointStop } from '../../machine/history/stop-points.js';
+import { explainWithSource } from '../explain-with-source.js';
 
 /** GDB's own numbers, which are the same on every host. */
 export enum Signal {
@@ -57,7 +57,7 @@ export function atWatchpoint({ kind, address }: WatchpointStop): StopReport {
  * look around and to go back; if the user goes on all the same, `isFinal`, the signal ends the program.
  */
 export function atEnd(machine: Machine, stop: Stop, isFinal: boolean): StopReport {
-  const { reason, exitCode, trap, backtrace, text } = explain(machine, stop);
+  const { reason, exitCode, trap, backtrace, text } = explainWithSource(machine, stop);
   if (reason === 'exit' && backtrace.length === 0) return { reply: `W${hexDigits(exitCode, 2)}` };
   let signal = (trap && SIGNAL_OF_TRAP[trap.type]) ?? Signal.ABRT;
   if (stop.reason === 'limit') signal = Signal.XCPU;

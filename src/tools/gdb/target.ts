@@ -2,10 +2,12 @@
 import { inject } from '../faults/strike.js';
 import type { Strike } from '../faults/strike.js';
 import type { Program } from '../../formats/executables/program.js';
-import type { Checkpoint } from '../../machine/checkpoint.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import type { BackwardStop, ForwardStop, History } from '../../machine/history/history.js';
 import type { WatchKind } from '../../machine/history/stop-points.js';
+import { momentOf, returnTo } from '../../machine/history/moment.js';
+import type { Moment } from '../../machine/history/moment.js';
+import { Slot } from '../../state/state.js';
 import { AT_BREAKPOINT, AT_HARDWARE_BREAKPOINT, AT_START, Signal, atEnd, atWatchpoint, signalled } from './stops.js';
 import type { StopReport } from './stops.js';
 
@@ -25,6 +27,9 @@ export type PointKind = 'software' | 'hardware' | WatchKind;
 /** Between slices of this many instructions, the server looks for Ctrl-C. */
 const SLICE = 2_000_000;
 
+/** `ba,a .`, which GDB steps by a breakpoint on the instruction itself. */
+const BRANCH_TO_ITSELF = 0x30800000;
+
 function letEventsIn(): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve));
 }
@@ -34,7 +39,10 @@ export class DebugTarget {
   /** The stop from which the machine cannot go on, as long as it is there. */
   private deadEnd: { readonly stop: Stop; readonly cycle: number } | undefined;
   /** Where `restart` goes. */
-  private start: Checkpoint;
+  private start: Moment;
+  /** The address at which the machine stopped last, until a breakpoint is inserted there or a register is changed. */
+  private stoppedAt: number | undefined;
+  private readonly warnings = new Set<string>();
   /** Those that `monitor inject` made, for as long as they are part of the history. */
   private upsets: { readonly cycle: number; readonly strike: Strike }[] = [];
   /** Each breakpoint and watchpoint, with the function that removes it. */
@@ -45,7 +53,7 @@ export class DebugTarget {
     private readonly host: GdbHost,
   ) {
     this.machine = history.machine;
-    this.start = this.machine.capture();
+    this.start = momentOf(this.machine);
   }
 
   get finalStop(): Stop | undefined {
@@ -63,6 +71,7 @@ export class DebugTarget {
   insert(kind: PointKind, address: number, length: number): void {
     const key = keyOf(kind, address, length);
     if (this.points.has(key)) return;
+    if (isBreakpoint(kind) && address === this.stoppedAt) this.stoppedAt = undefined;
     this.points.set(
       key,
       isBreakpoint(kind) ? this.history.breakAt(address) : this.history.watch(address, length, kind),
@@ -77,50 +86,57 @@ export class DebugTarget {
     for (const key of this.points.keys()) this.removePoint(key);
   }
 
-  /** The debugger has written to a register or to memory. */
-  changed(): void {
+  /**
+   * The debugger has changed something. Before the first instruction that changes what a restart goes back to, as
+   * memory keeps its contents on a board; but a call or a jump from there must not move the program's entry.
+   */
+  changed(part: 'registers' | 'memory' | 'machine'): void {
+    const { machine, start } = this;
     this.history.changed();
-    this.forgetUpsetsAfter(this.machine.cycles);
+    this.forgetUpsetsAfter(machine.cycles);
     this.deadEnd = undefined;
-    if (this.machine.cycles === this.start.cycles) this.start = this.machine.capture();
+    if (part === 'registers') this.stoppedAt = undefined;
+    if (part === 'registers' || machine.cycles !== start.checkpoint.cycles) return;
+    this.start = momentOf(machine);
+    if (part === 'memory') this.start.checkpoint.slots.set(start.checkpoint.slots.subarray(0, Slot.Tick));
   }
 
   inject(target: string): Strike {
     const strike = inject(this.machine, target);
-    this.changed();
+    this.changed('machine');
     this.upsets.push({ cycle: this.machine.cycles, strike });
     return strike;
   }
 
   /** Back to cycle 0, or to the snapshot that the run began with. The history is forgotten. */
   restart(): void {
-    this.machine.restore(this.start);
+    returnTo(this.machine, this.start);
     this.history.clear();
-    this.forgetUpsetsAfter(this.start.cycles);
-    this.deadEnd = undefined;
+    this.forgetUpsetsAfter(this.start.checkpoint.cycles);
+    this.deadEnd = this.stoppedAt = undefined;
   }
 
   load(program: Program): void {
     this.restart();
     this.machine.load(program);
-    this.changed();
+    this.changed('machine');
   }
 
   step(): StopReport {
     if (this.finalStop) return atEnd(this.machine, this.finalStop, true);
     const stop = this.history.step();
     this.host.flush?.();
-    return stop.reason === 'limit' ? signalled(Signal.TRAP) : this.report(stop);
+    return this.reportStep(stop);
   }
 
   stepBack(): StopReport {
-    const stop = this.history.stepBack();
-    return stop.reason === 'limit' ? signalled(Signal.TRAP) : this.report(stop);
+    return this.reportStep(this.history.stepBack());
   }
 
   async run(signal: AbortSignal): Promise<StopReport> {
     const { history, machine, host } = this;
     if (this.finalStop) return atEnd(machine, this.finalStop, true);
+    if (this.startsAtBreakpoint()) return this.report({ reason: 'breakpoint' });
     while (!signal.aborted) {
       if (host.run && !history.isReplaying) {
         const stop = await host.run(signal);
@@ -146,8 +162,31 @@ export class DebugTarget {
     return signalled(Signal.INT);
   }
 
+  /** No reply to a read or a write can carry a reason, so it goes with the machine's warnings, once. */
+  warn(message: string | undefined): void {
+    if (message === undefined || this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.machine.onWarning(message);
+  }
+
+  /**
+   * A breakpoint at the PC stops a run before it begins, as after `jump`. GDB takes a breakpoint out to get past it;
+   * a simpler client may leave in place the one that it has just stopped at.
+   */
+  private startsAtBreakpoint(): boolean {
+    const { cpu, memory } = this.machine;
+    if (cpu.pc === this.stoppedAt || !this.breakpointAt(cpu.pc)) return false;
+    return memory.readWord(cpu.pc) !== BRANCH_TO_ITSELF;
+  }
+
+  private reportStep(stop: ForwardStop | BackwardStop): StopReport {
+    this.stoppedAt = this.machine.cpu.pc;
+    return stop.reason === 'limit' ? signalled(Signal.TRAP) : this.report(stop);
+  }
+
   private report(stop: ForwardStop | BackwardStop): StopReport {
     const { machine } = this;
+    this.stoppedAt = machine.cpu.pc;
     switch (stop.reason) {
       case 'watchpoint':
         return atWatchpoint(stop);

@@ -39,7 +39,7 @@ export function showFpu(machine: Machine): string {
 
 export function showWindows(machine: Machine): string {
   const { cpu } = machine;
-  const callers = callerWindows(machine);
+  const callers = [...callerWindows(machine)];
   const eight = (first: number, window: number): string[] =>
     Array.from({ length: 8 }, (_, n) => hexDigits(cpu.register(first + n, window)));
   const rows = Array.from({ length: WINDOW_COUNT }, (_, window) => {
