@@ -58,6 +58,31 @@ test('-tlim counts simulated time at the rate of -freq', () => {
   expect(sis('-r -freq 20 -tlim 3 ms spin.s').stdout).toContain(' Stopped at time 60000 (3.000 ms)');
 });
 
+test('-tlim takes a unit that is joined to its number, and never the file for one', () => {
+  expect(sis('-r -freq 20 -tlim 3ms spin.s').stdout).toContain(' Stopped at time 60000 (3.000 ms)');
+  expect(sis('-r -tlim 3 spin.s').stderr).toMatch(/-tlim: '3' is not a time/);
+});
+
+test('a flag that lacks its value neither takes the next flag for it nor writes over the program', () => {
+  expect(sis('-uart1 -r a.s').stderr).toContain('-uart1 lacks a value');
+  const { stderr, file } = sis('-r -uart1 a.s');
+  expect([stderr, file('a.s')]).toEqual([expect.stringContaining('no program was named'), COUNTER]);
+});
+
+test("load names the flag for another chip's program", () => {
+  const { stderr } = sis('-nouartrx', { input: 'load spin.s@0x40000000' });
+  expect(stderr).toMatch(/start radsparc-sis with -leon3\n$/);
+});
+
+test('run and go stop at a breakpoint on their first instruction, and cont goes on', () => {
+  const stops = answers('+bp 0x02000000;run;go;cont').match(/cpu 0 \w+/g);
+  expect(stops).toEqual(['cpu 0 breakpoint', 'cpu 0 breakpoint', 'cpu 0 in']);
+});
+
+test('a crash is explained with source lines', () => {
+  expect(sis('-r bad.s', { files: { 'bad.s': 'nop\nunimp' } }).stderr).toMatch(/#0 .* bad\.s:2/);
+});
+
 test("as in SIS, the clock rate in an RTEMS image stays at 10 unless radsparc's loader is asked for", () => {
   const files = { 'rtems.s': 'nop; .skip 0x7dc; .word 10, 0, 0, 0' };
   const wordWith = (flags: string) => /20007e0 {2}(\w+)/.exec(sis(flags, { files, input: 'mem 0x020007e0' }).stdout)[1];

@@ -179,13 +179,20 @@ export class CommandInterpreter {
     if (session.machine.cycles === 0 && session.machine.program) session.restart();
     session.machine.cpu.jumpTo(place === undefined ? session.program.entry : this.wordAddress(place));
     print(`resuming at ${hex(session.machine.cpu.pc)}`);
-    return session.run({ instructions });
+    return this.start(instructions);
+  }
+
+  /** Unlike `cont`, it does not pass over a breakpoint on the first instruction. */
+  private start(instructions: number | undefined): Promise<void> {
+    const { session } = this;
+    const isAtBreakpoint = this.breakpoints.has(session.machine.cpu.pc);
+    return isAtBreakpoint ? session.report({ reason: 'breakpoint' }) : session.run({ instructions });
   }
 
   private restart(instructions: number | undefined, time?: Words): Promise<void> {
     this.session.restart();
     if (time) this.limitTime(time);
-    return this.session.run({ instructions });
+    return this.start(instructions);
   }
 
   private disassemble(place: string | undefined, instructions = 16): void {

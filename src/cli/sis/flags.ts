@@ -41,8 +41,13 @@ const routesUart =
     flags.uarts.push(parseUartRoute(`${uart}=${target === 'stdio' ? '-' : target}`, name));
 
 /** SIS's times are a number and a unit, which is microseconds if it is left out. */
-export function parseSisTime(value: string, unit = 'us', where?: string): number {
-  return parseDuration(`${value} ${unit}`, where);
+export function parseSisTime(value: string, unit = 'us'): number {
+  return parseDuration(/[a-zµμ]$/i.test(value) && !/^0x/i.test(value) ? value : `${value} ${unit}`);
+}
+
+/** SIS needs the unit as a word of its own. Here it may also be joined to the number, so the next word may be the file. */
+function isTimeUnit(word = ''): boolean {
+  return /^(ns|[uµμm]?s|min|h)$/i.test(word);
 }
 
 // prettier-ignore
@@ -52,7 +57,7 @@ const FLAGS: readonly SisFlag[] = [
   { syntax: '-ut699', help: 'the UT699, which SIS lacks', apply: setsMachine({ chip: 'ut699' }) },
   { syntax: '-r', help: 'run the program, then exit', apply: sets({ run: true }) },
   { syntax: '-c FILE', help: 'start with the commands in a batch file', apply: (flags, [file]) => (flags.batchFile = file) },
-  { syntax: '-tlim N us|ms|s', help: 'stop after this much simulated time', apply: (flags, [value, unit], name) => (flags.timeLimit = parseSisTime(value, unit, name)) },
+  { syntax: '-tlim N [us|ms|s]', help: 'stop after this much simulated time', apply: (flags, time, name) => (flags.timeLimit = parseDuration(time.join(' '), name)) },
   { syntax: '-freq MHZ', help: 'the clock rate', apply: (flags, [rate], name) => (flags.machine = { ...flags.machine, clockHz: parseFrequency(rate, name) }) },
   { syntax: '-cov', help: 'write code coverage to PROGRAM.cov', apply: sets({ coverage: true }) },
   { syntax: '-gdb', help: 'wait for GDB on the loopback address', apply: sets({ gdb: true }) },
@@ -92,6 +97,10 @@ function suggestion(word: string): string {
   return meant ? `did you mean ${meant}?` : 'try radsparc-sis -help';
 }
 
+function flagNamed(name: string): SisFlag | undefined {
+  return FLAGS.find(({ syntax }) => syntax.split(' ')[0] === name);
+}
+
 export function parseSisFlags(args: readonly string[]): SisFlags {
   const flags: SisFlags = { files: [], machine: {}, uarts: [], gdbPort: DEFAULT_GDB_PORT };
   const rest = [...args];
@@ -102,11 +111,13 @@ export function parseSisFlags(args: readonly string[]): SisFlags {
     }
     const name = word === '-h' || word === '--help' ? '-help' : word;
     if (REFUSED.has(name)) throw new InputError(`${name} is not supported: ${REFUSED.get(name)}`);
-    const flag = FLAGS.find(({ syntax }) => syntax.split(' ')[0] === name);
+    const flag = flagNamed(name);
     if (flag === undefined) throw new InputError(`unknown flag ${quote(name)}`, { hint: suggestion(name) });
-    const count = flag.syntax.split(' ').length - 1;
-    if (rest.length < count) throw new InputError(`${name} lacks a value`, { hint: `write ${flag.syntax}` });
-    flag.apply(flags, rest.splice(0, count), name);
+    const hasUnit = flag.syntax.endsWith(']');
+    const count = flag.syntax.split(' ').length - 1 - Number(hasUnit);
+    const lacksValue = rest.length < count || rest.slice(0, count).some((value) => flagNamed(value));
+    if (lacksValue) throw new InputError(`${name} lacks a value`, { hint: `write ${flag.syntax}` });
+    flag.apply(flags, rest.splice(0, count + Number(hasUnit && isTimeUnit(rest[count]))), name);
   }
   return flags;
 }

@@ -2,7 +2,8 @@ import { hex } from '../../text/numbers.js';
 import { InputError } from '../../text/input-error.js';
 import type { Program } from '../../formats/executables/program.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
-import { explain, verdictOf } from '../../machine/explain/explain.js';
+import { chipWithRamAt } from '../../machine/choose-chip.js';
+import { verdictOf } from '../../machine/explain/explain.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { formatStatistics, reportOf } from '../../machine/report.js';
 import { standardInput } from '../console/input.js';
@@ -50,6 +51,13 @@ export class SisSession {
   }
 
   load(program: Program): void {
+    const meant = chipWithRamAt(program.entry);
+    const { name } = this.machine.chip;
+    if (meant && (meant === 'erc32') !== (name === 'erc32') && !this.machine.memory.holds(program.entry, 4)) {
+      const hint = `start radsparc-sis with ${meant === 'erc32' ? '-erc32' : '-leon3'}`;
+      const problem = `its address, ${hex(program.entry)}, is for another chip than this session's ${name}`;
+      throw new InputError(problem, { file: program.name, hint });
+    }
     this.machine.load(program);
     this.address = program.entry;
     print(` Loaded ${program.name}, entry ${hex(program.entry)}`);
@@ -99,16 +107,17 @@ export class SisSession {
     };
     if (machine.cycles >= Math.round((limits.timeLimit ?? Infinity) * machine.clock.hertz)) delete limits.timeLimit;
     this.address = machine.cpu.pc;
-    this.report(stop);
+    await this.report(stop);
   }
 
   /** SIS's own line on standard output, and our explanation of any trouble on standard error. */
-  report(stop: Stop): void {
+  async report(stop: Stop): Promise<void> {
     const { machine, flags } = this;
     if (this.runner.consoles.endsMidLine) print('');
     print(this.stopLine(stop));
     if (verdictOf(machine, stop).reason !== 'crash' && stop.reason !== 'asleep' && !flags.verbose) return;
-    const explanation = explain(machine, stop);
+    const { explainWithSource } = await import('../../tools/explain-with-source.js');
+    const explanation = explainWithSource(machine, stop);
     note(explanation.text);
     if (flags.verbose) printAside(formatStatistics(reportOf(machine, explanation)));
   }

@@ -31,6 +31,11 @@ export async function runSis(args: readonly string[]): Promise<number> {
     return 0;
   }
 
+  // Before any file is opened for output: a flag that lacks its value has taken the program's name for one.
+  if (flags.run && flags.files.length === 0 && flags.batchFile === undefined && !flags.gdb) {
+    throw new InputError('no program was named', { file: '-r', hint: 'name one after the flags and their values' });
+  }
+
   const given = { ...flags.machine, ...options };
   const loaded = flags.files.length > 0 ? await loadPrograms(flags.files, given.chip, SIS_CHIPS) : undefined;
   const machine = new Machine(likeSis(loaded?.chip ?? given.chip ?? SIS_CHIPS.sourceChip, given));

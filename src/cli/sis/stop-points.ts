@@ -28,6 +28,10 @@ export class StopPoints {
     print(`deleted ${this.kind} ${number} at ${hex(point.address)}`);
   }
 
+  has(address: number): boolean {
+    return this.points.some((point) => point.address === address);
+  }
+
   list(): void {
     this.points.forEach(({ address }, index) => print(`  ${index + 1} : ${hex(address)}${this.suffix}`));
   }
