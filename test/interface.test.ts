@@ -88,6 +88,22 @@ test('every link between the pages of the manual leads somewhere', () => {
   expect(broken).toEqual([]);
 });
 
+test('every link to a section of the manual finds its heading', () => {
+  const anchorsOf = (page: string) =>
+    [...readFileSync(page, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = [join(ROOT, 'README.md'), ...PAGES].flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/\]\(([^):#]+\.md)?#([^)]+)\)/g)]
+      .filter(([, link, anchor]) => !anchorsOf(link ? join(page, '..', link) : page).includes(anchor))
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
+});
+
 test('docs/guide/limits.md lists every limit', () => {
   const path = join(ROOT, 'docs/guide/limits.md');
   const list = Object.keys(LIMITS)
