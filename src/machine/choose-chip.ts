@@ -2,6 +2,7 @@ import { CHIP_NAMES, CHIPS, chipChoices } from '../boards/chips.js';
 import type { ChipName } from '../boards/chips.js';
 import { hex } from '../text/numbers.js';
 import { InputError } from '../text/input-error.js';
+import { filesOf } from '../formats/executables/program.js';
 import type { Program } from '../formats/executables/program.js';
 
 export function ramStartOf(chip: ChipName): number {
@@ -51,12 +52,15 @@ export function chipFor({ name, entry, segments }: Program): ChipName {
 }
 
 /** Marks a program whose chip nobody named, so that the explanation of a bad end can say so. */
-export function withGuessedChip(program: Program): Program & { readonly isChipGuessed: true } {
-  return { ...program, isChipGuessed: true };
+export function withGuessedChip(program: Program): Program & { readonly isChipGuessed?: true } {
+  // The mark is on the files, which stay as they are when symbols are added.
+  return program.files
+    ? { ...program, files: program.files.map(withGuessedChip) }
+    : { ...program, isChipGuessed: true };
 }
 
 export function isChipGuessed(program: Program | undefined): boolean {
-  return program !== undefined && 'isChipGuessed' in program;
+  return program !== undefined && filesOf(program).some((file) => 'isChipGuessed' in file);
 }
 
 /** The chip that assembly source asks for in a comment, as in `! chip: erc32`. */

@@ -137,6 +137,12 @@ describe('a chip that was guessed', () => {
     expect(ending(machineWith(source, { chip: 'ut699' })).text).not.toContain('--chip');
   });
 
+  test('is still a guess after symbols were added', () => {
+    const machine = loaded(withGuessedChip(assemble('unimp', { origin: 0x40000000 })), 'ut699');
+    machine.addSymbols(assemble('other: nop', { origin: 0x40001000 }));
+    expect(ending(machine).advice).toContain('--chip leon3');
+  });
+
   test('is not mentioned after a good end, or where only one chip has such addresses', () => {
     expect([guessed('ta 0').advice, guessed('unimp', 0x02000000).advice]).toEqual([undefined, undefined]);
   });
