@@ -16,9 +16,10 @@ function holdsStaleData({ dcache }: Caches, bus: Bus): boolean {
   for (let line = 0; line < dcache.lineCount; line++) {
     for (let rank = 0; rank < 2; rank++) {
       for (let n = 0, address = dcache.addressOf(line, rank); n < dcache.lineWords; n++, address += 4) {
-        if (dcache.isValid(address, rank) && dcache.data(address, rank) !== bus.bankAt(address)?.read(address)) {
-          return true;
-        }
+        const bank = bus.bankAt(address);
+        // A store that failed leaves its word in the cache too. That is the crash's effect, and not its cause.
+        if (bank === undefined || bank === bus.prom) continue;
+        if (dcache.isValid(address, rank) && dcache.data(address, rank) !== bank.read(address)) return true;
       }
     }
   }

@@ -25,7 +25,7 @@ describe.each(['erc32', 'ut699'])('on the %s', (chip) => {
   ])('a frame larger than RAM is blamed on the stack, when it is reached through %s', (_, store) => {
     const cause = causeOf(`set -(80 << 20), %g1; save %sp, %g1, %sp; ${store}; ${WAIT}`);
     expect(cause).toMatch(/stack pointer, \w+, is below RAM .*--ram-size/);
-    expect(cause).not.toMatch(/bad pointer|MCFG1/);
+    expect(cause).not.toMatch(/bad pointer|MCFG1|cache/);
   });
 
   test('a stack above RAM gets the size that would hold it', () => {
