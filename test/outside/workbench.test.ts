@@ -68,7 +68,9 @@ test.each([1140, 1280])('at %i pixels nothing is cut off in the toolbar or the c
   await isInView(page.getByText('Empty lines')).toBe(true);
   await isInView(page.getByText(/hits · .* misses/)).toBe(true);
   expect((await menu('Program').boundingBox())?.width).toBeGreaterThan(150);
-  const bars = page.locator('.toolbar, .bar, .panel > header');
+  await click('Instruction');
+  await page.getByText('Words 0 to 7').waitFor();
+  const bars = page.locator('.toolbar, .bar, .panel > header, .inspector .body');
   expect(await bars.evaluateAll((all) => all.filter((bar) => bar.scrollWidth > bar.clientWidth).length)).toBe(0);
 });
 
@@ -129,6 +131,16 @@ test('two flipped bits that nothing catches end in a warning, and not in green',
   await status().toBe('Exited with status 0, and with a wrong result');
   await text(page.locator('.is-failure')).toMatch(/nothing caught the flipped bits.*prints .* is 0x000005dc/);
   expect(await page.locator('.is-exit').count()).toBe(0);
+});
+
+test("a double's exponent is not cut off in a narrow window", async () => {
+  await page.setViewportSize({ width: 1140, height: 800 });
+  await click('Restart');
+  await click('Doubles');
+  await status().toContain('<loop>');
+  for (const bit of [31, 30, 29]) await page.getByTitle(`Flip bit ${bit} of %f0`, { exact: true }).click();
+  await isInView(page.getByText(/^-2\.68\d+e\+154$/)).toBe(true);
+  await page.setViewportSize({ width: 1280, height: 800 });
 });
 
 test('an endless loop echoes what is typed, as text, and can be paused', async () => {

@@ -48,7 +48,7 @@ function fieldOf(field: FsrField): LabelledValue {
 function Register({ word, next, index }: { word: Word; next: Word | undefined; index: number }): JSX.Element {
   const isSingle = precision.value === 'single';
   const isHigh = index % 2 === 0;
-  const number = isSingle ? singleText(word.value) : isHigh ? doubleText(word.value, next?.value ?? 0) : '';
+  const number = isSingle ? singleText(word.value) : doubleText(word.value, next?.value ?? 0);
   return (
     <tr data-register={word.label}>
       <td class="name">{word.label.slice(1)}</td>
@@ -58,7 +58,11 @@ function Register({ word, next, index }: { word: Word; next: Word | undefined; i
       <td>
         <HexWord word={word} />
       </td>
-      <td class={number === '0' ? 'value dim' : 'value'}>{number}</td>
+      {(isSingle || isHigh) && (
+        <td class={number === '0' ? 'value dim' : 'value'} rowSpan={isSingle ? 1 : 2}>
+          {number}
+        </td>
+      )}
     </tr>
   );
 }

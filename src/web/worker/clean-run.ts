@@ -1,5 +1,5 @@
-import { explain } from '../../index.js';
 import { quote } from '../../text/input-error.js';
+import { exitStatusOf } from './exit-status.js';
 import { Replica } from './replica.js';
 import type { Session } from './session.js';
 import { Transcript } from './transcript.js';
@@ -40,9 +40,9 @@ export class CleanRun {
   /** What it does that the session's run did not, as a clause without its subject. */
   difference(): string | undefined {
     const [clean, struck] = [this.replica, this.session].map(({ machine }) => {
-      const ending = machine.halt && explain(machine, machine.halt);
-      if (!ending) return 'goes on running';
-      return ending.reason === 'exit' ? `exits with status ${ending.exitCode}` : 'crashes';
+      const status = exitStatusOf(machine);
+      if (status !== undefined) return `exits with status ${status}`;
+      return machine.halt ? 'crashes' : 'goes on running';
     });
     if (clean !== struck) return clean;
 

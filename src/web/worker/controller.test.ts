@@ -102,9 +102,9 @@ describe('running', () => {
     expect(await restart()).toMatchObject({ activity: 'paused', cycles: 0 });
   });
 
-  test('an exit with a status other than 0 is shown as a failure', async () => {
-    const { move } = await workbench(EXIT.replace('clr', 'mov 3,'));
-    expect((await move('run')).notes).toMatchObject([{ kind: 'failure' }]);
+  test('an exit with a status other than 0 is shown whole, and as a failure', async () => {
+    const { move } = await workbench(EXIT.replace('clr', 'mov 256,'));
+    expect(await move('run')).toMatchObject({ status: 'Exited with status 256', notes: [{ kind: 'failure' }] });
   });
 
   test.each([

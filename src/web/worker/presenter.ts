@@ -4,6 +4,7 @@ import { ProgramMap, lineText } from '../../tools/analysis/program-map.js';
 import type { Panel, PanelContext } from '../panels/panel.js';
 import type { AnalysisView, Focus, MachineView, Note } from '../protocol.js';
 import { AnalysisRunner } from './analysis-runner.js';
+import { exitStatusOf } from './exit-status.js';
 import { inPageWords } from './page-wording.js';
 import { parsePlace } from './parse-place.js';
 import { RecentDetail } from './recent-detail.js';
@@ -129,10 +130,11 @@ export class Presenter {
 
   private status(ending: Explanation | undefined, verdict: UpsetVerdict | undefined): string {
     const { direction, machine, isAtBreakpoint } = this.session;
-    if (ending?.reason === 'exit') {
-      return `Exited with status ${ending.exitCode}${verdict?.kind === 'silent' ? ', and with a wrong result' : ''}`;
+    const exitStatus = exitStatusOf(machine);
+    if (exitStatus !== undefined) {
+      return `Exited with status ${exitStatus}${verdict?.kind === 'silent' ? ', and with a wrong result' : ''}`;
     }
-    if (ending) return 'Crashed';
+    if (ending) return ending.reason === 'exit' ? 'Ended with a fatal error' : 'Crashed';
     if (direction === 'back') return 'Running backwards';
     if (direction) return machine.isAsleep ? 'Powered down, waiting for input' : 'Running';
     return `${isAtBreakpoint ? 'Breakpoint' : 'Paused'} at ${machine.describe(machine.cpu.pc)}`;
