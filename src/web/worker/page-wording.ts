@@ -3,12 +3,13 @@ import { InputError } from '../../index.js';
 import type { ChipName } from '../../index.js';
 import { CHIP_TITLES } from '../protocol.js';
 
+const CHIP = Object.keys(CHIP_TITLES).join('|');
 const ADVICE = new RegExp(
   [
     String.raw`(?<raw>if it is a raw binary.*)`,
-    String.raw`(?<anyChip>give --chip erc32, ut699 or leon3)`,
+    String.raw`(?<anyChip>give --chip (?:(?:${CHIP}), )+(?:${CHIP}) or (?:${CHIP}))`,
     String.raw`(?<sizes>check the chip and the memory sizes)`,
-    String.raw`(?<![\w-])--chip (?<chip>erc32|ut699|leon3)\b`,
+    String.raw`(?<![\w-])--chip (?<chip>${CHIP})\b`,
     String.raw`(?<![\w-])--timing (?<timing>accurate|fast)\b`,
     String.raw`(?<![\w-])--(?<memory>ram|sdram)-size\b(?<size> \d\w*)?`,
     String.raw`(?<![\w-])--[a-z][a-z-]+(?: (?:0x[\da-f]+|\d\w*|on|off)\b)?`,
