@@ -9,8 +9,7 @@ import type { BusError } from '../memory/controller.js';
 
 export type { Processor, System } from '../devices/system.js';
 export type { BoardOptions } from './options.js';
-
-export type { ChipName, ListedChip as Chip } from './chips.js';
+export type { ChipName } from './chips.js';
 
 export interface Board {
   /** Everything with state, but for `serialLines`. It grows when a user adds a device. */

@@ -8,11 +8,11 @@ const ALL = [ERC32, UT699, LEON3];
 
 export type ChipName = (typeof ALL)[number]['name'];
 
-export type ListedChip = Chip<ChipName>;
-
 export const CHIP_NAMES: readonly ChipName[] = ALL.map(({ name }) => name);
 
-export const CHIPS = Object.fromEntries(ALL.map((chip) => [chip.name, chip])) as Readonly<Record<ChipName, ListedChip>>;
+export const CHIPS = Object.fromEntries(ALL.map((chip) => [chip.name, chip])) as Readonly<
+  Record<ChipName, Chip<ChipName>>
+>;
 
 /** For a message: "erc32, ut699 or leon3". With `suits`, only the chips for which it is true. */
 export function chipChoices(suits: (chip: Chip) => boolean = () => true): string {

@@ -1,4 +1,5 @@
-import type { ChipName } from '../boards/board.js';
+import { chipChoices } from '../boards/chips.js';
+import type { ChipName } from '../boards/chips.js';
 import { InputError } from '../text/input-error.js';
 import type { Program } from '../formats/executables/program.js';
 import { parseAddress } from '../text/quantity.js';
@@ -32,7 +33,7 @@ export async function loadPrograms(
     chip ??= chipNamedIn(source) ?? (address === undefined ? sourceChip : undefined);
     const origin = address ?? (chip && ramStartOf(chip));
     if (origin === undefined) {
-      const hint = "give --chip erc32, ut699 or leon3, or add a line such as '! chip: erc32'";
+      const hint = `give --chip ${chipChoices()}, or add a line such as '! chip: erc32'`;
       throw new InputError('the source does not say which chip it is for', { file: name, hint });
     }
     const { assemble } = await import('../assembler/assemble.js');

@@ -63,3 +63,12 @@ test('a restore sets the alarms that were set, and cancels the others', () => {
 test('two alarms cannot have one name, since checkpoints know them by it', () => {
   expect(() => clockWith('a', 'a')).toThrow('already an alarm named a');
 });
+
+test('alarms of one cycle ring in the order in which they were made, however they were set', () => {
+  const { clock, alarms, rung } = clockWith('a', 'b', 'c');
+  for (const n of [1, 2, 0]) alarms[n].setAt(5 + n);
+  for (const n of [2, 0, 1]) alarms[n].setAt(9);
+  clock.advanceTo(9);
+  clock.ringAlarms();
+  expect(rung.map(([name]) => name)).toEqual(['a', 'b', 'c']);
+});

@@ -1,5 +1,7 @@
-import type { Board, Chip } from '../boards/board.js';
+import type { Board } from '../boards/board.js';
+import type { Chip } from '../boards/chip.js';
 import { CHIPS } from '../boards/chips.js';
+import type { ChipName } from '../boards/chips.js';
 import type { Caches } from '../core/cache/control.js';
 import type { Clock } from '../clock/clock.js';
 import type { Cpu } from '../core/iu/cpu.js';
@@ -30,17 +32,13 @@ import type { Address, MachineParts } from './parts.js';
 import { buildProcessor } from './processor.js';
 import { processorPins } from './processor-pins.js';
 import { Protection } from './protection.js';
+import { newRunStatus } from './run-status.js';
 import { statisticsOf } from './statistics.js';
 import type { Statistics } from './statistics.js';
 import type { Fault, Halt, RunLimits, Stop } from './stop.js';
 import { Watches } from './watches.js';
 
 export type { Fault, Halt, RunLimits, Stop };
-
-interface MachineState {
-  halt: Halt | null;
-  resetPending: boolean;
-}
 
 // The published types leave out what is marked as internal, and these narrower types show through in its place.
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unsafe-declaration-merging */
@@ -49,7 +47,7 @@ export interface Machine extends MachineParts {}
 /** A whole computer. Runs are deterministic: the same calls give the same state, on either engine. */
 export class Machine {
   /** @internal */
-  readonly chip: Chip;
+  readonly chip: Chip<ChipName>;
   /** @internal */
   readonly clock: Clock;
   /** @internal */
@@ -82,7 +80,7 @@ export class Machine {
   private readonly interpreter: ReferenceInterpreter;
   private readonly engine: Engine;
   private readonly watches: Watches;
-  private readonly own: Device<MachineState> = { name: 'machine', state: { halt: null, resetPending: false } };
+  private readonly own = newRunStatus();
   private readonly attached: Device[] = [];
   private readonly warnings = new Set<string>();
   private readonly registerSlots: Int32Array;
@@ -210,7 +208,7 @@ export class Machine {
   /** @internal The second half of `load`, for an image that is in memory already. */
   start(program: Program): void {
     this.program = program;
-    if (!this.bus.prom.contains(program.entry)) {
+    if (this.bus.bankAt(program.entry)?.kind !== 'prom') {
       this.board.actAsLoader(program);
       this.caches?.finishFlushes();
     }

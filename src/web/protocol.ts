@@ -1,5 +1,6 @@
 /** The messages between the page and the worker. Everything here is plain data. */
 import type { CacheName } from '../core/cache/control.js';
+import { CHIP_NAMES, CHIPS } from '../boards/chips.js';
 import type { AssemblyProblem, ChipName } from '../index.js';
 
 export type { CacheName };
@@ -13,7 +14,9 @@ export interface Settings {
 }
 
 export const DEFAULT_SETTINGS: Settings = { timing: 'accurate' };
-export const CHIP_TITLES: Readonly<Record<ChipName, string>> = { erc32: 'ERC32', ut699: 'UT699', leon3: 'LEON3' };
+export const CHIP_TITLES = Object.fromEntries(CHIP_NAMES.map((name) => [name, CHIPS[name].title])) as Readonly<
+  Record<ChipName, string>
+>;
 
 /** What is on the screen, so that the worker gathers no more than that. */
 export interface Focus {

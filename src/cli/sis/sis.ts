@@ -1,6 +1,6 @@
 /** `radsparc-sis` from start to end. */
 import { isatty } from 'node:tty';
-import type { ChipName } from '../../boards/board.js';
+import type { ChipName } from '../../boards/chips.js';
 import { InputError } from '../../text/input-error.js';
 import type { Program } from '../../formats/executables/program.js';
 import { textLines } from '../../text/decoding.js';

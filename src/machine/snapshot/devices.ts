@@ -3,26 +3,11 @@ import type { Device } from '../../devices/device.js';
 import type { SerialLine } from '../../devices/serial-line.js';
 import type { Field } from '../../formats/json-field.js';
 import * as is from '../../state/schema.js';
-import type { Halt } from '../machine.js';
 import type { SnapshotReader, SnapshotWriter } from './container.js';
 
-const HIGHEST_TRAP = 0xff;
-
-function readHalt(field: Field): Halt | null {
-  if (!field.isPresent) return null;
-  const reason = field.at('reason').oneOf(['error-mode', 'halted'] as const);
-  if (reason === 'halted') return { reason, cause: field.at('cause').text() };
-  const [tt, previousTt] = ['tt', 'previousTt'].map((key) => field.at(key).integer(0, HIGHEST_TRAP));
-  return { reason, tt, previousTt };
-}
-
-const MACHINE_SCHEMA = is.record({ halt: readHalt, resetPending: is.flag });
-
 /** `device` is in its power-on state, which it keeps if it is newer than the file. */
-export function readDeviceState(saved: Field, { name, state, schema }: Device, now: number): unknown {
-  return saved.value === undefined
-    ? state
-    : (schema ?? (name === 'machine' ? MACHINE_SCHEMA : is.plainData))(saved, now, state);
+export function readDeviceState(saved: Field, { state, schema = is.plainData }: Device, now: number): unknown {
+  return saved.value === undefined ? state : schema(saved, now, state);
 }
 
 /** Of its input, only what the program has yet to take. */

@@ -64,6 +64,14 @@ test('every slot of the processor is saved, but those that follow from others', 
   expect(Object.values(saveCounters(Float64Array.from(range(0, Counter.Count))))).toEqual(range(1, Counter.Count));
 });
 
+test.each(CHIP_NAMES)('every device of the %s declares what its saved state may hold', (chip) => {
+  const machine = machineWith('nop', { chip, fpuChecker: chip === 'erc32' });
+  const saved = Object.keys(descriptionOf(saveSnapshot(machine)).devices);
+  expect(machine.devices.filter(({ name, schema }) => saved.includes(name) && !schema).map(({ name }) => name)).toEqual(
+    [],
+  );
+});
+
 test('a snapshot taken after 2^32 cycles keeps its time', () => {
   const machine = machineWith('wr %g0, %asr19; nop', { chip: 'leon3' });
   machine.run({ untilCycle: 2 ** 33 + 5 });
@@ -112,6 +120,15 @@ describe("a device of the user's own", () => {
     let handle;
     copyOf(original, { prepare: (copy) => (handle = copy.addDevice(counter)) }).run({ untilCycle: 250 });
     expect(handle.state).toEqual({ ticks: [{ at: 100.5 }, { at: 200.5 }] });
+  });
+
+  test('may hold any plain data, whatever its fields are called', () => {
+    const state = { counter: -1, since: 2 ** 50, reload: 0.25, held: [[], {}, null, 'é\n'], halt: { own: true } };
+    const original = machine();
+    Object.assign(original.addDevice(counter).state, state);
+    let handle;
+    copyOf(original, { prepare: (copy) => (handle = copy.addDevice(counter)) });
+    expect(handle.state).toEqual({ ticks: [], ...state });
   });
 
   test('must be on both sides', () => {

@@ -12,6 +12,7 @@ import type { Machine } from '../../machine/machine.js';
 import { formatStatistics, reportOf } from '../../machine/report.js';
 import type { History } from '../../machine/history/history.js';
 import { showCache } from './cache-view.js';
+import { showMap } from './map-view.js';
 import { showDevices, showFpu, showWindows } from './views.js';
 
 export interface MonitorContext {
@@ -103,6 +104,7 @@ export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
   },
   { name: 'fpu', summary: "the FPU's mode, FSR and queue", run: ({ machine }) => showFpu(machine) },
   { name: 'windows', summary: 'the locals and ins of all eight windows', run: ({ machine }) => showWindows(machine) },
+  { name: 'map', summary: 'the addresses of the memories and devices', run: ({ machine }) => showMap(machine) },
   {
     name: 'devices',
     usage: '[NAME]',

@@ -9,6 +9,7 @@ import { WAYS, cacheSite } from './caches.js';
 import { memorySite } from './memory.js';
 import { controlSites, fpuSites, integerSite } from './registers.js';
 import type { Site } from './site.js';
+import { chipChoices } from '../../../boards/chips.js';
 
 const INTEGER = /^(?:w(\d+)\.)?(?:([goli])([0-7])|(sp|fp))$/;
 const CACHE_WORD = /^([id]cache)\.way(\d+)\.line(\d+)\.(?:tag|word(\d+))$/;
@@ -39,7 +40,7 @@ function cacheWord(machine: Machine, name: string): Site | undefined {
   if (!/^[id]cache\./.test(name)) return undefined;
   const { caches } = machine;
   if (!caches?.holdsContents) {
-    const hint = 'caches need --chip ut699 or leon3, and --timing accurate';
+    const hint = `caches need --chip ${chipChoices(({ caches }) => caches !== undefined)}, and --timing accurate`;
     throw new InputError(`this machine has no ${quote(name)}`, { hint });
   }
   const cache = name[0] === 'i' ? 'icache' : 'dcache';
