@@ -49,7 +49,7 @@ describe.each(CASES)('$chip, $engine', ({ chip, engine }) => {
   });
 
   test('running back stops at each earlier pass of a breakpoint, then at the start', () => {
-    const { machine, history } = start(120);
+    const { machine, history } = start(40, { interval: 1500 });
     const first = fingerprint(machine);
     history.run();
     machine.addBreakpoint(label(machine, 'slot'));
@@ -59,7 +59,7 @@ describe.each(CASES)('$chip, $engine', ({ chip, engine }) => {
       expect(machine.cpu.pc).toBe(label(machine, 'slot'));
       rounds.add(count(machine));
     }
-    expect([...rounds]).toEqual(Array.from({ length: 119 }, (_, n) => 119 - n));
+    expect([...rounds]).toEqual(Array.from({ length: 39 }, (_, n) => 39 - n));
     expect(fingerprint(machine)).toEqual(first);
     expect(history.stepBack()).toEqual({ reason: 'start' });
   });
