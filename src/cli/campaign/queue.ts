@@ -11,6 +11,7 @@ import type { Batch, Executor, Job } from './job.js';
 import { QUEUE_NAME, checkRows, encodeJob, jobId, jobKey } from './queue-format.js';
 import type { Ticket } from './queue-format.js';
 import type { RedisAddress } from './redis-address.js';
+import { cannotUse, refusalIn } from './redis-refusals.js';
 import { connect, connectionOptions } from './redis.js';
 import type { Tell } from './redis.js';
 
@@ -24,6 +25,9 @@ const KEEP_SECONDS = 3600;
 const MOST_FAILURES = 5;
 /** BullMQ logs each answer as an event, which nothing here reads. */
 const EVENTS_KEPT = 10;
+
+/** BullMQ's keys for the queue as a whole. Each batch has one more. */
+const QUEUE_KEYS = ['wait', 'active', 'completed', 'failed', 'stalled', 'marker', 'events', 'meta', 'id'];
 
 interface OpenBatch {
   readonly batch: Batch;
@@ -75,13 +79,22 @@ class QueueExecutor implements Executor {
       try {
         if (this.open.size > 0) await this.round(isSweep);
       } catch (error) {
-        const { name, message } = error as Error;
         // A server that is starting, or has gone in the middle of a command, is asked again.
-        if (name !== 'ReplyError' || message.startsWith('LOADING')) continue;
-        const refusal = new InputError(`${this.address.name} refused a command: ${message}`, { file: '--queue' });
-        return this.open.forEach(({ reject }) => reject(refusal));
+        const problem = refusalIn(error);
+        if (problem !== undefined) return this.fail(cannotUse(this.address, problem));
       }
     }
+  }
+
+  fail(error: Error): void {
+    for (const { reject } of this.open.values()) reject(error);
+  }
+
+  /** A campaign that is killed cannot tidy up, so each of its keys has a time to live, which is renewed here. */
+  private async renewKeys(): Promise<void> {
+    const renewals = this.redis.pipeline();
+    for (const name of [...QUEUE_KEYS, ...this.open.keys()]) renewals.expire(this.queue.toKey(name), KEEP_SECONDS);
+    await renewals.exec();
   }
 
   private async round(isSweep: boolean): Promise<void> {
@@ -89,6 +102,7 @@ class QueueExecutor implements Executor {
     if (!(await this.redis.expire(key, KEEP_SECONDS))) await this.redis.set(key, this.text, 'EX', KEEP_SECONDS);
     if (isSweep) await this.queue.trimEvents(EVENTS_KEPT);
     await this.send();
+    if (isSweep) await this.renewKeys();
     for (const [name, open] of [...this.open]) {
       const isWaiting = !(await this.collect(name, open));
       if (isWaiting && !isSweep) break;
@@ -109,7 +123,9 @@ class QueueExecutor implements Executor {
         data: { job: this.id, ...batch },
         opts: { jobId: name, removeOnComplete: keep, removeOnFail: keep },
       }));
-    if (jobs.length > 0) await this.queue.addBulk(jobs);
+    if (jobs.length === 0) return;
+    await this.queue.addBulk(jobs);
+    await this.renewKeys();
   }
 
   /** Returns false if the batch is waiting or being worked on. */
@@ -136,5 +152,7 @@ class QueueExecutor implements Executor {
 
 export async function openQueue(address: RedisAddress, job: Job, say: Tell): Promise<Executor> {
   const text = encodeJob(job);
-  return new QueueExecutor(await connect(address, say), address, text, say);
+  const redis = await connect(address, say, (error) => executor.fail(error));
+  const executor: QueueExecutor = new QueueExecutor(redis, address, text, say);
+  return executor;
 }

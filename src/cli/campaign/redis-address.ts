@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { InputError } from '../../text/input-error.js';
 
 const REDIS_PORT = 6379;
@@ -21,13 +22,15 @@ function parse(text: string): RedisAddress | undefined {
   const { protocol, hostname, port, pathname, username, password, search, hash } = new URL(text);
   if (!/^rediss?:$/.test(protocol) || hostname === '' || !/^\/?\d{0,4}$/.test(pathname) || search || hash)
     return undefined;
+  const host = hostname.replace(/^\[(.*)\]$/, '$1');
   const options = {
-    host: hostname.replace(/^\[(.*)\]$/, '$1'),
+    host,
     port: port === '' ? REDIS_PORT : Number(port),
     db: Number(pathname.slice(1)),
     username: decodeURIComponent(username) || undefined,
     password: decodeURIComponent(password) || process.env[PASSWORD_VARIABLE] || undefined,
-    tls: protocol === 'rediss:' ? {} : undefined,
+    // A proxy in front of several servers goes by the name. TLS does not allow an IP address there.
+    tls: protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
   };
   return { name: `${protocol}//${hostname}:${options.port}`, options };
 }

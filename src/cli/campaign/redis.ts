@@ -1,8 +1,9 @@
 /** A connection to Redis that outlasts restarts of the server, and tells the user of them. */
 import type { RedisOptions } from 'bullmq';
 import { Redis } from 'ioredis';
-import { InputError } from '../../text/input-error.js';
+import { QUEUE_NAME, jobKey } from './queue-format.js';
 import type { RedisAddress } from './redis-address.js';
+import { IS_CLUSTER, cannotUse, refusalIn } from './redis-refusals.js';
 
 const RETRY_MS = 250;
 const CONNECT_MS = 5000;
@@ -14,37 +15,57 @@ export function connectionOptions({ options }: RedisAddress): RedisOptions {
   return { ...options, maxRetriesPerRequest: null, connectTimeout: CONNECT_MS, retryStrategy: () => RETRY_MS };
 }
 
-function problemOf({ code, message }: NodeJS.ErrnoException): string {
-  if (/^(NOAUTH|WRONGPASS)/.test(message)) return 'it wants a password, and did not get the right one';
+function absenceOf({ code, message }: NodeJS.ErrnoException): string {
   return { ECONNREFUSED: 'nothing listens there', ENOTFOUND: 'there is no such host' }[code ?? ''] ?? code ?? message;
 }
 
-/** Throws InputError if the first attempt fails. With `isPatient`, only if a server answers and refuses. */
-export async function connect(address: RedisAddress, say: Tell, isPatient = false): Promise<Redis> {
-  const redis = new Redis(connectionOptions(address));
+/** Tries what the queue will need, and changes nothing. Gives the problem, or throws the server's refusal. */
+async function problemWith(redis: Redis): Promise<string | undefined> {
+  const info = await redis.info();
+  if (/^cluster_enabled:1/m.test(info)) return IS_CLUSTER;
+  await redis.del(jobKey('none'));
+  await redis.eval("return redis.call('del', KEYS[1])", 1, `bull:${QUEUE_NAME}:none`);
+  return undefined;
+}
+
+/**
+ * Throws InputError if the first attempt fails. With `isPatient`, only if a server answers and refuses. A refusal that
+ * comes later, as from a server that was restarted with another password, goes to `onRefusal`.
+ */
+export async function connect(
+  address: RedisAddress,
+  say: Tell,
+  onRefusal: (error: Error) => void,
+  isPatient = false,
+): Promise<Redis> {
+  // The client's own check prints a warning if INFO is denied, and goes on.
+  const redis = new Redis({ ...connectionOptions(address), enableReadyCheck: false });
   let isAway = false;
   const away = (): void => {
     if (!isAway) say(`${address.name} does not answer; trying until it does`);
     isAway = true;
   };
   await new Promise<void>((resolve, reject) => {
-    let isSettled = false;
+    let isConnected = false;
     const refuse = (problem: string): void => {
-      if (isSettled) return;
-      isSettled = true;
       redis.disconnect();
-      reject(new InputError(`cannot use ${address.name}: ${problem}`, { file: '--queue' }));
+      (isConnected ? onRefusal : reject)(cannotUse(address, problem));
     };
-    if (!isPatient) setTimeout(() => refuse('no Redis answers there'), CONNECT_MS).unref();
-    redis.on('error', (error: NodeJS.ErrnoException) => {
-      if (!isPatient || error.name === 'ReplyError') refuse(problemOf(error));
-    });
-    redis.on('reconnecting', away).on('ready', () => {
+    const onError = (error: NodeJS.ErrnoException): void => {
+      const problem =
+        refusalIn(error) ?? (isPatient || isConnected || error.name === 'ReplyError' ? undefined : absenceOf(error));
+      if (problem !== undefined) refuse(problem);
+    };
+    const onReady = async (): Promise<void> => {
+      const problem = await problemWith(redis).catch(refusalIn);
+      if (problem !== undefined) return refuse(problem);
       if (isAway) say(`${address.name} answers`);
       isAway = false;
-      isSettled = true;
+      isConnected = true;
       resolve();
-    });
+    };
+    if (!isPatient) setTimeout(() => isConnected || refuse('no Redis answers there'), CONNECT_MS).unref();
+    redis.on('error', onError).on('reconnecting', away).on('ready', onReady);
   });
   return redis;
 }

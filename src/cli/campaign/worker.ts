@@ -10,6 +10,7 @@ import { note, warn } from '../terminal.js';
 import { tuneV8 } from '../v8-tuning.js';
 import { QUEUE_NAME, checkTicket, decodeJob, jobId, jobKey } from './queue-format.js';
 import type { RedisAddress } from './redis-address.js';
+import { cannotUse, refusalIn } from './redis-refusals.js';
 import { connect, connectionOptions } from './redis.js';
 import { Threads } from './threads.js';
 
@@ -72,10 +73,17 @@ class Campaigns {
   }
 }
 
-/** Serves until the process is ended. */
+/** Serves until the process is ended. Throws InputError if Redis refuses, at the start or at any later time. */
 export async function serve(address: RedisAddress, threadCount: number): Promise<void> {
   tuneV8();
-  const campaigns = new Campaigns(await connect(address, note, true), threadCount);
+  let fail!: (error: Error) => void;
+  const refused = new Promise<never>((_, reject) => (fail = reject));
+  const onError = (error: unknown): void => {
+    // Outages are reported by the other connection, and a batch that one costs is done again.
+    const problem = refusalIn(error);
+    if (problem !== undefined) fail(cannotUse(address, problem));
+  };
+  const campaigns = new Campaigns(await connect(address, note, fail, true), threadCount);
   const worker = new Worker<unknown, Row[] | null>(QUEUE_NAME, ({ data }) => campaigns.run(data), {
     connection: connectionOptions(address),
     concurrency: threadCount,
@@ -84,13 +92,16 @@ export async function serve(address: RedisAddress, threadCount: number): Promise
     maxStalledCount: MOST_STALLS,
     runRetryDelay: STALL_CHECK_MS,
   });
-  // Outages are reported by the other connection, and a batch that one costs is done again.
-  worker.on('error', () => {});
+  worker.on('error', onError);
   let lastComplaint = '';
   worker.on('failed', (_, { message }) => {
     if (message !== lastComplaint) warn(`a batch failed: ${printable(message)}`);
     lastComplaint = message;
   });
-  await worker.waitUntilReady();
+  const ready = worker
+    .waitUntilReady()
+    .catch((error: Error) => fail(cannotUse(address, refusalIn(error) ?? error.message)));
+  await Promise.race([refused, ready]);
   note(`waiting for runs from ${address.name}, with ${counted(threadCount, 'thread')}`);
+  await refused;
 }
