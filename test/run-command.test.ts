@@ -223,6 +223,8 @@ describe.runIf(process.platform === 'linux')('with 2 GiB of addresses', () => {
     'the settings that the refusal names make a run work',
     () => {
       const { status, stderr } = run({}, 'hello.s');
+      // Node 26 sees the cap, and does without the guard pages by itself.
+      if (status !== 2) return expect(stderr).toMatch(/the program exited/);
       expect([status, stderr]).toEqual([2, expect.stringMatching(/^radsparc: the host is out of memory; .*\n$/)]);
       const settings = Object.fromEntries([...stderr.matchAll(/(\w+)=(\S+)/g)].map(([, name, value]) => [name, value]));
       expect(run(settings, 'hello.s').stderr).toMatch(/the program exited/);

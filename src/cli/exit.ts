@@ -24,6 +24,7 @@ const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
  */
 function addressSpaceHint(): string {
   const { NODE_OPTIONS = '', MALLOC_ARENA_MAX } = process.env;
+  if (!process.allowedNodeEnvironmentFlags.has(NO_GUARD_PAGES)) return 'under ulimit -v, use Node 20.15, 22.2 or later';
   const hasFlag = NODE_OPTIONS.includes(NO_GUARD_PAGES) || process.execArgv.includes(NO_GUARD_PAGES);
   const settings = [
     ...(hasFlag ? [] : [`NODE_OPTIONS=${NO_GUARD_PAGES}`]),
@@ -31,7 +32,7 @@ function addressSpaceHint(): string {
   ];
   return settings.length === 0
     ? 'raise its limit, or try a smaller --ram-size'
-    : `under ulimit -v, set ${settings.join(' and ')}`;
+    : `under ulimit -v, allow 2 GiB or more, and set ${settings.join(' and ')}`;
 }
 
 /** One line, for an error that is no fault of ours. */

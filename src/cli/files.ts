@@ -6,6 +6,7 @@ import { checkLimit } from '../text/limits.js';
 import type { LimitName } from '../text/limits.js';
 import { decodeText } from '../text/decoding.js';
 import { statusAfter } from './exit.js';
+import { removeAbandoned, temporaryFor } from './temporaries.js';
 
 const CHUNK_BYTES = 1 << 16;
 const STDIN = 0;
@@ -46,13 +47,27 @@ export function attempt<T>(action: string, file: string, operation: () => T): T 
   }
 }
 
+const LONGEST_PAUSE_MS = 16;
+
+/** Another process may have made a pipe or a terminal non-blocking. Node cannot wait on one, so this asks again. */
+function whenReady(transfer: () => number): number {
+  for (let pause = 1; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
+    try {
+      return transfer();
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+}
+
 /** A file of any size, a piece at a time; `-` is standard input. `textLines(readChunks(path), path)` gives its lines. */
 export function* readChunks(path: string): Generator<Uint8Array> {
   const descriptor = path === '-' ? STDIN : attempt('read it', path, () => fs.openSync(path, 'r'));
   try {
     for (;;) {
       const chunk = new Uint8Array(CHUNK_BYTES);
-      const length = attempt('read it', path, () => fs.readSync(descriptor, chunk));
+      const length = attempt('read it', path, () => whenReady(() => fs.readSync(descriptor, chunk)));
       if (length === 0) return;
       yield length === CHUNK_BYTES ? chunk : chunk.slice(0, length);
     }
@@ -93,14 +108,7 @@ export function makeFolder(path: string): void {
 
 /** Writes all of the bytes, waiting for a slow reader even if the descriptor does not block. */
 export function writeFully(descriptor: number, bytes: Uint8Array): void {
-  for (let done = 0; done < bytes.length;) {
-    try {
-      done += fs.writeSync(descriptor, bytes, done);
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
+  for (let done = 0; done < bytes.length;) done += whenReady(() => fs.writeSync(descriptor, bytes, done));
 }
 
 /** Real paths. */
@@ -140,7 +148,8 @@ export class AtomicFile {
         throw new InputError('two flags would write it', { file: path, hint: 'give each its own file' });
       if (protectedFiles.has(to))
         throw new InputError('it is an input, and would be overwritten', { file: path, hint: 'name another file' });
-      const from = join(dirname(to), `.${basename(to).slice(0, 64)}.${process.pid}-${temporaryCount}.tmp`);
+      removeAbandoned(to);
+      const from = temporaryFor(to, temporaryCount);
       this.descriptor = this.attempt(() => fs.openSync(from, 'w', existing?.mode));
       this.rename = { from, to };
       if (temporaryCount++ === 0) process.on('exit', () => unfinished.forEach((file) => file.discard()));

@@ -7,6 +7,7 @@ import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { ExitStatus } from './exit.js';
+import { removeAbandoned, temporaryFor } from './temporaries.js';
 
 declare const LAUNCH: {
   /** The ES module that does all that the bundle does not. */
@@ -19,9 +20,26 @@ declare const LAUNCH: {
   readonly subcommand?: string;
 };
 
-function readIfPresent(path: string): Buffer | undefined {
+/** The cache ends with this many bytes that check the rest. V8 does not check it, and aborts on a damaged one. */
+const CHECK_BYTES = 4;
+const FNV_PRIME = 0x01000193;
+
+/** FNV-1a by words, with a rotation. Loading node:zlib or node:crypto for a sum would take longer than this does. */
+function checksum(bytes: Uint8Array): number {
+  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
+  const words = new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);
+  let sum = bytes.length;
+  for (let index = 0; index < words.length; index++)
+    sum = Math.imul(((sum << 5) | (sum >>> 27)) ^ words[index], FNV_PRIME);
+  for (const byte of bytes.subarray(4 * words.length)) sum = Math.imul(sum ^ byte, FNV_PRIME);
+  return sum;
+}
+
+function readIfSound(path: string): Buffer | undefined {
   try {
-    return readFileSync(path);
+    const file = readFileSync(path);
+    const data = file.subarray(0, -CHECK_BYTES);
+    return file.readInt32LE(data.length) === checksum(data) ? data : undefined;
   } catch {
     return undefined;
   }
@@ -29,14 +47,18 @@ function readIfPresent(path: string): Buffer | undefined {
 
 /** The cache is a bonus: a read-only or full disk is no error. */
 function keepIfPossible(path: string, script: Script): void {
-  const temporary = `${path}.${process.pid}`;
+  removeAbandoned(path);
+  const temporary = temporaryFor(path, 0);
   try {
     writeFileSync(temporary, '');
   } catch {
     return;
   }
   try {
-    writeFileSync(temporary, script.createCachedData());
+    const data = script.createCachedData();
+    const file = Buffer.concat([data], data.length + CHECK_BYTES);
+    file.writeInt32LE(checksum(data), data.length);
+    writeFileSync(temporary, file);
     renameSync(temporary, path);
   } catch {
     rmSync(temporary, { force: true });
@@ -46,7 +68,7 @@ function keepIfPossible(path: string, script: Script): void {
 function runBundle(): void {
   const filename = join(__dirname, LAUNCH.bundle);
   const cachePath = join(__dirname, `${LAUNCH.hash}-${process.version}-${process.arch}.cache`);
-  const cachedData = readIfPresent(cachePath);
+  const cachedData = readIfSound(cachePath);
   const script = new Script(readFileSync(filename, 'latin1'), {
     filename,
     cachedData,
