@@ -29,7 +29,10 @@ export const disassemble = checked(
 export const readProgram = checked(
   reader.readProgram,
   ['bytes', check.bytes],
-  ['options', check.options<reader.ReadProgramOptions>({ name: check.text, address: check.word })],
+  [
+    'options',
+    check.options<reader.ReadProgramOptions>({ name: check.text, address: check.word, symbolsOnly: check.boolean }),
+  ],
 );
 
 export const combinePrograms = checked(reader.combinePrograms, ['programs', check.listOf(checkProgram)]);

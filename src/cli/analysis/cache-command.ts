@@ -11,8 +11,10 @@ import { addExamples, addFlags, flag } from '../flags.js';
 import { addMachineFlags, programAndOptions } from '../machine-flags.js';
 import { PROGRAM_ARGUMENT, loadPrograms } from '../programs.js';
 import { print, printAside } from '../terminal.js';
+import { SYMBOLS_FLAG, withSymbolFiles } from '../symbols-flag.js';
+import type { SymbolsFlags } from '../symbols-flag.js';
 
-interface CompareFlags {
+interface CompareFlags extends SymbolsFlags {
   readonly maxInstructions?: number;
   readonly timeLimit?: number;
   readonly input?: string;
@@ -28,7 +30,7 @@ async function compare(paths: readonly string[], flags: CompareFlags): Promise<v
   const input = flags.input === undefined ? undefined : readBytes(flags.input, 'textBytes');
   if (flags.input !== undefined) protectFile(flags.input);
   const report = flags.report === undefined ? undefined : new AtomicFile(flags.report);
-  const runs = compareCaches(program, options, (machine) => {
+  const runs = compareCaches(await withSymbolFiles(program, options.chip, flags), options, (machine) => {
     if (input) machine.console.send(input);
     return machine.run({ untilCycle: Math.round(timeLimit * machine.clock.hertz), untilInstruction: maxInstructions });
   });
@@ -65,6 +67,7 @@ export function define(command: Command): void {
     .description('Run a program with the caches on under each write policy, and with them off.')
     .argument('<program...>', PROGRAM_ARGUMENT)
     .action(compare);
+  addFlags(comparison, 'Program', [SYMBOLS_FLAG]);
   addMachineFlags(comparison);
   addFlags(comparison, 'Runs', [
     flag('--max-instructions <n>', 'stop each run after this many instructions', parseInteger),

@@ -4,7 +4,7 @@ import { coverageTable } from '../../tools/analysis/coverage/tables.js';
 import { tablesAsText } from '../../tools/analysis/table.js';
 import { readChunks, writeFileAtomically } from '../files.js';
 import { addExamples, flag } from '../flags.js';
-import { printAside } from '../terminal.js';
+import { printAside, warn } from '../terminal.js';
 
 const EXAMPLE = 'radsparc coverage merge runs/*.info --out all.info';
 
@@ -12,6 +12,7 @@ function merge(paths: readonly string[], { out = '-' }: { readonly out?: string 
   const coverage = new SourceCoverage();
   for (const path of paths) coverage.addLcov(readChunks(path), path);
   writeFileAtomically(out, coverage.toLcov());
+  for (const warning of coverage.warnings) warn(`in one or more of the runs, ${warning}`);
   printAside(tablesAsText([coverageTable(coverage.totals())]));
 }
 

@@ -13,13 +13,14 @@ import { toCallgrind } from '../../tools/analysis/profile/callgrind.js';
 import { Profiler } from '../../tools/analysis/profile/profiler.js';
 import { toSpeedscope } from '../../tools/analysis/profile/speedscope.js';
 import { profileTables } from '../../tools/analysis/profile/tables.js';
+import { programMapOf } from '../../tools/analysis/program-map.js';
 import { tablesAsText } from '../../tools/analysis/table.js';
 import { explain } from '../../machine/explain/explain.js';
 import type { Machine, Stop } from '../../machine/machine.js';
 import { reportOf } from '../../machine/report.js';
 import { AtomicFile } from '../files.js';
 import type { ReportFields, RunSession, RunTool } from '../run/extension.js';
-import { printAside } from '../terminal.js';
+import { printAside, warn } from '../terminal.js';
 import type { AnalysisFlags } from './flags.js';
 
 const TERMINAL_ROWS = 10;
@@ -51,7 +52,18 @@ function recordCoverage(
     writeListing(() => listing);
     writeLcov(() => coverage.toLcov());
     const { lines, ...totals } = coverage.totals();
-    return [coverage, { instructions: recorder.instructions(), ...(isByLine && { lines }), ...totals }];
+    const { warnings } = coverage;
+    // The user has already heard of debug information that is missing or damaged.
+    for (const warning of warnings) if (warning !== programMapOf(machine).warning) warn(`coverage: ${warning}`);
+    return [
+      coverage,
+      {
+        ...(warnings.length > 0 && { warnings }),
+        instructions: recorder.instructions(),
+        ...(isByLine && { lines }),
+        ...totals,
+      },
+    ];
   };
 }
 

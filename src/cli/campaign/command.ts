@@ -15,6 +15,7 @@ import { runCampaign } from './coordinator.js';
 import type { CampaignFlags } from './coordinator.js';
 import { RESULT_FLAG } from './inject-flags.js';
 import { jobsFlag, queueFlag } from './shared-flags.js';
+import { SYMBOLS_FLAG } from '../symbols-flag.js';
 
 function parseBursts(text: string, where: string): unknown {
   return parseWeighted(text, where).map(({ name, weight }) => ({ bits: parseBurst(name, where), weight }));
@@ -58,6 +59,7 @@ export function define(command: Command): void {
     jobsFlag(),
     queueFlag('leave the runs to radsparc worker processes, through this Redis'),
   ]);
+  addFlags(command, 'Program', [SYMBOLS_FLAG]);
   addMachineFlags(command);
   addExamples(
     command,

@@ -8,20 +8,22 @@ import type { Locator, Plan, PlanSettings } from '../../tools/faults/campaign/pl
 import { drawReport } from '../../tools/faults/campaign/report.js';
 import { formatRow, replayFlags } from '../../tools/faults/campaign/results.js';
 import { summarise } from '../../tools/faults/campaign/summary.js';
-import { dailyTable, outcomeTable } from '../../tools/faults/campaign/tables.js';
+import { dailyTable, outcomeTables } from '../../tools/faults/campaign/tables.js';
 import { grouped } from '../../text/numbers.js';
 import { statusAfter } from '../exit.js';
 import { jsonText, readText } from '../files.js';
 import { flagsOf, programAndOptions } from '../machine-flags.js';
-import { note, print } from '../terminal.js';
+import { note, print, warn } from '../terminal.js';
 import { tuneV8 } from '../v8-tuning.js';
 import { CampaignFolder, FILES } from './folder.js';
 import { MOST_BATCH_RUNS, jobOf } from './job.js';
 import type { Batch, Executor, Job } from './job.js';
 import { Progress } from './progress.js';
 import { parseRedisAddress } from './redis-address.js';
+import { withSymbolFiles } from '../symbols-flag.js';
+import type { SymbolsFlags } from '../symbols-flag.js';
 
-export interface CampaignFlags extends Omit<PlanSettings, 'times'> {
+export interface CampaignFlags extends Omit<PlanSettings, 'times'>, SymbolsFlags {
   readonly plan?: string;
   readonly out: string;
   readonly jobs: number;
@@ -72,7 +74,8 @@ async function* rowsInOrder(executor: Executor, batches: Iterable<Batch>): Async
 export async function runCampaign(paths: readonly string[], flags: CampaignFlags): Promise<number> {
   const address = flags.queue === undefined ? undefined : parseRedisAddress(flags.queue);
   const { plan, rate, locator } = await planOf(flags);
-  const { program, options } = await programAndOptions(paths, flags);
+  const { program: loaded, options } = await programAndOptions(paths, flags);
+  const program = await withSymbolFiles(loaded, options.chip, flags);
   tuneV8();
   const campaign = new Campaign(program, options, plan, locator);
   const job = jobOf(campaign, program);
@@ -88,6 +91,8 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   const folder = new CampaignFolder(flags.out, job);
   const { tally } = folder;
   const sofar = (): string => `${grouped(tally.runs)} of ${grouped(plan.runs)} runs`;
+  // A long campaign is better stopped now than doubted at its end.
+  for (const warning of campaign.warnings) warn(warning);
   if (tally.runs > 0) note(`${flags.out} already holds ${sofar()}`);
   progress = new Progress(plan.runs, tally.runs);
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {
@@ -98,7 +103,12 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   }
 
   // The engine is left to whoever replays.
-  const sharedFlags = replayFlags(flagsOf({ ...options, engine: undefined }), plan, campaign.timeLimitNs);
+  const symbolFlags = flags.symbols?.flatMap((path) => ['--symbols', path]) ?? [];
+  const sharedFlags = replayFlags(
+    [...flagsOf({ ...options, engine: undefined }), ...symbolFlags],
+    plan,
+    campaign.timeLimitNs,
+  );
   try {
     for await (const rows of rowsInOrder(executor, batchesFrom(tally.runs, job))) {
       folder.append(rows.map((row) => formatRow(row, sharedFlags)));
@@ -109,7 +119,8 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   }
   const summary = summarise(campaign, tally, rate);
   folder.finish(jsonText(summary), drawReport(summary));
-  print(tablesAsText([outcomeTable(summary), ...(rate ? [dailyTable(summary)] : [])]));
+  for (const warning of summary.warnings) print(`Warning: ${warning}.\n`);
+  print(tablesAsText([...outcomeTables(summary), ...(rate ? [dailyTable(summary)] : [])]));
   note(`the report is ${join(flags.out, FILES.report)}`);
   await executor.close();
   return 0;

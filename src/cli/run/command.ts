@@ -7,6 +7,7 @@ import { PROGRAM_ARGUMENT } from '../programs.js';
 import { EXTENSIONS } from './extensions.js';
 import { runProgram } from './session.js';
 import type { RunFlags } from './session.js';
+import { SYMBOLS_FLAG } from '../symbols-flag.js';
 
 const STATUSES = `
 Exit status:
@@ -22,6 +23,7 @@ export function define(command: Command): void {
     .argument('[program...]', PROGRAM_ARGUMENT)
     .action(async (paths: string[], flags: RunFlags) => process.exit(await runProgram(paths, flags)));
 
+  addFlags(command, 'Program', [SYMBOLS_FLAG]);
   addMachineFlags(command);
   addFlags(command, 'Limits', [
     flag('--max-instructions <n>', 'stop after this many instructions', parseInteger),

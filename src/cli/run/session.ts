@@ -17,8 +17,10 @@ import type { RunExtensionModule, RunSession } from './extension.js';
 import { EXTENSIONS } from './extensions.js';
 import { Runner } from './runner.js';
 import type { RunnerOptions } from './runner.js';
+import { withSymbolFiles } from '../symbols-flag.js';
+import type { SymbolsFlags } from '../symbols-flag.js';
 
-export interface RunFlags extends RunnerOptions {
+export interface RunFlags extends RunnerOptions, SymbolsFlags {
   readonly input?: string;
   readonly uart?: readonly UartRoute[];
   readonly stats?: boolean;
@@ -119,6 +121,7 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   const wiring = consoleOptions(flags);
   const tools = await loadTools(flags);
   const machine = await createMachine(paths, flags, tools);
+  if (machine.program) machine.program = await withSymbolFiles(machine.program, machine.chip.name, flags);
   if (flags.input !== undefined) protectFile(flags.input);
   const reportFile = flags.report === undefined ? undefined : new AtomicFile(flags.report);
   const runner = new Runner(machine, flags);

@@ -6,7 +6,10 @@ import type { FormValue } from './forms.js';
 import type { DebugSections } from './sections.js';
 
 // prettier-ignore
-enum DW_AT { stmt_list = 0x10, comp_dir = 0x1b }
+export enum DW_AT {
+  name = 0x03, stmt_list = 0x10, low_pc, high_pc, language, comp_dir = 0x1b, inline = 0x20, abstract_origin = 0x31,
+  decl_file = 0x3a, decl_line, declaration, specification = 0x47, linkage_name = 0x6e, MIPS_linkage_name = 0x2007,
+}
 
 const DW_UT_compile = 1;
 /** Each unit has a table of abbreviations to itself, or shares a short one. Far more reading than that is damage. */
@@ -16,7 +19,7 @@ const MOST_ATTRIBUTES = 256;
 
 export interface Abbreviation {
   readonly tag: number;
-  readonly attributes: readonly (readonly [attribute: number, form: DW_FORM])[];
+  readonly attributes: readonly (readonly [attribute: number, form: DW_FORM, constant?: number])[];
 }
 
 /** Reads a table of abbreviations (DWARF 5, 7.5.3) to its end, or only as far as the one that is `wanted`. */
@@ -25,12 +28,12 @@ export function readAbbreviations(table: Cursor, wanted?: number): Map<number, A
   for (let code = table.leb128(); code !== 0; code = table.leb128()) {
     const tag = table.leb128();
     table.byte(); // Whether it has children.
-    const attributes: [number, DW_FORM][] = [];
+    const attributes: [number, DW_FORM, number?][] = [];
     for (;;) {
       const [attribute, form] = [table.leb128(), table.leb128()];
       if (attribute === 0) break;
-      if (form === DW_FORM.implicit_const) table.leb128();
-      if (attributes.push([attribute, form]) > MOST_ATTRIBUTES) table.refuse('is damaged');
+      const constant = form === DW_FORM.implicit_const ? table.leb128(true) : undefined;
+      if (attributes.push([attribute, form, constant]) > MOST_ATTRIBUTES) table.refuse('is damaged');
     }
     abbreviations.set(code, { tag, attributes });
     if (code === wanted) break;

@@ -64,7 +64,7 @@ export function isElf(bytes: Uint8Array): boolean {
   return MAGIC.every((byte, index) => bytes[index] === byte);
 }
 
-export function readElf(bytes: Uint8Array, name: string): Program {
+export function readElf(bytes: Uint8Array, name: string, symbolsOnly = false): Program {
   const file = new BinaryFile(bytes, name);
   if (!isElf(bytes)) file.refuse('not an ELF file');
   const header = file.view('the ELF header', 0, Ehdr.Bytes);
@@ -75,7 +75,7 @@ export function readElf(bytes: Uint8Array, name: string): Program {
   return {
     name,
     entry: header.getUint32(Ehdr.Entry),
-    segments: readSegments(file, header, sections),
+    segments: symbolsOnly ? [] : readSegments(file, header, sections),
     symbols: readSymbols(file, sections),
     sections: new Map(sections.slice(1).map((section) => [names.at(section.nameOffset), section])),
   };

@@ -6,7 +6,7 @@ import { InputError } from '../../text/input-error.js';
 import { isIntelHex, readIntelHex } from './intel-hex.js';
 import { checkLimit } from '../../text/limits.js';
 import { filesOf } from './program.js';
-import type { Program } from './program.js';
+import type { Program, Section } from './program.js';
 import { holdsNoRecord } from './record-file.js';
 import { checkSegmentLimits, firstConflict } from './segments.js';
 import { isSRecord, readSRecords } from './srecord.js';
@@ -54,16 +54,21 @@ export interface ReadProgramOptions {
   readonly name?: string;
   /** Takes the bytes as a raw binary, whatever they hold, to load and start at this address. */
   readonly address?: number;
+  /** For `Machine.addSymbols`: takes an ELF file that has nothing to load, as `objcopy --only-keep-debug` makes. */
+  readonly symbolsOnly?: boolean;
 }
 
 /** Reads an ELF, a.out, S-record or Intel HEX file, or a raw binary. Throws InputError. */
-export function readProgram(bytes: Uint8Array, { name = 'program', address }: ReadProgramOptions = {}): Program {
+export function readProgram(
+  bytes: Uint8Array,
+  { name = 'program', address, symbolsOnly }: ReadProgramOptions = {},
+): Program {
   checkLimit('programBytes', bytes.length, { file: name });
   if (bytes.length === 0) throw new InputError('the file is empty', { file: name });
   if (address !== undefined) return readRaw(bytes, name, address);
 
   const format = formatOf(bytes, name);
-  if (format === 'elf') return readElf(bytes, name);
+  if (format === 'elf') return readElf(bytes, name, symbolsOnly);
   if (format === 'a.out') return readAout(bytes, name);
   if (format === 's-records') return readSRecords(bytes, name);
   if (format === 'intel-hex') return readIntelHex(bytes, name);
@@ -122,11 +127,32 @@ export function combinePrograms(programs: readonly Program[]): Program {
   };
 }
 
+/** `objcopy --only-keep-debug` empties the sections of code. Their bytes are then those that the program loads there. */
+function withCodeOf({ segments }: Program, file: Program): Program {
+  const filled = [...file.sections].map(([name, section]): [string, Section] => {
+    const { address, size, executable } = section;
+    const holder = segments.find(
+      (each) => each.address <= address && address + size <= each.address + each.bytes.length,
+    );
+    if (!executable || section.bytes.length > 0 || !holder) return [name, section];
+    const offset = address - holder.address;
+    return [name, { ...section, bytes: holder.bytes.subarray(offset, offset + size) }];
+  });
+  return { ...file, sections: new Map(filled) };
+}
+
 /** The same program, with the symbols and source lines of files that are not loaded, such as one that a PROM unpacks. */
 export function withSymbols(program: Program, others: readonly Program[]): Program {
   if (others.length === 0) return program;
+  const bare = others.find(({ symbols, sections }) => symbols.all.length === 0 && !sections.has('.debug_line'));
+  if (bare) {
+    throw new InputError('it has no symbols', {
+      file: bare.name,
+      hint: 'name the ELF file, as it was before any strip',
+    });
+  }
   const { name, entry, segments, sections } = program;
-  const all = [program, ...others];
+  const all = [program, ...others.map((file) => withCodeOf(program, file))];
   const symbols = new SymbolTable(() => all.flatMap((file) => file.symbols.all));
   return { name, entry, segments, sections, symbols, files: all.flatMap(filesOf) };
 }

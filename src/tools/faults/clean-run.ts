@@ -1,6 +1,7 @@
 /** The run without upsets, which every other run starts from and is judged against. */
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import type { Fault, Machine, Stop } from '../../machine/machine.js';
+import { Trap } from '../../isa/traps.js';
 import { PAGE_BYTES } from '../../memory/bank.js';
 import { detectionOf } from './detection.js';
 
@@ -45,6 +46,11 @@ function bytesHeldBy(checkpoints: readonly ReferenceCheckpoint[]): number {
   return pages.size * PAGE_BYTES;
 }
 
+export interface Faults {
+  count: number;
+  first?: { readonly tt: number; readonly pc: number };
+}
+
 export interface CleanRun {
   /** Evenly spaced, from the start. The last is the end. */
   readonly checkpoints: readonly ReferenceCheckpoint[];
@@ -54,6 +60,8 @@ export interface CleanRun {
   readonly outputs: readonly Output[];
   /** When the hardware last found an error, as it does in a program's self-test; -1 if never. */
   readonly lastErrorCycle: number;
+  /** The traps that healthy programs do not take. */
+  readonly faults: Faults;
 }
 
 export function goTo(machine: Machine, { checkpoint, lastFault }: ReferenceCheckpoint): void {
@@ -73,6 +81,16 @@ export function makeCleanRun(machine: Machine, untilCycle: number, spacing = FIR
     if (detectionOf(error)) lastErrorCycle = machine.cycles;
   });
 
+  const faults: Faults = { count: 0 };
+  const stopObserving = machine.observe({
+    fault(tt, pc) {
+      // RTEMS switches the FPU between tasks by the trap for a disabled one.
+      if (tt >= Trap.Software || tt === Trap.FpDisabled || !machine.iu.trapsAreOn) return;
+      faults.count++;
+      faults.first ??= { tt, pc };
+    },
+  });
+
   // The length is not known, so the interval doubles whenever there are too many.
   const start = machine.cycles;
   let checkpoints = [here()];
@@ -89,6 +107,7 @@ export function makeCleanRun(machine: Machine, untilCycle: number, spacing = FIR
   checkpoints.push(here());
   recording.stop();
   stopListening();
+  stopObserving();
   const { cycles, instructions } = machine;
-  return { checkpoints, stop, cycles, instructions, outputs: recording.outputs, lastErrorCycle };
+  return { checkpoints, stop, cycles, instructions, outputs: recording.outputs, lastErrorCycle, faults };
 }

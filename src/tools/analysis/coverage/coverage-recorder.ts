@@ -7,6 +7,8 @@ import { InstructionTable, collectCounts } from '../instruction-table.js';
 import { lineText, programMapOf } from '../program-map.js';
 import type { ProgramMap, SourceLine } from '../program-map.js';
 import { Code, isConditionalBranch } from './code.js';
+import { addFunctions } from './functions.js';
+import { codeWarnings, lineWarnings, runWarnings } from './warnings.js';
 import { SourceCoverage } from './lcov.js';
 import type { CoverageRatio } from './lcov.js';
 import * as check from '../../../text/arguments.js';
@@ -45,11 +47,13 @@ function blockNumber(functionName: string, offset: number): number {
 export class CoverageRecorder {
   readonly detach: () => void;
   private readonly counts: InstructionTable<Counts>;
+  private readonly startCycle: number;
 
   constructor(private readonly machine: Machine) {
     checkMachine(machine, "CoverageRecorder's machine");
     const counts = new InstructionTable((pc) => new Counts(pc, machine.bus.bankAt(pc)?.read(pc) ?? 0));
     this.counts = counts;
+    this.startCycle = machine.cycles;
     this.detach = machine.observe({
       executed(pc, times, taken) {
         const entry = counts.at(pc);
@@ -98,14 +102,12 @@ export class CoverageRecorder {
     collectCounts(this.machine);
     const { map } = this;
     const code = new Code(map);
-    const coverage = new SourceCoverage();
+    const coverage = this.newCoverage(code);
+    coverage.addWarnings(lineWarnings(map));
     for (const range of map.lines) {
       for (const [address, word] of code.instructionsIn(range)) this.addInstruction(coverage, range, address, word);
     }
-    for (const range of map.symbols) {
-      const first = range.symbol.kind === 'function' ? map.firstLineOf(range) : undefined;
-      if (first) this.addFunction(coverage, first, range.symbol.name, range);
-    }
+    addFunctions(coverage, map, (range) => this.callsOf(range));
     return coverage;
   }
 
@@ -122,12 +124,12 @@ export class CoverageRecorder {
     collectCounts(this.machine);
     const { map } = this;
     const code = new Code(map);
-    const coverage = new SourceCoverage();
+    const coverage = this.newCoverage(code);
     const lines: string[] = [];
     for (const range of code.ranges) {
       const symbol = map.symbolAt(range.start);
       lines.push(...(lines.length > 0 ? [''] : []), `${symbol?.name ?? hexDigits(range.start)}:`);
-      if (symbol) this.addFunction(coverage, { file: path, line: lines.length + 1 }, symbol.name, range);
+      if (symbol) coverage.file(path).addFunction(symbol.name, lines.length + 1, this.callsOf(range));
       for (const [address, word] of code.instructionsIn(range)) {
         const text = `  ${hexDigits(address)}  ${hexDigits(word)}  ${disassemble(word, address, map.program.symbols)}`;
         const source = map.lineAt(address);
@@ -142,14 +144,18 @@ export class CoverageRecorder {
     return this.counts.find(address)?.count ?? 0;
   }
 
-  /** A comma would end the name in LCOV. */
-  private addFunction(
-    coverage: SourceCoverage,
-    { file, line }: SourceLine,
-    name: string,
-    { start }: AddressRange,
-  ): void {
-    coverage.file(file).addFunction(name.replaceAll(',', ';'), line, this.countAt(start));
+  /** A function that was entered in its middle, as after a snapshot, has run once. */
+  private callsOf(range: AddressRange): number {
+    let hasRun = false;
+    for (let address = range.start; address < range.end && !hasRun; address += 4) hasRun = this.countAt(address) > 0;
+    return this.countAt(range.start) || Number(hasRun);
+  }
+
+  private newCoverage(code: Code): SourceCoverage {
+    const coverage = new SourceCoverage();
+    const ran = this.counts.entries.filter(({ count }) => count > 0);
+    coverage.addWarnings([...runWarnings(this.machine, this.startCycle), ...codeWarnings(this.map, code, ran)]);
+    return coverage;
   }
 
   /** Branch 0 is taken, and branch 1 is not. */

@@ -4,99 +4,36 @@ import { checkLimit } from '../../../text/limits.js';
 import { printable } from '../../../text/printable.js';
 import { textLines } from '../../../text/decoding.js';
 import * as check from '../../../text/arguments.js';
+import { FileCoverage, MARKER_BRANCH, inOrder, isStandIn } from './file-coverage.js';
+import type { CoverageRatio, CoverageTotals } from './file-coverage.js';
 
-export interface CoverageRatio {
-  readonly hit: number;
-  readonly found: number;
-}
-
-export interface CoverageTotals {
-  readonly lines: CoverageRatio;
-  readonly functions: CoverageRatio;
-  /** Each direction of a branch counts as one. */
-  readonly branches: CoverageRatio;
-}
-
-interface Branch {
-  readonly line: number;
-  /** `block,branch`. */
-  readonly name: string;
-  /** Undefined while the branch instruction has never run. */
-  taken: number | undefined;
-}
-
-function ratioOf(counts: Iterable<number | undefined>): CoverageRatio {
-  const all = [...counts];
-  return { hit: all.filter(Boolean).length, found: all.length };
-}
-
-function inOrder(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
-}
-
-/** Adding a record that is there already adds up the counts. */
-export class FileCoverage {
-  readonly lines = new Map<number, number>();
-  private readonly functions = new Map<string, { line: number | undefined; calls: number }>();
-  private readonly branches = new Map<string, Branch>();
-
-  get size(): number {
-    return this.lines.size + this.functions.size + this.branches.size;
-  }
-
-  addLine(line: number, count: number): void {
-    this.lines.set(line, (this.lines.get(line) ?? 0) + count);
-  }
-
-  addFunction(name: string, line: number | undefined, calls: number): void {
-    const known = this.functions.get(name);
-    const first = Math.min(known?.line ?? Infinity, line ?? Infinity);
-    this.functions.set(name, { line: first === Infinity ? undefined : first, calls: (known?.calls ?? 0) + calls });
-  }
-
-  addBranch(line: number, name: string, taken: number | undefined): void {
-    const branch = this.branches.get(`${line},${name}`) ?? { line, name, taken: undefined };
-    if (taken !== undefined) branch.taken = (branch.taken ?? 0) + taken;
-    this.branches.set(`${line},${name}`, branch);
-  }
-
-  totals(): CoverageTotals {
-    return {
-      lines: ratioOf(this.lines.values()),
-      functions: ratioOf([...this.functions.values()].map(({ calls }) => calls)),
-      branches: ratioOf([...this.branches.values()].map(({ taken }) => taken)),
-    };
-  }
-
-  records(): string[] {
-    const { lines, functions, branches } = this.totals();
-    const named = [...this.functions].map(([name, { line = 1, calls }]) => ({ name, line, calls }));
-    const byPlace = (a: { line: number; name: string }, b: typeof a): number =>
-      a.line - b.line || inOrder(a.name, b.name);
-    return [
-      named.sort(byPlace).map(({ line, name }) => `FN:${line},${name}`),
-      named.map(({ calls, name }) => `FNDA:${calls},${name}`),
-      [`FNF:${functions.found}`, `FNH:${functions.hit}`],
-      [...this.branches.values()].sort(byPlace).map(({ line, name, taken }) => `BRDA:${line},${name},${taken ?? '-'}`),
-      [`BRF:${branches.found}`, `BRH:${branches.hit}`],
-      [...this.lines].sort(([a], [b]) => a - b).map(([line, count]) => `DA:${line},${count}`),
-      [`LF:${lines.found}`, `LH:${lines.hit}`],
-    ].flat();
-  }
-}
+export type { CoverageRatio, CoverageTotals };
 
 const NUMBER = String.raw`\d{1,15}`;
 
 /** By a record's name: the pattern of its fields, and what it adds. LCOV 2 may give a function's last line too. */
 const RECORDS: ReadonlyMap<string, readonly [RegExp, (file: FileCoverage, fields: string[]) => void]> = new Map([
   ['DA', [new RegExp(`^(${NUMBER}),(${NUMBER})(?:,.*)?$`), (file, [line, count]) => file.addLine(+line, +count)]],
-  ['FN', [new RegExp(`^(${NUMBER}),(?:\\d+,)?(.+)$`), (file, [line, name]) => file.addFunction(name, +line, 0)]],
-  ['FNDA', [new RegExp(`^(${NUMBER}),(.+)$`), (file, [calls, name]) => file.addFunction(name, undefined, +calls)]],
+  [
+    'FN',
+    [
+      new RegExp(`^(${NUMBER}),(?:\\d+,)?(.+)$`),
+      (file, [line, name]) => isStandIn(name) || file.addFunction(name, +line, 0),
+    ],
+  ],
+  [
+    'FNDA',
+    [
+      new RegExp(`^(${NUMBER}),(.+)$`),
+      (file, [calls, name]) => isStandIn(name) || file.addFunction(name, undefined, +calls),
+    ],
+  ],
   [
     'BRDA',
     [
       new RegExp(`^(${NUMBER}),(\\w+,.+),(${NUMBER}|-)$`),
-      (file, [line, name, taken]) => file.addBranch(+line, name, taken === '-' ? undefined : +taken),
+      (file, [line, name, taken]) =>
+        name === MARKER_BRANCH || file.addBranch(+line, name, taken === '-' ? undefined : +taken),
     ],
   ],
 ]);
@@ -104,12 +41,29 @@ const RECORDS: ReadonlyMap<string, readonly [RegExp, (file: FileCoverage, fields
 /** Totals are worked out again, and test names are not kept. */
 const IGNORED_RECORDS = new Set(['TN', 'VER', 'FNF', 'FNH', 'BRF', 'BRH', 'LF', 'LH']);
 
+/** Every version of LCOV passes over a comment. */
+const WARNING = '# warning: ';
+
 const HINT = 'give files that radsparc run --coverage wrote';
+
+/** A merge of many runs says enough with these. */
+const MOST_WARNINGS = 20;
 
 /** The coverage of one run, or the sum of many. */
 export class SourceCoverage {
   private readonly files = new Map<string, FileCoverage>();
+  private readonly heard = new Set<string>();
   private recordCount = 0;
+
+  /** Why the figures could mislead: a run was cut short, say, or some code has no source lines. */
+  get warnings(): string[] {
+    return [...this.heard];
+  }
+
+  /** @internal */
+  addWarnings(warnings: readonly string[]): void {
+    for (const warning of warnings) if (this.heard.size < MOST_WARNINGS) this.heard.add(printable(warning));
+  }
 
   /** @internal */
   file(path: string): FileCoverage {
@@ -132,6 +86,7 @@ export class SourceCoverage {
       line++;
       const text = untrimmed.trim();
       const [, record = '', rest = ''] = /^([A-Z]+):(.*)$/.exec(text) ?? [];
+      if (text.startsWith(WARNING)) this.addWarnings([text.slice(WARNING.length)]);
       if (text === '' || text.startsWith('#') || IGNORED_RECORDS.has(record)) continue;
       if (text === 'end_of_record') {
         file = undefined;
@@ -169,7 +124,8 @@ export class SourceCoverage {
 
   toLcov(): string {
     const sections = this.sorted().map(([path, file]) => ['TN:', `SF:${path}`, ...file.records(), 'end_of_record']);
-    return sections.map((lines) => `${lines.map(printable).join('\n')}\n`).join('');
+    const comments = this.warnings.map((warning) => [WARNING + warning]);
+    return [...comments, ...sections].map((lines) => `${lines.map(printable).join('\n')}\n`).join('');
   }
 
   private sorted(): [string, FileCoverage][] {

@@ -5,9 +5,13 @@ import type { CoverageRatio, CoverageTotals, SourceCoverage } from './lcov.js';
 
 export interface CoverageSummary extends Partial<CoverageTotals> {
   readonly instructions?: CoverageRatio;
+  /** Left out if there are none. */
+  readonly warnings?: readonly string[];
 }
 
-const LABELS: Readonly<Record<keyof CoverageSummary, string>> = {
+type Unit = Exclude<keyof CoverageSummary, 'warnings'>;
+
+const LABELS: Readonly<Record<Unit, string>> = {
   instructions: 'Instructions',
   lines: 'Lines',
   functions: 'Functions',
@@ -20,7 +24,7 @@ function share({ hit, found }: CoverageRatio): string {
 }
 
 export function coverageTable(summary: CoverageSummary): Table {
-  const rows = (Object.keys(LABELS) as (keyof CoverageSummary)[]).flatMap((kind) => {
+  const rows = (Object.keys(LABELS) as Unit[]).flatMap((kind) => {
     const ratio = summary[kind];
     return ratio ? [[LABELS[kind], grouped(ratio.hit), grouped(ratio.found), share(ratio)]] : [];
   });

@@ -18,6 +18,7 @@ h3 { margin: 24px 0 6px; font-size: 16px; }
 p { margin: 6px 0; }
 a { color: var(--accent); }
 nav { display: flex; flex-wrap: wrap; gap: 4px 20px; margin: 8px 0; }
+.warning { margin: 12px 0; padding: 8px 16px; border-left: 4px solid #d98a00; background: var(--panel); }
 .muted { color: var(--muted); }
 .figures { display: flex; flex-wrap: wrap; gap: 10px; margin: 16px 0; }
 .figures div { padding: 8px 16px; border-radius: 6px; background: var(--panel); }
@@ -41,6 +42,11 @@ ${body}
 </body>
 </html>
 `.source;
+}
+
+/** Each is a clause in lower case, as the terminal shows it. They belong at the top of a page. */
+export function drawWarnings(warnings: readonly string[]): Markup {
+  return markup`${warnings.map((text) => markup`<p class="warning" role="alert"><strong>Warning:</strong> ${text}.</p>\n`)}`;
 }
 
 /** A row of headline figures. */

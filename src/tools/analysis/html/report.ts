@@ -19,7 +19,7 @@ import { drawHeatMap } from './heat-map.js';
 import { markup } from '../../../text/markup.js';
 import type { Content } from '../../../text/markup.js';
 import { drawMissTimeline } from './miss-timeline.js';
-import { drawFigures, htmlPage } from './page.js';
+import { drawFigures, drawWarnings, htmlPage } from './page.js';
 import { drawTable } from './table.js';
 
 /** The report has a section for each of these that is there. */
@@ -76,6 +76,7 @@ export function htmlReport(report: Report, results: AnalysisResults, top = DEFAU
   ]);
   const body = [
     markup`<h1>${name}</h1>\n<p class="muted">${chip} at ${clockHz / 1e6} MHz, ${timing} timing: ${stop.summary}.</p>\n`,
+    drawWarnings(results.coverage?.warnings.map((warning) => `in the coverage, ${warning}`) ?? []),
     markup`<nav>${sections.map(([id, title]) => markup`<a href="#${id}">${title}</a>`)}</nav>\n`,
     figures,
     markup`<details><summary>Where the cycles went</summary><pre>${formatStatistics(report)}</pre></details>\n`,

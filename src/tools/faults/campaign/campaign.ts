@@ -2,18 +2,19 @@
 import { duration, hex } from '../../../text/numbers.js';
 import { InputError } from '../../../text/input-error.js';
 import type { Program } from '../../../formats/executables/program.js';
-import { Reg } from '../../../isa/decode.js';
 import { explain } from '../../../machine/explain/explain.js';
 import { Machine } from '../../../machine/machine.js';
 import type { MachineOptions } from '../../../machine/options.js';
 import { DEFAULT_TIME_LIMIT, makeCleanRun } from '../clean-run.js';
 import type { CleanRun } from '../clean-run.js';
+import { cleanRunWarnings } from '../clean-run-warnings.js';
 import { Judge } from '../outcome.js';
 import type { Outcome } from '../outcome.js';
 import type { Site, SiteGroup } from '../sites/site.js';
 import type { Locator, Plan } from './plan.js';
 import { Population, checkPlan } from './population.js';
 import { Trials } from './trials.js';
+import { variableAt } from './variable.js';
 
 /** One run. Plain data. */
 export interface Row {
@@ -35,8 +36,6 @@ export interface Row {
 const RUNS_WORTH_A_SURVEY = 50;
 /** Room for a short program's error handler, on top of the hang factor. */
 const GRACE_CYCLES = 100_000;
-/** Memory without a symbol that is this near the stack pointer is taken to be stack. */
-const STACK_REACH = 0x10000;
 const SAMPLE = { first: 100, thenEvery: 10 };
 
 function isCompared({ protection }: Plan, run: number): boolean {
@@ -47,6 +46,8 @@ export class Campaign {
   readonly machine: Machine;
   readonly clean: CleanRun;
   readonly population: Population;
+  /** Why the figures could mislead. */
+  readonly warnings: readonly string[];
   /** Each run ends here at the latest, as `radsparc run --time-limit` would end it. */
   readonly timeLimitNs: number;
   private readonly judge: Judge;
@@ -62,6 +63,8 @@ export class Campaign {
     const machine = (this.machine = new Machine(options));
     const { hertz } = machine.clock;
     const cyclesIn = (nanoseconds: number): number => Math.round((nanoseconds / 1e9) * hertz);
+    const heard: string[] = [];
+    machine.onWarning = (message) => heard.push(`in the clean run, ${message}`);
     machine.load(program);
     checkPlan(machine, plan, locator);
 
@@ -69,6 +72,8 @@ export class Campaign {
     this.clean = makeCleanRun(machine, cyclesIn(windowNs));
     this.judge = new Judge(machine, this.clean, plan.result);
     this.checkCleanRun(program.name);
+    this.warnings = [...cleanRunWarnings(machine, this.clean, plan.result), ...heard];
+    machine.onWarning = () => {};
     this.population = new Population(machine, plan, locator);
     const patience = this.clean.cycles * plan.hangFactor + GRACE_CYCLES;
     this.timeLimitNs = this.judge.isEndless ? windowNs : Math.ceil((patience / hertz) * 1e6) * 1e3;
@@ -120,14 +125,7 @@ export class Campaign {
   }
 
   private variableIn(site: Site): string {
-    const { program, cpu } = this.machine;
     const address = site.address?.();
-    if (address === undefined) return '';
-    const symbol = program?.symbols.at(address);
-    const isLoaded = program?.segments.some(
-      (segment) => address >= segment.address && address < segment.address + segment.size,
-    );
-    if (program && symbol && (symbol.size > 0 || isLoaded)) return program.symbols.sourceName(symbol);
-    return Math.abs(address - cpu.register(Reg.SP)) < STACK_REACH ? '(stack)' : '(no symbol)';
+    return address === undefined ? '' : variableAt(this.machine, address);
   }
 }

@@ -39,6 +39,8 @@ export interface Slice extends Result {
   readonly name: string;
   /** Those of the upsets that were also made without protection. */
   readonly unprotected?: Result;
+  /** The same upsets as `unprotected` has, with protection. Only these two may be compared. */
+  readonly compared?: Result;
 }
 
 /** What each breakdown goes by. A run with no such name is left out of it. */
@@ -69,7 +71,7 @@ export class OutcomeCounts {
   private readonly breakdowns = Object.entries(BREAKDOWNS).map(([breakdown, nameOf]) => ({
     breakdown,
     nameOf,
-    counts: new Map<string, { outcomes: Counts; unprotected?: Counts }>(),
+    counts: new Map<string, { outcomes: Counts; unprotected?: Counts; compared?: Counts }>(),
   }));
 
   add(finding: Finding): void {
@@ -80,17 +82,20 @@ export class OutcomeCounts {
       let entry = counts.get(name);
       if (!entry) counts.set(name, (entry = { outcomes: noCounts() }));
       entry.outcomes[finding.outcome]++;
-      if (finding.unprotectedOutcome) (entry.unprotected ??= noCounts())[finding.unprotectedOutcome]++;
+      if (!finding.unprotectedOutcome) continue;
+      (entry.unprotected ??= noCounts())[finding.unprotectedOutcome]++;
+      (entry.compared ??= noCounts())[finding.outcome]++;
     }
   }
 
   /** Those with the most failures first. */
   slices(wanted: Breakdown): Slice[] {
     const entries = this.breakdowns.flatMap(({ breakdown, counts }) => (breakdown === wanted ? [...counts] : []));
-    const slices = entries.map(([name, { outcomes, unprotected }]) => ({
+    const slices = entries.map(([name, { outcomes, unprotected, compared }]) => ({
       name,
       ...resultOf(outcomes),
       unprotected: unprotected && resultOf(unprotected),
+      compared: compared && resultOf(compared),
     }));
     const exposed = ({ unprotected }: Slice): number => unprotected?.failures.count ?? 0;
     return slices.sort((a, b) => b.failures.count - a.failures.count || exposed(b) - exposed(a) || b.runs - a.runs);

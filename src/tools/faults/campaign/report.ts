@@ -1,14 +1,22 @@
 /** report.html: one page, with no scripts. */
 import { markup } from '../../../text/markup.js';
 import type { Content, Markup } from '../../../text/markup.js';
-import { drawFigures, htmlPage } from '../../analysis/html/page.js';
+import { drawFigures, drawWarnings, htmlPage } from '../../analysis/html/page.js';
 import { TABLE_CSS, drawTable } from '../../analysis/html/table.js';
 import { counted, duration, grouped, percent } from '../../../text/numbers.js';
 import { printable } from '../../../text/printable.js';
 import { OUTCOME_NAMES } from '../outcome.js';
 import { PLOT_CSS, drawInterval, drawLegend, drawShares } from './plots.js';
-import type { Summary } from './summary.js';
-import { dailyTable, formatInterval, formatShare, outcomeTable, significant, variantsOf } from './tables.js';
+import type { Summary, Totals } from './summary.js';
+import {
+  dailyTable,
+  formatInterval,
+  formatShare,
+  isSampled,
+  outcomeTables,
+  significant,
+  variantsOf,
+} from './tables.js';
 import type { Counts, Result, Slice } from './outcome-counts.js';
 
 const MOST_ROWS = 20;
@@ -22,16 +30,22 @@ const REPORT_CSS = `
 .slices .second td { padding-top: 0; }
 `;
 
-function drawSlices(heading: string, slices: readonly Slice[], labels: readonly string[]): Markup {
+function drawSlices(heading: string, slices: readonly Slice[], summary: Summary): Markup {
   if (slices.length === 0) return markup`<p class="muted">No run of this campaign has one.</p>`;
   const shown = slices.slice(0, MOST_ROWS);
-  const resultsOf = (slice: Slice): Result[] => (slice.unprotected ? [slice, slice.unprotected] : [slice]);
+  const labels = isSampled(summary)
+    ? ['on, all runs', 'on, sample', 'off, sample']
+    : variantsOf(summary).map(([name]) => name.replace('protection ', ''));
+  const resultsOf = (slice: Slice): Result[] => {
+    const pair = slice.compared && slice.unprotected ? [slice.compared, slice.unprotected] : [];
+    return isSampled(summary) || pair.length === 0 ? [slice, ...pair] : pair;
+  };
   const most = Math.ceil(10 * Math.max(...shown.flatMap(resultsOf).map(({ failures }) => failures.high))) / 10;
   const rows = shown.map((slice) =>
     resultsOf(slice).map(({ runs, outcomes, failures }, index, results) => {
       const span = results.length;
       const name = markup`<td rowspan="${span}">${printable(slice.name)}</td>`;
-      return markup`<tr class="${span === 1 ? 'only' : index === 0 ? 'first' : 'second'}">${index === 0 && name}
+      return markup`<tr class="${span === 1 ? 'only' : index === 0 ? 'first' : index < span - 1 ? 'first second' : 'second'}">${index === 0 && name}
 <td class="muted">${labels[index]}</td><td class="number">${grouped(runs)}</td><td class="bar">${drawShares(outcomes, runs)}</td>
 <td class="number">${formatShare(failures)}</td><td class="number">${formatInterval(failures)}</td>
 <td class="whisker">${drawInterval(failures, most)}</td></tr>\n`;
@@ -45,12 +59,18 @@ ${more > 0 && markup`<p>And ${grouped(more)} more in summary.json.</p>`}</div>`;
 }
 
 function overall(summary: Summary): Slice {
-  const [first, second] = variantsOf(summary).map(([, { runs, outcomes, failures }]) => ({
+  const resultOf = ({ runs, outcomes, failures }: Totals): Result => ({
     runs,
     outcomes: Object.fromEntries(OUTCOME_NAMES.map((name) => [name, outcomes[name].count])) as Counts,
     failures,
-  }));
-  return { name: 'all sites', ...first, unprotected: second };
+  });
+  const { compared, unprotected } = summary;
+  return {
+    name: 'all sites',
+    ...resultOf(summary),
+    compared: compared && resultOf(compared),
+    unprotected: unprotected && resultOf(unprotected),
+  };
 }
 
 function drawPopulation({ population, plan }: Summary): Markup {
@@ -68,15 +88,19 @@ function drawPopulation({ population, plan }: Summary): Markup {
 export function drawReport(summary: Summary): string {
   const { program, machine, cleanRun, runs } = summary;
   const variants = variantsOf(summary);
-  const labels = variants.map(([name]) => name.replace('protection ', ''));
+  const sample = isSampled(summary) ? `, in a sample of ${grouped(variants[0][1].runs)}` : '';
   const slices = (heading: string, note: string, found: readonly Slice[]): Content => [
     markup`<p class="muted">${note}</p>`,
-    drawSlices(heading, found, labels),
+    drawSlices(heading, found, summary),
   ];
   const sections: [title: string, content: Content][] = [
     [
       'Outcomes',
-      [drawSlices('', [overall(summary)], labels), drawTable(outcomeTable(summary)), drawTable(dailyTable(summary))],
+      [
+        drawSlices('', [overall(summary)], summary),
+        outcomeTables(summary).map(drawTable),
+        drawTable(dailyTable(summary)),
+      ],
     ],
     ['By site', slices('group', 'The kind of storage that was struck.', summary.byGroup)],
     [
@@ -97,14 +121,15 @@ export function drawReport(summary: Summary): string {
   ];
   const figures: [string, string][] = [
     ['upsets', grouped(runs)],
-    ...variants.map(([name, { failures }]): [string, string] => [`failures, ${name}`, formatShare(failures)]),
+    ...(sample ? [['failures, protection on', formatShare(summary.failures)] as [string, string]] : []),
+    ...variants.map(([name, { failures }]): [string, string] => [`failures, ${name}${sample}`, formatShare(failures)]),
     [`silent wrong results, ${variants[0][0]}`, formatShare(summary.outcomes['wrong-result'])],
   ];
   if (summary.failuresPerDay) figures.push(['failures a day', significant(summary.failuresPerDay.estimate)]);
 
   const title = `Upsets in ${printable(program)}`;
   const body = markup`<h1>${title}</h1>
-<p class="muted">${machine.chip}; the clean run takes ${counted(cleanRun.cycles, 'cycle')}, ${duration(cleanRun.seconds)}.</p>
+${drawWarnings(summary.warnings)}<p class="muted">${machine.chip}; the clean run takes ${counted(cleanRun.cycles, 'cycle')}, ${duration(cleanRun.seconds)}.</p>
 <nav>${sections.map(([name], index) => markup`<a href="#part${index}">${name}</a>`)}</nav>
 ${drawFigures(figures)}
 ${sections.map(([name, content], index) => markup`<h2 id="part${index}">${name}</h2>\n${content}\n`)}`;

@@ -30,6 +30,8 @@ export interface Totals {
 }
 
 export interface Summary extends Totals {
+  /** Why the figures could mislead. They come first in the file. */
+  readonly warnings: readonly string[];
   readonly version: 1;
   readonly program: string;
   readonly machine: MachineOptions;
@@ -39,6 +41,8 @@ export interface Summary extends Totals {
   readonly rate?: number;
   readonly upsetsPerDay?: number;
   readonly unprotected?: Totals;
+  /** The same upsets as `unprotected` has, with protection. */
+  readonly compared?: Totals;
   readonly byGroup: readonly Slice[];
   readonly byRegister: readonly Slice[];
   readonly byFunction: readonly Slice[];
@@ -49,7 +53,7 @@ export interface Summary extends Totals {
 
 /** `rate` is in upsets for each bit of weight 1 and each day. */
 export function summarise(
-  { machine, plan, clean, population }: Campaign,
+  { machine, plan, clean, population, warnings }: Campaign,
   tally: OutcomeCounts,
   rate?: number,
 ): Summary {
@@ -70,6 +74,7 @@ export function summarise(
       : undefined,
   });
   return {
+    warnings,
     version: 1,
     program: machine.program?.name ?? '',
     machine: { ...machine.options, engine: undefined },
@@ -80,6 +85,7 @@ export function summarise(
     upsetsPerDay,
     ...totalsOf(all),
     unprotected: all.unprotected && totalsOf(all.unprotected),
+    compared: all.compared && totalsOf(all.compared),
     byGroup: tally.slices('byGroup'),
     byRegister: tally.slices('byRegister'),
     byFunction: tally.slices('byFunction'),

@@ -18,16 +18,28 @@ export function significant(value: number): string {
   return value === 0 || value >= 0.01 ? String(Number(value.toPrecision(3))) : value.toExponential(2);
 }
 
-/** The one or two sets of totals, each with its name. */
-export function variantsOf(summary: Summary): [name: string, totals: Totals][] {
-  const first: [string, Totals] = [summary.plan.protection === 'off' ? 'protection off' : 'protection on', summary];
-  return summary.unprotected ? [first, ['protection off', summary.unprotected]] : [first];
+type Variant = [name: string, totals: Totals];
+
+/** Whether only some of the upsets were made without protection too. */
+export function isSampled({ runs, unprotected }: Summary): boolean {
+  return unprotected !== undefined && unprotected.runs < runs;
 }
 
-export function outcomeTable(summary: Summary): Table {
-  const variants = variantsOf(summary);
-  const { unprotected } = summary;
-  const isSample = unprotected !== undefined && unprotected.runs < summary.runs;
+function wholeOf(summary: Summary): Variant {
+  return [summary.plan.protection === 'off' ? 'protection off' : 'protection on', summary];
+}
+
+/** The one or two sets of totals that may stand side by side, each with its name. Two are over the same upsets. */
+export function variantsOf(summary: Summary): Variant[] {
+  const { compared, unprotected } = summary;
+  if (!compared || !unprotected) return [wholeOf(summary)];
+  return [
+    ['protection on', compared],
+    ['protection off', unprotected],
+  ];
+}
+
+function outcomeTable(title: string, variants: readonly Variant[], note?: string): Table {
   const row = (label: string, rateIn: (totals: Totals) => Rate): string[] => [
     label,
     ...variants
@@ -35,22 +47,34 @@ export function outcomeTable(summary: Summary): Table {
       .flatMap((rate) => [grouped(rate.count), formatShare(rate), formatInterval(rate)]),
   ];
   return {
-    title: `Outcomes of ${grouped(summary.runs)} upsets`,
+    title,
     columns: ['outcome', ...variants.flatMap(([name]) => [name, 'share', '95% interval'])],
     alignment: 'lrrrrrr',
     rows: [
       ...OUTCOME_NAMES.map((outcome) => row(OUTCOMES[outcome], ({ outcomes }) => outcomes[outcome])),
       row('failures (the last four)', ({ failures }) => failures),
     ],
-    note: isSample
-      ? `${grouped(unprotected.runs)} of the upsets were also made without protection; --protection both does that for all.`
-      : undefined,
+    note,
   };
+}
+
+/** A sample gets a table of its own, so that the columns of a table always count the same upsets. */
+export function outcomeTables(summary: Summary): Table[] {
+  const title = `Outcomes of ${grouped(summary.runs)} upsets`;
+  const variants = variantsOf(summary);
+  if (!isSampled(summary)) return [outcomeTable(title, variants)];
+  const sample = `The ${grouped(variants[0][1].runs)} of them that were made both with and without protection`;
+  return [
+    outcomeTable(title, [wholeOf(summary)]),
+    outcomeTable(sample, variants, '--protection both does that for all.'),
+  ];
 }
 
 export function dailyTable(summary: Summary): Table {
   const { rate, upsetsPerDay } = summary;
-  const rows = variantsOf(summary).flatMap(([name, { failuresPerDay: daily }]) => {
+  const named = ([name, totals]: Variant): Variant => [`${name}, from ${grouped(totals.runs)} upsets`, totals];
+  const variants = isSampled(summary) ? [wholeOf(summary), ...variantsOf(summary)].map(named) : variantsOf(summary);
+  const rows = variants.flatMap(([name, { failuresPerDay: daily }]) => {
     if (!daily) return [];
     const between = daily.estimate === 0 ? `over ${significant(1 / daily.high)}` : significant(1 / daily.estimate);
     return [[name, significant(daily.estimate), `${significant(daily.low)} to ${significant(daily.high)}`, between]];

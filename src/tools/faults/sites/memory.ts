@@ -3,6 +3,7 @@ import { hex } from '../../../text/numbers.js';
 import type { AccessListener } from '../../../core/observers/observer.js';
 import type { Machine } from '../../../machine/machine.js';
 import { laneMask } from '../../../memory/access.js';
+import { filesOf } from '../../../formats/executables/program.js';
 import { memoryPlace } from './places.js';
 import { bitsOf, masksOf } from './site.js';
 import type { Site, Use } from './site.js';
@@ -53,7 +54,7 @@ function usesOf({ word, flipped }: FlippedValue, listener: (use: Use) => void): 
 }
 
 function mayBeCode({ program }: Machine, address: number): boolean {
-  const sections = [...(program?.sections.values() ?? [])];
+  const sections = (program ? filesOf(program) : []).flatMap((file) => [...file.sections.values()]);
   if (sections.length === 0) return true;
   return sections.some(
     (section) => section.executable && address - section.address >= 0 && address - section.address < section.size,
