@@ -71,6 +71,16 @@ describe.each(['erc32', 'ut699'])('gdb-multiarch on %s', (chip) => {
     expect(text).toMatch(GOOD_END);
   });
 
+  test('reverse-finish and reverse-step do not end up in the window handlers', async () => {
+    const text = await session('calls', [
+      ...['break bottom', 'continue', 'delete', ...Array(12).fill(['reverse-finish', 'print n']).flat()],
+      ...['break exit', 'continue', 'delete', 'reverse-step', 'reverse-step'],
+    ]);
+    expect(text.match(/(?<=^\$\d+ = )\d+$/gm).join(' ')).toBe('0 1 2 3 4 5 6 7 8 9 10 11');
+    expect(text).toMatch(/exit \(\) at [^]*bottom \(\) at /);
+    expect(text).not.toMatch(/window_(over|under)flow/);
+  });
+
   test('a jump or a new run stops at once at a breakpoint', async () => {
     const text = await session('calls', [
       ...['break inner', 'continue', 'set $from = $pc', 'tbreak *$pc+4', 'jump *$pc+4', 'print $pc - $from'],

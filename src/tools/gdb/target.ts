@@ -10,6 +10,7 @@ import type { Moment } from '../../machine/history/moment.js';
 import { Slot } from '../../state/state.js';
 import { AT_BREAKPOINT, AT_HARDWARE_BREAKPOINT, AT_START, Signal, atEnd, atWatchpoint, signalled } from './stops.js';
 import type { StopReport } from './stops.js';
+import { isLeavingWindowHandler } from './windows.js';
 
 /** How the program around the server runs the machine. */
 export interface GdbHost {
@@ -27,6 +28,8 @@ export type PointKind = 'software' | 'hardware' | WatchKind;
 /** Between slices of this many instructions, the server looks for Ctrl-C. */
 const SLICE = 2_000_000;
 
+/** In instructions. The usual ones have about 30. */
+const LONGEST_WINDOW_HANDLER = 200;
 /** `ba,a .`, which GDB steps by a breakpoint on the instruction itself. */
 const BRANCH_TO_ITSELF = 0x30800000;
 
@@ -129,8 +132,22 @@ export class DebugTarget {
     return this.reportStep(stop);
   }
 
+  /**
+   * A SAVE or RESTORE that traps is reached twice, before its handler and after. GDB counts on one arrival, as in
+   * `reverse-finish`, so a step back from the second goes over the handler and the first, unless something stops it.
+   */
   stepBack(): StopReport {
-    return this.reportStep(this.history.stepBack());
+    const { history, machine } = this;
+    const { cpu } = machine;
+    const { pc } = cpu;
+    let stop = history.stepBack();
+    if (stop.reason !== 'limit' || !isLeavingWindowHandler(machine, pc)) return this.reportStep(stop);
+    for (let steps = 0; !cpu.trapsAreOn; steps++) {
+      if (this.breakpointAt(cpu.pc)) return this.report({ reason: 'breakpoint' });
+      if (stop.reason !== 'limit' || steps === LONGEST_WINDOW_HANDLER) return this.reportStep(stop);
+      stop = history.stepBack();
+    }
+    return this.reportStep(cpu.pc === pc ? history.stepBack() : stop);
   }
 
   async run(signal: AbortSignal): Promise<StopReport> {

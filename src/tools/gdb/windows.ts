@@ -2,7 +2,10 @@
  * GDB looks for a caller's locals and ins on the stack, at the caller's %sp (SPARC V8 manual, appendix D). A stub on
  * a board flushes the windows there at each stop. That would change the run, so here they only seem to be there.
  */
+import { Tbr } from '../../core/iu/psr.js';
 import { Reg } from '../../isa/decode.js';
+import { Op } from '../../isa/instructions.js';
+import { Trap } from '../../isa/traps.js';
 import { Context } from '../../machine/explain/context.js';
 import type { Machine } from '../../machine/machine.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
@@ -39,6 +42,15 @@ export function unsavedRegisters(machine: Machine): Map<number, WindowRegister> 
     for (let n = 0; n < SAVED_REGISTERS; n++) places.set(sp + 4 * n, { window, register: Reg.L0 + n });
   }
   return places;
+}
+
+/** Whether the next instruction is the RETT by which a window trap's handler goes back to try `address` again. */
+export function isLeavingWindowHandler(machine: Machine, address: number): boolean {
+  const now = new Context(machine);
+  const tt: Trap = (machine.cpu.tbr & Tbr.TT) >> 4;
+  const retried = now.instructionAt(address)?.op;
+  if (now.instructionAt(now.pc)?.op !== Op.Rett) return false;
+  return (tt === Trap.WindowOverflow && retried === Op.Save) || (tt === Trap.WindowUnderflow && retried === Op.Restore);
 }
 
 function maskOf(window: number): number {
