@@ -101,13 +101,7 @@ function formatEngineCounters(machine: Machine): string {
 async function explainWithSource(machine: Machine, stop: Stop): Promise<Explanation> {
   const plain = explain(machine, stop);
   if (plain.backtrace.length === 0) return plain;
-  const { ProgramMap, lineText } = await import('../../tools/analysis/program-map.js');
-  const map = new ProgramMap(machine.program);
-  const sourceOf = (address: number): string | undefined => {
-    const line = map.lineAt(address);
-    return line && lineText(line);
-  };
-  return explain(machine, stop, { sourceOf });
+  return (await import('../../tools/explain-with-source.js')).explainWithSource(machine, stop);
 }
 
 async function explainRun(machine: Machine, stop: Stop, { signal }: Runner): Promise<Explanation> {
