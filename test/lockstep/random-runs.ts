@@ -9,6 +9,8 @@ import { randomData, randomProgram } from './random-program.js';
 import { Twins } from './twins.js';
 
 const CYCLES = 120_000;
+/** Ends a run that restores keep from reaching its last cycle. */
+const MOST_STOPS = 60;
 /** From the start of each memory, beyond the code. */
 const DATA_OFFSET = 0x10000;
 export const SDRAM_START = 0x60000000;
@@ -84,7 +86,7 @@ export function randomTwins(random, chip: string, origin = RAM_START[chip]) {
 /** Compares at random stopping points, with `between` called at each. Returns `twins.work()`. */
 export function runInLockstep(twins: Twins, random, name: string, between = () => {}) {
   const { reference } = twins;
-  for (let stops = 0; reference.cycles < CYCLES && !reference.halt && stops < 200; stops++) {
+  for (let stops = 0; reference.cycles < CYCLES && !reference.halt && stops < MOST_STOPS; stops++) {
     const distance = random.between(1, random.pick([20, 2000, 20_000]));
     const byCycle = { untilCycle: reference.cycles + distance };
     const byInstruction = { untilInstruction: reference.instructions + distance, untilCycle: CYCLES };

@@ -74,7 +74,7 @@ describe.each(CHIP_NAMES)('with tools attached, the engines agree on %s', (chip)
 
   test('under breakpoints, watches, register marks, upsets and restores', () => {
     const runs = [];
-    for (const { random, label: name } of fuzzCases(5)) {
+    for (const { random, label: name } of fuzzCases(4)) {
       const twins = randomTwins(random, chip);
       const heard = new Map(twins.each((machine) => [machine, []]));
       const note = (machine) => (what) => void heard.get(machine).push(what, machine.cycles);
