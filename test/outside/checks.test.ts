@@ -26,7 +26,7 @@ describe.each([
 
   function runOnce(engine) {
     const machine = new Machine({ chip, ...optionsFor(engine) });
-    machine.load(readProgram(readFileSync(program), program));
+    machine.load(readProgram(readFileSync(program), { name: program }));
     const printed = recordConsole(machine);
     // The checks are over by `verdict`, which only prints.
     runOn(engine, machine, [label(machine, 'verdict')], UNUSUAL);
