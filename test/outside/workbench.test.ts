@@ -333,6 +333,7 @@ test('a source can be made, renamed, downloaded and deleted', async () => {
   page.once('dialog', (dialog) => void dialog.accept());
   await click('Delete');
   await text(menu('Program')).not.toMatch(/mine|untitled/);
+  await status().toContain('<stores>');
 });
 
 test('sources that version 0.1.0 stored still open', async () => {

@@ -228,6 +228,13 @@ describe('refusals', () => {
     expect((await move('run')).notes.at(-1)?.text).toContain('LEON3 in the Chip menu');
   });
 
+  test('a crash on a chip that was only guessed leads to the Chip menu', async () => {
+    const { ask, load } = await workbench('nop');
+    await load(new File([toElf(assemble('unimp 0', { origin: 0x40000000 }))], 'generic.elf'));
+    const { notes } = await ask({ type: 'start', breakpoints: [], then: 'run' });
+    expect(notes.at(-1)?.text).toMatch(/only a guess.*choose LEON3 in the Chip menu/);
+  });
+
   test('a source without code is a problem, and no program', async () => {
     const { load } = await workbench('nop');
     expect(await load({ name: 'b.s', text: '! soon' })).toMatchObject({

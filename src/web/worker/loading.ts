@@ -2,7 +2,7 @@
 import { isAssemblySource } from '../../formats/executables/read-program.js';
 import { AssemblyError, InputError, assemble, chipFor, readProgram } from '../../index.js';
 import type { AssemblyProblem, ChipName, Program } from '../../index.js';
-import { chipNamedIn, ramStartOf } from '../../machine/choose-chip.js';
+import { chipNamedIn, ramStartOf, withGuessedChip } from '../../machine/choose-chip.js';
 import { decodeText } from '../../text/decoding.js';
 import { quote } from '../../text/input-error.js';
 import { checkLimit } from '../../text/limits.js';
@@ -50,7 +50,8 @@ export async function readFile(file: File, settings: Settings): Promise<Loadable
   });
   const bytes = new Uint8Array(contents);
   if (isAssemblySource(bytes, name)) return { kind: 'source', source: { name, text: decodeText(bytes, name) } };
-  const program = readProgram(bytes, { name });
+  const image = readProgram(bytes, { name });
+  const program = settings.chip ? image : withGuessedChip(image);
   // A browser refuses to read a file again once it has changed on disk, so the page keeps a copy.
   const content = new File([contents], name);
   return { kind: 'program', program, chip: settings.chip ?? chipFor(program), content, lines: new Map() };
