@@ -6,16 +6,19 @@ import type { SerialLine } from '../devices/serial-line.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Program } from '../formats/executables/program.js';
 import type { BusError } from '../memory/controller.js';
+import type { Link } from '../devices/links/link.js';
 
 export type { Processor, System } from '../devices/system.js';
 export type { BoardOptions } from './options.js';
 export type { ChipName } from './chips.js';
 
 export interface Board {
-  /** Everything with state, but for `serialLines`. It grows when a user adds a device. */
+  /** Everything with state, but for the links. It grows when a user adds a device. */
   readonly devices: readonly Device[];
   /** The console comes first. */
   readonly serialLines: readonly SerialLine[];
+  /** Its other links: SpaceWire, CAN and Ethernet. */
+  readonly packetLinks?: readonly Link[];
   /** The check bits of memory: flip bits through it, and hear what catches them. */
   readonly edac: Edac;
   /** What the memory controller now checks when it reads this address. */

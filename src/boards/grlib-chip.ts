@@ -98,6 +98,7 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
       return [...devices, ...amba.userDevices.all];
     },
     serialLines: amba.devices.flatMap(({ line }) => line ?? []),
+    packetLinks: amba.devices.flatMap(({ links }) => links ?? []),
     edac: ftmctrl.edac,
     protectionAt: (address) => ftmctrl.protectionAt(address),
     gpio: amba.find(Grgpio),

@@ -65,6 +65,7 @@ export async function machineOptions(flags: object): Promise<Partial<MachineOpti
 export function flagsOf(options: Partial<MachineOptions>): string[] {
   const entries = Object.entries(options).filter(([, value]) => value !== undefined);
   return entries.sort().flatMap(([key, value]) => {
+    if (key === 'links') return `${value}`.split(',').flatMap((cable) => ['--link', cable]);
     const setting = BOARD_SETTINGS.find((other) => other.key === key);
     const name = setting ? `--${setting.name}` : (FLAGS[key as keyof typeof FLAGS].long ?? key);
     if (typeof value !== 'boolean') return [name, `${value}${key.endsWith('Hz') ? 'Hz' : ''}`];

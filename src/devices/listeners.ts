@@ -2,6 +2,10 @@
 export class Listeners<Arguments extends unknown[]> {
   private all: readonly ((...values: Arguments) => void)[] = [];
 
+  get any(): boolean {
+    return this.all.length > 0;
+  }
+
   /** Returns a function that removes the listener. */
   add(listener: (...values: Arguments) => void): () => void {
     this.all = [...this.all, listener];

@@ -6,5 +6,5 @@ test('input is kept as it was sent, though the host uses its buffer again', () =
   const buffer = Buffer.from('a');
   line.send(buffer);
   line.send(buffer.fill('b'));
-  expect(line.input.map(({ bytes }) => String.fromCharCode(...bytes))).toEqual(['a', 'b']);
+  expect(line.input.from(0).map(({ bytes }) => String.fromCharCode(...bytes))).toEqual(['a', 'b']);
 });

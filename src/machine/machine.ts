@@ -37,6 +37,10 @@ import { statisticsOf } from './statistics.js';
 import type { Statistics } from './statistics.js';
 import type { Fault, Halt, RunLimits, Stop } from './stop.js';
 import { Watches } from './watches.js';
+import { linkNamed } from '../devices/links/link.js';
+import type { Link } from '../devices/links/link.js';
+import type { LinkPort } from '../devices/links/link-port.js';
+import { wireLinks } from './links.js';
 
 export type { Fault, Halt, RunLimits, Stop };
 
@@ -66,6 +70,8 @@ export class Machine {
   readonly memory: DebugAccess;
   /** @internal */
   readonly protection: Protection;
+  /** @internal */
+  readonly links: readonly Link[];
   /** The image that was loaded last. */
   program: Program | undefined = undefined;
   /** @internal The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
@@ -125,6 +131,7 @@ export class Machine {
       },
       options,
     );
+    this.links = wireLinks(this.board, options.links, diagnostics.warn);
     this.protection = new Protection(this);
   }
 
@@ -163,12 +170,18 @@ export class Machine {
 
   /** @internal */
   get devices(): readonly Device[] {
-    return [this.own, ...this.board.devices, ...this.board.serialLines, ...this.attached];
+    const links = this.links.flatMap((link) => [link, ...link.instruments]);
+    return [this.own, ...this.board.devices, ...links, ...this.attached];
   }
 
   /** @internal `0x02001010 <main+0x8>`, or the bare address if no symbol is near. */
   describe(address: number): string {
     return this.program?.symbols.describe(address) ?? hex(address);
+  }
+
+  /** Throws InputError if the chip has no link of that name. */
+  link(name: string): LinkPort {
+    return linkNamed(this.links, name);
   }
 
   statistics(): Statistics {
@@ -289,6 +302,7 @@ export class Machine {
 
   /** Quick: it copies the CPU, the caches, and the memory pages written since the last capture or restore. */
   capture(): Checkpoint {
+    for (const { input } of this.links) input.keepsUsed = true;
     this.engine.settle();
     return { ...capture(this.statefulParts()), layout: this.layout };
   }

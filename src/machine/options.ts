@@ -27,6 +27,8 @@ export interface MachineOptions extends BoardOptions {
   readonly fpuCycles?: FpuCycles;
   /** ERC32: a second TSC692E checks the first, and tells the MEC if their outputs differ. */
   readonly fpuChecker?: boolean;
+  /** Cables between the chip's own links, as in `spw0=loop,can0=can1`. */
+  readonly links?: string;
   /** @internal How often the interpreter runs a piece of code before the JIT compiles it. 1 compiles everything at once. */
   readonly compileThreshold?: number;
 }
@@ -43,7 +45,7 @@ export const CHOICES = {
 
 const OPTION_NAMES: readonly string[] = [
   ...Object.keys(CHOICES),
-  ...(['cachesOff', 'fpuChecker', 'compileThreshold'] satisfies (keyof MachineOptions)[]),
+  ...(['cachesOff', 'fpuChecker', 'links', 'compileThreshold'] satisfies (keyof MachineOptions)[]),
   ...BOARD_SETTINGS.map(({ key }) => key),
 ];
 

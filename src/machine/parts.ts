@@ -1,5 +1,6 @@
 /** The parts of a machine as the library shows them. Inside radsparc, the same fields have their whole types. */
 import type { GpioPins } from '../devices/grlib/grgpio.js';
+import type { LinkPort } from '../devices/links/link-port.js';
 
 /** A number, or a symbol of the loaded program with or without an offset: `main`, `table+8`. */
 export type Address = number | string;
@@ -54,6 +55,8 @@ export interface MachineParts {
   readonly fpu: FloatingPointUnit;
   readonly memory: Memory;
   readonly console: SerialPort;
+  /** The UARTs, and then SpaceWire, CAN and Ethernet if the chip has them. */
+  readonly links: readonly LinkPort[];
   readonly board: {
     /** The console comes first. */
     readonly serialLines: readonly SerialPort[];

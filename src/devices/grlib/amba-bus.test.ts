@@ -31,13 +31,9 @@ test('a record can be read by bytes and halfwords', () => {
 });
 
 test.each([
-  [0x80000a00, 'SpaceWire link 0'],
-  [0x80000d04, 'SpaceWire link 3'],
-  [0x80000e00, 'Ethernet'],
   [0x80000400, 'PCI'],
   [0xc0000000, 'PCI'],
   [0xfff10000, 'PCI'],
-  [0xfff20100, 'CAN'],
   [0x90000000, 'debug support unit'],
 ])('a load from %i stops the run and names %s', (address, unit) => {
   const { read, machine } = boardRig({ chip: 'ut699' });

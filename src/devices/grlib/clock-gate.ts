@@ -9,7 +9,7 @@ const REGISTERS = ['unlock', 'enable', 'reset'] as const;
 
 type ClockGateState = Record<(typeof REGISTERS)[number], number>;
 
-/** The clock gate's registers. None of the cores behind it is simulated, so they have no further effect. */
+/** The clock gate's registers. Which bit is whose is a guess, so they have no effect on the cores behind it. */
 export class ClockGate implements ApbSlave<ClockGateState> {
   readonly name = 'clock-gate';
   readonly schema = is.words(...REGISTERS);

@@ -8,6 +8,7 @@ import type { SerialLine } from '../serial-line.js';
 import type { System } from '../system.js';
 import type { InterruptLines } from './interrupt-lines.js';
 import type { PlugAndPlayRecord } from './plug-and-play.js';
+import type { Link } from '../links/link.js';
 
 /** One row in a chip's list of units. `Options` is the board's options. */
 export interface Unit<Options = never> extends PlugAndPlayRecord {
@@ -44,6 +45,8 @@ interface UnitDevice<S> extends Device<S> {
   readonly parts?: readonly Device[];
   /** A UART's cable. The first one on the chip is the console. */
   readonly line?: SerialLine;
+  /** Its SpaceWire, CAN or Ethernet links. */
+  readonly links?: readonly Link[];
   /** Regions that it lays out for itself, as a memory controller does. */
   readonly regions?: readonly Region[];
   reset(): void;

@@ -103,7 +103,12 @@ function regionOf(device: AttachedDevice<object>, areas: AddressMap): Region {
   };
 }
 
-function checkPlainData(definition: DeviceDefinition, value: unknown, path: string, parents: readonly unknown[]): void {
+export function checkPlainData(
+  definition: { readonly name: string },
+  value: unknown,
+  path: string,
+  parents: readonly unknown[],
+): void {
   if (value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return;
   const isContainer =
     Array.isArray(value) || (value !== undefined && Object.getPrototypeOf(value) === Object.prototype);

@@ -48,7 +48,7 @@ export class History {
   private timeline: Timeline;
   /** The furthest cycle that the machine has reached. */
   private present: number;
-  /** For each serial line: how many chunks of input have their place in the history. */
+  /** For each link: how many messages of input have their place in the history. */
   private placedInput: number[];
   private lastCheckpointBytes = 0;
   private isRunningAgain = false;
@@ -67,7 +67,7 @@ export class History {
     this.points = new StopPoints(machine);
     this.timeline = new Timeline(momentOf(this.machine), memoryBytes);
     this.present = machine.cycles;
-    this.placedInput = machine.board.serialLines.map(({ input }) => input.length);
+    this.placedInput = machine.links.map(({ input }) => input.length);
   }
 
   /** Whether the machine is where it has been before. See `observeOnce`. */
@@ -102,7 +102,7 @@ export class History {
     );
   }
 
-  /** As `Machine.run`. Where the machine has been before, console input and changes happen again as they did. */
+  /** As `Machine.run`. Where the machine has been before, input and changes happen again as they did. */
   run(limits?: RunLimits): ForwardStop {
     const { machine } = this;
     const { untilCycle, untilInstruction, untilAsleep } = checkRunLimits(limits, machine.clock.hertz);
@@ -167,7 +167,7 @@ export class History {
 
   /**
    * Call this after changing the machine from outside: a register, memory, a flipped bit. The change becomes part of
-   * the history, and whatever had happened after this place is forgotten. Console input needs no such call.
+   * the history, and whatever had happened after this place is forgotten. Input to a link needs no such call.
    */
   changed(): void {
     this.forgetFuture();
@@ -290,14 +290,12 @@ export class History {
 
   /** Input that is offered in the past waits for the present: to deliver it sooner would change what happened. */
   private placeInput(): void {
-    this.machine.board.serialLines.forEach((line, index) => {
-      const { input } = line;
+    this.machine.links.forEach((link, index) => {
+      const { input } = link;
       if (this.placedInput[index] === input.length) return;
-      for (let chunk = this.placedInput[index]; chunk < input.length; chunk++) {
-        if (input[chunk].cycle < this.present) input[chunk] = { ...input[chunk], cycle: this.present };
-      }
+      input.postpone(this.placedInput[index], this.present);
       this.placedInput[index] = input.length;
-      line.restored();
+      link.restored();
     });
     this.present = Math.max(this.present, this.machine.cycles);
   }
@@ -307,6 +305,6 @@ export class History {
     this.present = machine.cycles;
     setReplaying(machine, false);
     this.timeline.dropAfter(machine.cycles);
-    for (const line of machine.board.serialLines) line.forgetFuture();
+    for (const link of machine.links) link.forgetFuture();
   }
 }

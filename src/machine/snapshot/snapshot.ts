@@ -6,7 +6,7 @@ import { Machine } from '../machine.js';
 import type { EngineName, MachineOptions } from '../options.js';
 import { restoreCache, saveCache } from './caches.js';
 import { SnapshotReader, SnapshotWriter } from './container.js';
-import { checkConsistency, readDeviceState, restoreLine, saveLine } from './devices.js';
+import { checkConsistency, readDeviceState } from './devices.js';
 import type { Field } from '../../formats/json-field.js';
 import { readBank, saveBank } from './memory.js';
 import {
@@ -18,6 +18,8 @@ import {
   saveTimes,
 } from './processor.js';
 import { readFault, readProgram, saveFault, saveProgram } from './program.js';
+import { restoreLink, saveLink } from './links.js';
+import { INSTRUMENT_PREFIX } from '../../devices/links/instrument.js';
 
 export interface RestoreOptions {
   /** The file's name, for errors. */
@@ -38,9 +40,9 @@ function byName<T extends { readonly name: string }, V>(parts: readonly T[], val
   return Object.fromEntries(parts.map((part) => [part.name, value(part)]));
 }
 
-/** All but the serial lines, whose input is stored with them. */
+/** All but the links, whose input is stored with them. */
 function devicesOf(machine: Machine): Machine['devices'] {
-  return machine.devices.filter((device) => !machine.board.serialLines.some((line) => line === device));
+  return machine.devices.filter((device) => !machine.links.some((link) => link === device));
 }
 
 /** With the defaults spelled out, in case a later release has others. */
@@ -73,7 +75,8 @@ export function saveSnapshot(machine: Machine): Uint8Array {
     ...(caches?.holdsContents && Object.fromEntries(CACHES.map((name) => [name, saveCache(caches, name)]))),
     memory: byName(bus.banks, (bank) => saveBank(bank, banks[bank.name], writer)),
     devices: byName(devicesOf(machine), ({ state }) => state),
-    serialLines: byName(board.serialLines, (line) => saveLine(line, writer)),
+    serialLines: byName(board.serialLines, (line) => saveLink(line, writer)),
+    links: byName(board.packetLinks ?? [], (link) => saveLink(link, writer)),
     alarms,
     program: program && saveProgram(program),
     lastFault: lastFault && saveFault(lastFault),
@@ -97,7 +100,9 @@ function checkDevices(saved: Field, machine: Machine, file: string): void {
   const had = saved.entries().map(([name]) => name);
   const has = machine.devices.map(({ name }) => name);
   const missing = had.find((name) => !has.includes(name));
-  const extra = has.find((name) => name.startsWith('user.') && !saved.at(name).isPresent);
+  const extra = has.find(
+    (name) => ['user.', INSTRUMENT_PREFIX].some((prefix) => name.startsWith(prefix)) && !saved.at(name).isPresent,
+  );
   if (missing !== undefined) {
     const hint = 'restore it from the library, and add the device in `prepare`';
     throw new InputError(`it was saved with the device ${quote(missing)}, which this machine lacks`, { file, hint });
@@ -108,7 +113,7 @@ function checkDevices(saved: Field, machine: Machine, file: string): void {
 /** Sets the clock and the slots, and gives the rest. */
 function readCheckpoint(reader: SnapshotReader, machine: Machine): Checkpoint {
   const { description: saved } = reader;
-  const { cpu, bus, board } = machine;
+  const { cpu, bus } = machine;
   const cycles = saved.at('cycles').integer(0, MOST_CYCLES);
   machine.clock.advanceTo(cycles);
   restoreCounters(saved.at('counters'), cpu.counters, cycles);
@@ -116,7 +121,7 @@ function readCheckpoint(reader: SnapshotReader, machine: Machine): Checkpoint {
   restoreTimes(saved.at('busyFor'), cpu.slots);
 
   const dueOf = (field: Field): number => field.number(cycles - MOST_CYCLES_ADRIFT, Number.MAX_SAFE_INTEGER);
-  const [devices, lines] = [saved.at('devices'), saved.at('serialLines')];
+  const devices = saved.at('devices');
   return {
     ...machine.capture(),
     banks: byName(bus.banks, (bank) => readBank(saved.at('memory').at(bank.name), bank, reader)),
@@ -130,7 +135,7 @@ function readCheckpoint(reader: SnapshotReader, machine: Machine): Checkpoint {
       ...byName(devicesOf(machine), (device) =>
         JSON.stringify(readDeviceState(devices.at(device.name), device, cycles)),
       ),
-      ...byName(board.serialLines, (line) => JSON.stringify(restoreLine(lines.at(line.name), line, reader))),
+      ...byName(machine.links, (link) => JSON.stringify(restoreLink(link, reader))),
     },
   };
 }

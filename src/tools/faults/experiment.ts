@@ -98,10 +98,9 @@ export class Experiment {
     const { machine } = this;
     const twin = new Machine(machine.options);
     if (twin.board.devices.length !== machine.board.devices.length) return undefined;
+    if (machine.links.some(({ instruments }) => instruments.length > 0)) return undefined;
     twin.program = machine.program;
-    twin.board.serialLines.forEach(({ input }, n) =>
-      machine.board.serialLines[n].input.forEach((chunk) => input.push(chunk)),
-    );
+    twin.links.forEach((link, index) => link.copyInput(machine.links[index]));
     twin.restore(this.start);
     return twin;
   }

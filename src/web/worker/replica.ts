@@ -62,9 +62,6 @@ export class Replica {
   }
 
   private copyInput(): void {
-    const line = this.machine.console;
-    const added = this.session.machine.console.input.slice(line.input.length);
-    for (const chunk of added) line.input.push(chunk);
-    if (added.length > 0) line.restored();
+    this.machine.links.forEach((link, index) => link.copyInput(this.session.machine.links[index]));
   }
 }
