@@ -20,26 +20,15 @@ declare const LAUNCH: {
   readonly subcommand?: string;
 };
 
-/** The cache ends with this many bytes that check the rest. V8 does not check it, and aborts on a damaged one. */
-const CHECK_BYTES = 4;
-const FNV_PRIME = 0x01000193;
-
-/** FNV-1a by words, with a rotation. Loading node:zlib or node:crypto for a sum would take longer than this does. */
-function checksum(bytes: Uint8Array): number {
-  const aligned = bytes.byteOffset % 4 === 0 ? bytes : new Uint8Array(bytes);
-  const words = new Int32Array(aligned.buffer, aligned.byteOffset, aligned.length >> 2);
-  let sum = bytes.length;
-  for (let index = 0; index < words.length; index++)
-    sum = Math.imul(((sum << 5) | (sum >>> 27)) ^ words[index], FNV_PRIME);
-  for (const byte of bytes.subarray(4 * words.length)) sum = Math.imul(sum ^ byte, FNV_PRIME);
-  return sum;
-}
-
+/**
+ * V8 does not check its bytecode, and aborts if that is damaged. So the file holds it twice, and the halves must be
+ * equal. Comparing them is far quicker than a checksum in JavaScript that V8 has yet to compile.
+ */
 function readIfSound(path: string): Buffer | undefined {
   try {
     const file = readFileSync(path);
-    const data = file.subarray(0, -CHECK_BYTES);
-    return file.readInt32LE(data.length) === checksum(data) ? data : undefined;
+    const data = file.subarray(0, file.length >> 1);
+    return data.length > 0 && data.equals(file.subarray(data.length)) ? data : undefined;
   } catch {
     return undefined;
   }
@@ -56,9 +45,7 @@ function keepIfPossible(path: string, script: Script): void {
   }
   try {
     const data = script.createCachedData();
-    const file = Buffer.concat([data], data.length + CHECK_BYTES);
-    file.writeInt32LE(checksum(data), data.length);
-    writeFileSync(temporary, file);
+    writeFileSync(temporary, Buffer.concat([data, data]));
     renameSync(temporary, path);
   } catch {
     rmSync(temporary, { force: true });
