@@ -1,5 +1,12 @@
 /** Wires each chip's guards against upsets to the board, and tells tools of every error that any of them finds. */
-import type { CacheName, CachePart } from '../core/cache/control.js';
+import type { Board } from '../boards/board.js';
+import type { Chip } from '../boards/chip.js';
+import type { Fpu } from '../core/fpu/fpu.js';
+import type { Cpu } from '../core/iu/cpu.js';
+import type { Observer } from '../core/observers/observer.js';
+import type { Device } from '../devices/device.js';
+import type { Bus } from '../memory/bus.js';
+import type { CacheName, CachePart, Caches } from '../core/cache/control.js';
 import { ControlParity } from '../core/protection/control-parity.js';
 import type { ControlRegister } from '../core/iu/control-registers.js';
 import { RegisterProtection } from '../core/protection/register-protection.js';
@@ -12,7 +19,21 @@ import { isFpLoad } from '../core/fpu/operands.js';
 import { decode } from '../isa/decode.js';
 import { Trap } from '../isa/traps.js';
 import { FpuChecker } from './fpu-checker.js';
-import type { Machine } from './machine.js';
+import type { MachineOptions } from './options.js';
+
+/** The parts of a machine that its guards are wired to. */
+interface Guarded {
+  readonly chip: Chip;
+  readonly options: MachineOptions;
+  readonly cpu: Cpu;
+  readonly fpu: Fpu;
+  readonly caches: Caches | undefined;
+  readonly bus: Bus;
+  readonly board: Board;
+  readonly instructions: number;
+  observe(observer: Observer): () => void;
+  carry(device: Device): void;
+}
 
 /** An error that the hardware has found. `response` is the MEC's. */
 export type FoundError = { readonly response?: ErrorResponse } & (
@@ -31,7 +52,7 @@ export class Protection {
   private readonly listeners = new Listeners<[FoundError]>();
 
   /** Throws InputError if the options ask for a guard that the chip cannot have. */
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly machine: Guarded) {
     const { chip, cpu, board, fpu, caches, options } = machine;
     const { registers, hasControlParity, takesFpuChecker } = chip.guards;
     if (options.fpuChecker && !takesFpuChecker) {

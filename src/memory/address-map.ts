@@ -33,6 +33,7 @@ export class AddressMap {
   /** Every address at which the answering region may change, in order, and the region that answers from there on. */
   private bounds: number[] = [];
   private owners: (Region | undefined)[] = [];
+  private lastFound = 0;
 
   constructor(regions: readonly Region[] = []) {
     this.add(...regions);
@@ -56,12 +57,16 @@ export class AddressMap {
   /** The region that answers at this unsigned address. */
   at(address: number): Region | undefined {
     const { bounds } = this;
-    let low = 0;
+    // Accesses come in runs, as when a program polls a register or a device moves a block.
+    let low = this.lastFound;
+    if (address >= bounds[low] && address < bounds[low + 1]) return this.owners[low];
+    low = 0;
     for (let high = bounds.length; high - low > 1;) {
       const middle = (low + high) >> 1;
       if (bounds[middle] <= address) low = middle;
       else high = middle;
     }
+    this.lastFound = low;
     return this.owners[low];
   }
 }

@@ -37,10 +37,14 @@ export abstract class BusController {
   /** Does what the chip does about a transfer that failed, such as latching its address. */
   protected abstract signalFault(transfer: Transfer, fault: BusFault): void;
 
+  /** A fault in the words of the chip's own manual, or undefined where the general words do. */
+  protected abstract causeOf(fault: BusFault, address: number): string | undefined;
+
   /** The CPU's last bus error, for a message. It is no part of the machine's state. */
   get lastBusError(): BusError | undefined {
     const { failedAddress: address, failure: fault } = this;
-    return fault === BusFault.None ? undefined : { address, fault, cause: this.causeOf(fault, address) };
+    if (fault === BusFault.None) return undefined;
+    return { address, fault, cause: this.causeOf(fault, address) ?? CAUSES[fault] };
   }
 
   /** Sets `transfer.waits`, and for a read `transfer.word`. */
@@ -73,10 +77,5 @@ export abstract class BusController {
   /** See `Region.isSteady`. */
   isSteady(address: number): boolean {
     return this.map.at(address >>> 0)?.isSteady?.((address & ~3) >>> 0) ?? false;
-  }
-
-  /** A chip may put a fault in the words of its own manual. */
-  protected causeOf(fault: BusFault, _address: number): string {
-    return CAUSES[fault];
   }
 }

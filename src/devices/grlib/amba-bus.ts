@@ -70,10 +70,10 @@ export class AmbaBus<Options> extends BusController {
     this.ahbstat.record(transfer, false);
   }
 
-  protected override causeOf(fault: BusFault, address: number): string {
+  protected causeOf(fault: BusFault, address: number): string | undefined {
     if (fault === BusFault.WriteProtected) return 'MCFG1 does not allow stores to PROM';
     if (fault === BusFault.Disabled) return 'MCFG1 does not enable the I/O area';
-    if (fault !== BusFault.Unmapped || address >= MemoryArea.End) return super.causeOf(fault, address);
+    if (fault !== BusFault.Unmapped || address >= MemoryArea.End) return undefined;
     const banks = this.system.bus.banks.filter(({ kind }) => kind === (address < MemoryArea.Io ? 'prom' : 'ram'));
     const extents = banks.map(
       ({ name, start, size }) => `${name.toUpperCase()} is ${byteSize(size)} from ${hex(start)}`,

@@ -112,7 +112,7 @@ export class Gptimer implements ApbSlave<GptimerState> {
   }
 
   peek(offset: number): number {
-    const state = { ...this.state, timers: this.state.timers.map((timer) => ({ ...timer })) };
+    const state = copyOf(this.state);
     advance(state, this.clock.now);
     return this.valueIn(state, offset % MIRROR_BYTES);
   }
@@ -221,6 +221,12 @@ export class Gptimer implements ApbSlave<GptimerState> {
     const due = since + scaler + 1 + (ticksToLose + (ticks - 1) * scalerTicksPerCount(this.state)) * (scalerReload + 1);
     this.underflow.setAt(due <= Number.MAX_SAFE_INTEGER ? due : Infinity);
   }
+}
+
+/** Field by field, since a program may poll a counter millions of times and spreading is slower. */
+function copyOf({ since, scaler, scalerReload, ticksToLose, disableFreeze, timers }: GptimerState): GptimerState {
+  const copies = timers.map(({ counter, reload, control }) => ({ counter, reload, control }));
+  return { since, scaler, scalerReload, ticksToLose, disableFreeze, timers: copies };
 }
 
 function timerAt(state: GptimerState, offset: number): TimerState | undefined {

@@ -131,8 +131,8 @@ export class MemoryMap extends BusController {
     if (transfer.master !== CPU_MASTER) this.mec.interrupts.raise(Level.DmaError);
   }
 
-  protected override causeOf(fault: BusFault, address: number): string {
-    return CAUSES[FAULT_TYPES[fault]] ?? super.causeOf(fault, address);
+  protected causeOf(fault: BusFault): string | undefined {
+    return CAUSES[FAULT_TYPES[fault]];
   }
 
   private get ramSize(): number {
