@@ -10,7 +10,6 @@ import type { Link } from '../devices/links/link.js';
 
 export type { Processor, System } from '../devices/system.js';
 export type { BoardOptions } from './options.js';
-export type { ChipName } from './chips.js';
 
 export interface Board {
   /** Everything with state, but for the links. It grows when a user adds a device. */

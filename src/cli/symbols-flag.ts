@@ -1,5 +1,5 @@
 /** `--symbols`, for every command that runs a program. */
-import type { ChipName } from '../boards/board.js';
+import type { ChipName } from '../boards/chips.js';
 import type { Program } from '../formats/executables/program.js';
 import { readProgram, withSymbols } from '../formats/executables/read-program.js';
 import { protectFile, readBytes } from './files.js';

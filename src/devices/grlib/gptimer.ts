@@ -243,6 +243,7 @@ function scalerTicksPerCount({ timers, scalerReload }: GptimerState): number {
 
 /** Returns how many of so many ticks of the scaler reach the timers. */
 function takeTicks(state: GptimerState, scalerTicks: number): number {
+  if (state.scalerReload >= state.timers.length) return scalerTicks;
   const sinceFirstTaken = scalerTicks - state.ticksToLose - 1;
   const stride = scalerTicksPerCount(state);
   state.ticksToLose = sinceFirstTaken < 0 ? -1 - sinceFirstTaken : stride - 1 - (sinceFirstTaken % stride);
