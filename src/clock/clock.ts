@@ -30,6 +30,8 @@ export class Alarm {
 
 /** Simulated time, and what is due when. Time is the cycle count and nothing else. */
 export class Clock {
+  /** While an alarm rings: the cycle at which it was due. */
+  ringingSince: number | undefined = undefined;
   private readonly slots: Int32Array;
   private readonly counters: Float64Array;
   private readonly alarms = new Map<string, Alarm>();
@@ -71,8 +73,10 @@ export class Clock {
     for (let due = this.nextDue; due <= this.now; due = this.nextDue) {
       const alarm = this.queue[this.queue.length - 1];
       alarm.cancel();
+      this.ringingSince = due;
       alarm.handler(due);
     }
+    this.ringingSince = undefined;
   }
 
   /** For `Alarm`: gives an alarm its new place in the queue. The search starts among the soonest, which move most. */

@@ -5,8 +5,9 @@ import { AlternateSpaces } from '../core/cache/alternate-spaces.js';
 import type { Diagnostics } from '../core/cache/alternate-spaces.js';
 import { CachedPort } from '../core/cache/cached-port.js';
 import { Caches } from '../core/cache/control.js';
-import { Fpu } from '../core/fpu/fpu.js';
 import { chosenCaches } from '../core/cache/model.js';
+import { codeOf } from '../core/cache/streaming.js';
+import { Fpu } from '../core/fpu/fpu.js';
 import { Cpu } from '../core/iu/cpu.js';
 import type { CpuSignals } from '../core/iu/cpu.js';
 import { DirectPort } from '../core/iu/direct-port.js';
@@ -18,6 +19,7 @@ import { ReferenceInterpreter } from '../engines/reference/reference-interpreter
 import { Access, laneValue } from '../memory/access.js';
 import { Bank } from '../memory/bank.js';
 import { Bus } from '../memory/bus.js';
+import type { MemoryPort } from '../memory/port.js';
 import { State } from '../state/state.js';
 import type { MachineOptions } from './options.js';
 
@@ -45,7 +47,8 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
 
   const paysWaits = isAccurate && chip.caches === undefined;
   const fetchWaitsAt = (address: number): number => (paysWaits ? (bus.bankAt(address)?.waits[Access.Fetch] ?? 0) : 0);
-  const cpu = new Cpu(fittedCpu(chip.cpu, options), state, clock, bus, { ...outputs, fetchWaitsAt });
+  const model = isAccurate ? chip.cpu : { ...chip.cpu, ...chip.cpu.fast };
+  const cpu = new Cpu(fittedCpu(model, options), state, clock, bus, { ...outputs, fetchWaitsAt });
   const fpu = new Fpu(state, { personality: chip.fpu, timing, cycles: fpuCycles });
 
   const cacheModel = chip.caches && chosenCaches(chip.caches, options);
@@ -54,13 +57,17 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
     cpu.hooks.dma?.(master, address, size, write, laneValue(word, address, size));
     if (write) caches?.snoop(address);
   };
-  const memory = caches?.holdsContents ? new CachedPort(cpu, caches) : new DirectPort(cpu, bus, paysWaits);
+  const code = codeOf(cpu, (address, word) => interpreter.decoded(address, word));
+  const memory: MemoryPort = caches?.holdsContents
+    ? new CachedPort(cpu, caches, code)
+    : new DirectPort(cpu, bus, paysWaits);
   const alternateSpaces = caches ? new AlternateSpaces(cpu, caches, memory, outputs) : memory;
-  const interpreter = new ReferenceInterpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
+  const interpreter: ReferenceInterpreter = new ReferenceInterpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
   const target = {
     state,
     cpu,
     fpu,
+    code,
     reference: interpreter,
     pageTable: new PageTable(state, bus),
     isAccurate,

@@ -25,6 +25,14 @@ export function isSupervisor(asi: number): boolean {
   return asi !== Asi.UserData && asi !== Asi.UserInstruction;
 }
 
+/** How an instruction comes to be fetched. */
+export enum FetchKind {
+  /** The next fetch is of the next word. */
+  Sequential = 1,
+  /** It is an annulled delay slot. */
+  Annulled = 2,
+}
+
 /** What an access gives besides its word. All the ports of one CPU share one. */
 export class PortStatus {
   /** The access failed. The CPU clears this as it takes the trap. */
@@ -33,6 +41,8 @@ export class PortStatus {
   low = 0;
   /** The wait states of the last fetch, where the CPU pays them with the instruction's own cycles. */
   fetchWaits = 0;
+  /** The instruction under way is the delay slot of a JMPL, so idle steps may follow it. */
+  isInJumpSlot = false;
   /** The address of the last load that did not come from RAM or PROM, or -1 once somebody has taken note. */
   deviceRead = -1;
 }
@@ -46,8 +56,10 @@ export interface DataPort {
 }
 
 export interface MemoryPort extends DataPort {
-  /** `sequential` says that the next fetch will be from the next word. */
-  fetch(address: number, sequential: boolean): number;
+  /** `kind` is a set of `FetchKind`. */
+  fetch(address: number, kind: number): number;
+  /** The conditional branch at `pc` was taken after an interlock of `stall` steps. Its delay slot comes next. */
+  branchTaken(pc: number, stall: number): void;
   /** The FLUSH instruction. */
   flush(): void;
 }

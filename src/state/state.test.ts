@@ -1,15 +1,20 @@
 import { describe, expect, test } from 'vitest';
 import { Part } from '../core/cache/arrays.js';
+import { RecentList } from '../core/cache/bus-timing.js';
 import { FpuSlot } from '../core/fpu/core.js';
 import { Resource } from '../core/fpu/plans.js';
 import { EngineSlot } from '../engines/codegen/engine-slots.js';
 import { Counter, INTEGER_REGISTER_COUNT, Slot, State, WINDOW_COUNT, physicalRegister } from './state.js';
+
+const UNDONE_SLOTS = 2 * (RecentList.Stores + RecentList.Loads);
 
 /** The slots that start a range, with its length. Every other slot stands for itself. */
 const LENGTHS = {
   Registers: INTEGER_REGISTER_COUNT,
   Watchpoints: 8,
   Mmu: 5,
+  RecentStores: RecentList.Stores * RecentList.StoreSlots + 1,
+  RecentLoads: RecentList.Loads * RecentList.LoadSlots + 1,
   F: 32,
   FpuPrivate: FpuSlot.End - Slot.FpuPrivate,
   FpuReady: Resource.Used + 32,
@@ -17,8 +22,9 @@ const LENGTHS = {
   Icache: Part.End,
   Dcache: Part.End,
   RegisterMarks: WINDOW_COUNT + 1,
-  Engine: EngineSlot.Counts + Counter.Count - Slot.Engine,
+  Engine: EngineSlot.Undone + UNDONE_SLOTS - Slot.Engine,
   // These only name the end of something else.
+  RecentEnd: 0,
   TicksEnd: 0,
   End: 0,
   Count: 0,

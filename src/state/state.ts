@@ -53,16 +53,23 @@ export enum Slot {
 
   /** Tick: now. */
   Tick = 256,
-  /** Tick: when the memory bus has finished the buffered store. */
+  /** Ticks: when the last transfer is done with the bus, and when the last fill is. See core/cache/bus-timing.ts. */
   BusFreeAt,
+  FillEndsAt,
+  /** Tick: when the word at `BurstAddress` arrives; 0 if it will not. */
+  NextWordAt,
+  /** Ticks: the last two stores, and the last four loads that used the bus. Each list ends with a slot that stays 0. */
+  RecentStores,
+  RecentLoads = RecentStores + 8,
+  RecentEnd = RecentLoads + 17,
   /** Tick: no interrupt is taken before it. */
-  InterruptsHeldUntil,
+  InterruptsHeldUntil = RecentEnd,
   /** Ticks: when a cache flush ends. */
   IcacheFlushedAt,
   DcacheFlushedAt,
   /** Ticks: when each of the FPU's resources is ready (see core/fpu/contract.ts), up to `TicksEnd`. */
-  FpuReady = 272,
-  TicksEnd = 352,
+  FpuReady = 288,
+  TicksEnd = 368,
 
   /** `Counter`s. */
   Counters = TicksEnd,
@@ -74,6 +81,8 @@ export enum Slot {
 
   /** The tick at which the engine must return to the run loop. */
   Limit = End,
+  /** The WebAssembly interpreter has paid for an uncached fetch, and now leaves that instruction to the reference. */
+  FetchIsPaid,
   /** For each window, then for the f registers: the registers that somebody watches (see core/observers/register-marks.ts). */
   RegisterMarks,
   /** See engines/codegen/engine-slots.ts. */

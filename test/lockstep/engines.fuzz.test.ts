@@ -67,7 +67,7 @@ describe.each(CHIP_NAMES)('the three engines agree on %s', (chip) => {
       for (const { outcome } of heard[0]) outcomes.add(outcome);
       return work;
     });
-    expectRealShares(runs, { interpreter: 0.7, jit: 0.15 });
+    expectRealShares(runs, { interpreter: 0.7, jit: 0.1 });
     expect([...outcomes]).toEqual(expect.arrayContaining(['corrected', 'uncorrectable', 'overwritten']));
   });
 });

@@ -1,8 +1,9 @@
-import type { Cpu } from '../iu/cpu.js';
 import type { Access } from '../../memory/bank.js';
 import { Asi } from '../../memory/port.js';
 import type { DataPort } from '../../memory/port.js';
 import { Slot } from '../../state/state.js';
+import { ASI_BITS, AsiRoute, leon3Route } from '../iu/asi-routes.js';
+import type { Cpu } from '../iu/cpu.js';
 import { Ccr } from './control.js';
 import type { CacheName, CachePart, Caches } from './control.js';
 
@@ -12,7 +13,6 @@ export interface Diagnostics {
   halt(cause: string): void;
 }
 
-const ASI_BITS = 0x1f;
 const ICACHE_CONFIGURATION = 0x11230008;
 const DCACHE_CONFIGURATION = 0x19220008;
 const MMU_CONTROL_AT_RESET = 0x00920000;
@@ -27,10 +27,6 @@ const DIAGNOSTICS: Partial<Record<Asi, [CacheName, CachePart]>> = {
   [Asi.DcacheData]: ['dcache', 'data'],
 };
 
-function reachesMemory(asi: Asi): boolean {
-  return asi === Asi.Bypass || (asi <= Asi.SupervisorData && asi !== Asi.SystemRegisters);
-}
-
 /** The LEON3's alternate spaces (UT699 cache note, Table 6). Those that are not listed read 0 and ignore stores. */
 export class AlternateSpaces implements DataPort {
   constructor(
@@ -42,14 +38,14 @@ export class AlternateSpaces implements DataPort {
 
   load(address: number, size: number, access: Access, fullAsi: number): number {
     const asi: Asi = fullAsi & ASI_BITS;
-    if (reachesMemory(asi)) return this.memory.load(address, size, access, asi);
+    if (leon3Route(asi) !== AsiRoute.Control) return this.memory.load(address, size, access, asi);
     return (this.cpu.status.low = this.read(asi, address, size));
   }
 
   store(address: number, size: number, access: Access, fullAsi: number, word: number, low: number): void {
     const { caches } = this;
     const asi: Asi = fullAsi & ASI_BITS;
-    if (reachesMemory(asi)) return this.memory.store(address, size, access, asi, word, low);
+    if (leon3Route(asi) !== AsiRoute.Control) return this.memory.store(address, size, access, asi, word, low);
     switch (asi) {
       case Asi.SystemRegisters:
         if ((address & 0xc) === 0) caches.control = word;

@@ -115,6 +115,25 @@ export abstract class CacheArrays {
     this.slots[this.base + Part.Lines + line] ^= LineFlag.RecentWay;
   }
 
+  /**
+   * Brings the way for `address` to rank 0: the one at `rank`, whose tag matches, or else the least recently used, which
+   * takes the new tag and loses its valid bits. Returns the address of the line that was lost, or -1.
+   */
+  claimWay(address: number, rank: number): number {
+    const line = this.lineOf(address);
+    this.promote(line, rank < 0 ? 1 : rank);
+    if (rank >= 0) return -1;
+    const evicted = this.tag(line, 0) & this.validMask ? this.addressOf(line, 0) : -1;
+    this.setTag(line, 0, address & Geometry.TagMask);
+    return evicted;
+  }
+
+  /** Whether either way has this word. */
+  holds(address: number): boolean {
+    const rank = this.find(address, this.validBitOf(address));
+    return rank >= 0 && this.isValid(address, rank);
+  }
+
   isValid(address: number, rank: number): boolean {
     return (this.tag(this.lineOf(address), rank) & this.validBitOf(address)) !== 0;
   }
@@ -141,12 +160,12 @@ export abstract class CacheArrays {
     return ((this.tag(line, rank) & Geometry.TagMask) | (line * this.lineWords * 4)) >>> 0;
   }
 
-  /** Clears every tag; way 0 is filled first. The data stays. */
-  flush(): void {
+  /** Clears every valid bit, and gives each way's tags these address bits. Way 0 is filled first. The data stays. */
+  flush(tags = [0, 0]): void {
     for (let line = 0; line < this.lineCount; line++) {
       this.promote(line, this.wayOf(line, 1));
-      this.setTag(line, 0, 0);
-      this.setTag(line, 1, 0);
+      this.setTag(line, 0, tags[1]);
+      this.setTag(line, 1, tags[0]);
       this.slots[this.base + Part.Lines + line] &= ~LineFlag.NeedsCheck;
     }
     this.dataParity.fill(0);

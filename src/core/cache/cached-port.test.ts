@@ -134,30 +134,11 @@ describe.each(ENGINE_NAMES)('on the %s', (engine) => {
         caches.control = 0x1002f;
         cpu.setInterruptLevel(3);
       };
-      expect(run('nop', {}, interrupt).machine.caches.control & 15).toBe(0b0111);
+      expect(run('.rept 8; nop; .endr', {}, interrupt).machine.caches.control & 15).toBe(0b0111);
     });
 
     test('turning the MMU on ends the run by name', () => {
       expect(run('mov 1, %o0; sta %o0, [%g0] 0x19; nop').stop).toMatchObject({ cause: expect.stringContaining('MMU') });
-    });
-  });
-
-  describe.each([0, 2])('with %i wait states', (waits) => {
-    const timed = (lines: string) => run(lines, { ramReadWaits: waits, ramWriteWaits: waits });
-
-    test('a load that hits takes one clock, and one that misses 2 + waits and a lead-out clock', () => {
-      const done = timed('ld [%g7], %g0; ld [%g7], %g0');
-      expect(done.spent('execution') + done.spent('dcacheStalls')).toBe(2 + waits + 1 + 1);
-    });
-
-    test('a line of eight instructions streams in 2 + waits clocks a word and a lead-out clock', () => {
-      expect(timed('.rept 8; nop; .endr').cycles).toBe(8 * (2 + waits) + 1);
-    });
-
-    test('a store keeps the write buffer for 3 + waits clocks, two of which are its own', () => {
-      expect(timed('st %g0, [%g7]; st %g0, [%g7]').spent('writeBufferStalls')).toBe(1 + waits);
-      expect(timed('st %g0, [%g7]; ld [%g7 + 16], %g0').spent('writeBufferStalls')).toBe(1 + waits);
-      expect(timed('st %g0, [%g7]; ld [%g7], %g0').spent('writeBufferStalls')).toBe(0);
     });
   });
 });

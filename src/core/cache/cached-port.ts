@@ -1,34 +1,18 @@
-import type { Cpu } from '../iu/cpu.js';
-import { MissKind } from '../observers/observer.js';
-import { Cond, condOf, isTransfer, rowOf } from '../../isa/decode.js';
-import { Op } from '../../isa/instructions.js';
 import { Access, laneMask } from '../../memory/bank.js';
 import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
 import { Asi } from '../../memory/port.js';
 import type { MemoryPort, PortStatus } from '../../memory/port.js';
 import { Counter, Slot } from '../../state/state.js';
-import { Geometry, LineFlag, Part, SPOILED_TAG } from './arrays.js';
-import type { CacheArrays } from './arrays.js';
+import type { Cpu } from '../iu/cpu.js';
+import { MissKind } from '../observers/observer.js';
+import { Geometry, Part } from './arrays.js';
+import { BusTiming, loadKind, loadOverhead, storeKind, storeOverhead } from './bus-timing.js';
 import { Ccr } from './control.js';
 import type { Caches } from './control.js';
-
-const LINE_BYTES = Geometry.IcacheLineWords * 4;
-
-/**
- * How many instructions the pipeline runs straight from a burst as its words arrive, which saves a clock each: those
- * up to the end of the line, the first TA, or the delay slot of the first transfer.
- */
-export function streamedWords(wordAt: (address: number) => number, address: number, sequential: boolean): number {
-  const left = sequential ? (LINE_BYTES - (address & (LINE_BYTES - 1))) / 4 : 1;
-  for (let n = 0; n < left - 1; n++) {
-    const word = wordAt(address + n * 4);
-    const row = rowOf(word);
-    if (isTransfer(row)) return n + 2;
-    if (row.op === Op.Ticc && condOf(word) === Cond.Always) return n + 1;
-  }
-  return left;
-}
+import { InstructionFetch } from './instruction-fetch.js';
+import { accessesAtOnce } from './streaming.js';
+import type { Code } from './streaming.js';
 
 /** A LEON3's way to memory: through both caches and the write buffer, with their stalls. */
 export class CachedPort implements MemoryPort {
@@ -36,31 +20,32 @@ export class CachedPort implements MemoryPort {
   private readonly counters: Float64Array;
   private readonly status: PortStatus;
   private readonly bus: Bus;
+  private readonly timing: BusTiming;
+  private readonly instructions: InstructionFetch;
 
   constructor(
     private readonly cpu: Cpu,
     private readonly caches: Caches,
+    private readonly code: Code,
   ) {
     this.slots = cpu.slots;
     this.counters = cpu.counters;
     this.status = cpu.status;
     this.bus = cpu.bus;
+    this.timing = new BusTiming(cpu.slots);
+    this.instructions = new InstructionFetch(cpu, caches, this.timing, code);
+    cpu.fetchPastTrap = (isFetched) => this.instructions.fetchPastTrap(isFetched);
   }
 
-  fetch(address: number, sequential: boolean): number {
-    const { slots } = this;
-    const word = (address >> 2) & (Geometry.WayWords - 1);
-    const valid = 1 << (word & 7);
-    const tag = slots[Slot.Icache + Part.Tags + (word >> 3) * 2] & (Geometry.TagMask | SPOILED_TAG | valid);
-    if (tag !== ((address & Geometry.TagMask) | valid) || (slots[Slot.Ccr] & Ccr.IcacheUsed) === 0) {
-      return this.fetchSlowly(address & ~3, sequential);
-    }
-    this.counters[Counter.IcacheReads]++;
-    const way = slots[Slot.Icache + Part.Lines + (word >> 3)] & LineFlag.RecentWay;
-    return slots[Slot.Icache + Part.Data + way * Geometry.WayWords + word];
+  fetch(address: number, kind: number): number {
+    return this.instructions.fetch(address, kind);
   }
 
-  load(address: number, size: number, _access: Access, asi: number): number {
+  branchTaken(pc: number, stall: number): void {
+    this.instructions.branchTaken(pc, stall);
+  }
+
+  load(address: number, size: number, access: Access, asi: number): number {
     const { slots } = this;
     const word = (address >> 2) & (Geometry.WayWords - 1);
     if (
@@ -68,7 +53,7 @@ export class CachedPort implements MemoryPort {
       (asi & ~3) !== Asi.UserInstruction ||
       (slots[Slot.Ccr] & Ccr.DcacheUsed) === 0
     ) {
-      return this.loadSlowly(address, size, asi);
+      return this.loadSlowly(address, size, access, asi);
     }
     this.countAccess(Counter.DcacheReads, address);
     this.status.low = slots[Slot.Dcache + Part.Data + word + 1];
@@ -76,19 +61,22 @@ export class CachedPort implements MemoryPort {
   }
 
   /** Every store goes to memory, through a buffer that holds one. */
-  store(address: number, size: number, _access: Access, asi: number, word: number, low: number): void {
-    const { bus, slots } = this;
-    const access = size === 8 ? Access.StoreDouble : size === 4 ? Access.Store : Access.StoreNarrow;
-    this.awaitBus();
+  store(address: number, size: number, access: Access, asi: number, word: number, low: number): void {
+    const { bus, cpu, timing } = this;
+    const kind = storeKind(size);
+    // An atomic stores in its second step.
+    const issuedAt = this.slots[Slot.Tick] + (isAtomic(access) ? 1 : 0);
+    cpu.stall(Counter.WriteBufferStallCycles, timing.bufferWait(issuedAt));
     if (this.usesDcache(address, asi)) this.storeInCache(address, size, word, low);
-    if (bus.ram.storePlainly(address, size, word, low)) {
-      slots[Slot.BusFreeAt] = slots[Slot.Tick] + (size === 8 ? 2 : 1) + bus.ram.waits[access];
-      return;
+    let done = true;
+    let waits = bus.ram.waits[kind];
+    if (!bus.ram.storePlainly(address, size, word, low)) {
+      done = bus.write(address, Math.min(size, 4), kind, true, word) === BusFault.None;
+      waits = bus.transfer.waits;
+      if (done && size === 8) done = bus.write(address + 4, 4, kind, true, low) === BusFault.None;
     }
-    let done = bus.write(address, Math.min(size, 4), access, true, word) === BusFault.None;
-    slots[Slot.BusFreeAt] = slots[Slot.Tick] + (size === 8 ? 2 : 1) + bus.transfer.waits;
-    if (done && size === 8) done = bus.write(address + 4, 4, access, true, low) === BusFault.None;
-    if (!done) this.cpu.storeFailed();
+    timing.store(issuedAt, waits + storeOverhead(size, isAtomic(access)));
+    if (!done) cpu.storeFailed();
   }
 
   flush(): void {
@@ -102,72 +90,8 @@ export class CachedPort implements MemoryPort {
     return this.slots[key] === (address & ~3) && (size < 8 || this.slots[key + 1] === ((address + 4) | 0));
   }
 
-  private fetchSlowly(address: number, sequential: boolean): number {
-    const { caches, slots } = this;
-    const { icache } = caches;
-    if ((slots[Slot.Ccr] & Ccr.IcacheUsed) === 0 || caches.isFlushing('icache') || !this.isCacheable(address)) {
-      return this.fetchPastCache(address);
-    }
-    this.counters[Counter.IcacheReads]++;
-    const line = icache.lineOf(address);
-    const isSuspect = icache.needsCheck(line);
-    if (isSuspect) caches.checkParity('icache', address, 1);
-
-    const valid = icache.validBitOf(address);
-    const rank = icache.find(address, valid);
-    let word: number;
-    if (rank >= 0 && icache.tag(line, rank) & valid) {
-      icache.promote(line, rank);
-      word = icache.data(address, 0);
-    } else {
-      word = this.fillInstructions(address, rank, sequential);
-    }
-    if (isSuspect) caches.review('icache', line);
-    return word;
-  }
-
-  /** With CCR.IB a miss fetches from its word to the end of the line; without, that word alone. */
-  private fillInstructions(address: number, rank: number, sequential: boolean): number {
-    const { bus, slots } = this;
-    const { icache } = this.caches;
-    const line = icache.lineOf(address);
-    const fills = rank >= 0 || (slots[Slot.Ccr] & Ccr.ICS) === Ccr.ICS;
-    const count = fills && slots[Slot.Ccr] & Ccr.IB ? (LINE_BYTES - (address & (LINE_BYTES - 1))) / 4 : 1;
-    this.awaitBus();
-    const evicted = fills ? this.claimWay(icache, address, rank) : -1;
-
-    let wanted = 0;
-    let busClocks = 0;
-    for (let n = 0, at = address; n < count; n++, at += 4) {
-      const done = bus.read(at, 4, n === 0 ? Access.Fetch : Access.Burst, true) === BusFault.None;
-      busClocks += 1 + bus.transfer.waits;
-      if (n === 0) wanted = bus.transfer.word | 0;
-      if (n === 0) this.status.failed = !done;
-      // A burst that fails in part leaves a hole in the valid bits, which changes what compiled code may assume.
-      if (done === this.status.failed) this.cpu.clock.yieldNow();
-      if (!done || !fills) continue;
-      icache.setData(at, 0, bus.transfer.word);
-      icache.setTag(line, 0, icache.tag(line, 0) | icache.validBitOf(at));
-    }
-    const stall = busClocks - streamedWords((at) => icache.data(at, 0), address, sequential && count > 1);
-    this.counters[Counter.IcacheMisses]++;
-    this.cpu.stall(Counter.IcacheStallCycles, stall);
-    this.cpu.hooks.cacheMiss?.(MissKind.Fetch, address >>> 0, address >>> 0, evicted, stall);
-    return wanted;
-  }
-
-  private fetchPastCache(address: number): number {
-    const { bus, slots } = this;
-    const inBurst = slots[Slot.Ccr] & Ccr.IB && address === slots[Slot.BurstAddress] && address & (LINE_BYTES - 1);
-    slots[Slot.BurstAddress] = address + 4;
-    this.awaitBus();
-    this.status.failed = bus.read(address, 4, inBurst ? Access.Burst : Access.Fetch, true) !== BusFault.None;
-    this.cpu.stall(Counter.WaitStateCycles, bus.transfer.waits);
-    return bus.transfer.word | 0;
-  }
-
-  private loadSlowly(address: number, size: number, asi: number): number {
-    if (!this.usesDcache(address, asi)) return this.loadFromBus(address, size, Counter.WaitStateCycles);
+  private loadSlowly(address: number, size: number, access: Access, asi: number): number {
+    if (!this.usesDcache(address, asi)) return this.loadFromBus(address, size, access, false, Counter.WaitStateCycles);
     const { caches, status } = this;
     const { dcache } = caches;
     this.countAccess(Counter.DcacheReads, address);
@@ -184,21 +108,38 @@ export class CachedPort implements MemoryPort {
       word = dcache.data(address, 0);
       status.low = dcache.data(address | 4, 0);
     } else {
-      word = this.loadFromBus(address & ~3, Math.max(size, 4), Counter.DcacheStallCycles);
+      const before = this.counters[Counter.DcacheStallCycles];
+      const hasFirstWord = size === 8 && !isForced && dcache.holds(address);
+      word = this.loadFromBus(address & ~3, Math.max(size, 4), access, hasFirstWord, Counter.DcacheStallCycles);
+      const stall = this.counters[Counter.DcacheStallCycles] - before;
       const fills = !status.failed && (rank >= 0 || (!isForced && this.allocates()));
       const evicted = fills ? this.fillData(address, size, rank, word, status.low) : -1;
       this.counters[Counter.DcacheReadMisses]++;
-      this.cpu.hooks.cacheMiss?.(MissKind.Load, this.cpu.pc, address >>> 0, evicted, this.bus.transfer.waits);
+      this.cpu.hooks.cacheMiss?.(MissKind.Load, this.cpu.pc, address >>> 0, evicted, stall);
     }
     if (isSuspect) caches.review('dcache', line);
     return word;
   }
 
-  private loadFromBus(address: number, size: number, cause: Counter): number {
-    this.awaitBus();
-    const word = this.cpu.readBus(address, size, size === 8 ? Access.LoadDouble : Access.Load, true);
-    this.cpu.stall(cause, this.bus.transfer.waits);
+  /** A double whose first word hits needs the bus only for the other, and only in its second step. */
+  private loadFromBus(address: number, size: number, access: Access, hasFirstWord: boolean, cause: Counter): number {
+    const { cpu, slots, timing } = this;
+    const step = hasFirstWord ? 1 : 0;
+    const issuedAt = slots[Slot.Tick] + step;
+    cpu.stall(Counter.WriteBufferStallCycles, timing.bufferWait(issuedAt));
+    const word = cpu.readBus(address, size, loadKind(hasFirstWord ? 4 : size), true);
+    const clocks = this.bus.transfer.waits + loadOverhead(isAtomic(access)) + (this.isFollowedAtOnce(access) ? 1 : 0);
+    cpu.stall(cause, timing.load(issuedAt, clocks) - step - slots[Slot.Tick]);
     return word;
+  }
+
+  /** A data cache that is on needs a clock more after a miss if the very next step is a load or store. */
+  private isFollowedAtOnce(access: Access): boolean {
+    const { slots } = this;
+    if ((slots[Slot.Ccr] & Ccr.DcacheUsed) === 0) return false;
+    return (
+      isAtomic(access) || (!this.status.isInJumpSlot && accessesAtOnce(this.code, slots[Slot.Npc], slots[Slot.Hazards]))
+    );
   }
 
   private storeInCache(address: number, size: number, word: number, low: number): void {
@@ -237,46 +178,28 @@ export class CachedPort implements MemoryPort {
   private fillData(address: number, size: number, rank: number, word: number, low: number): number {
     const { dcache } = this.caches;
     const line = dcache.lineOf(address);
-    const evicted = this.claimWay(dcache, address, rank);
+    const evicted = dcache.claimWay(address, rank);
     dcache.setData(address, 0, word);
     if (size === 8) dcache.setData(address + 4, 0, low);
     dcache.setTag(line, 0, dcache.tag(line, 0) | (dcache.validBitOf(address) * (size === 8 ? 3 : 1)));
     return evicted;
   }
 
-  /**
-   * Brings the way for `address` to rank 0: the one whose tag matches, or else the least recently used, which takes
-   * the new tag and loses its valid bits. Returns the address of the line that was lost, or -1.
-   */
-  private claimWay(arrays: CacheArrays, address: number, rank: number): number {
-    const line = arrays.lineOf(address);
-    arrays.promote(line, rank < 0 ? 1 : rank);
-    if (rank >= 0) return -1;
-    const evicted = arrays.tag(line, 0) & arrays.validMask ? arrays.addressOf(line, 0) : -1;
-    arrays.setTag(line, 0, address & Geometry.TagMask);
-    return evicted;
-  }
-
   private usesDcache(address: number, asi: number): boolean {
     const isUsed = asi !== Asi.Bypass && (this.slots[Slot.Ccr] & Ccr.DcacheUsed) !== 0;
-    return isUsed && !this.caches.isFlushing('dcache') && this.isCacheable(address);
+    return isUsed && !this.caches.isFlushing('dcache') && this.caches.isCacheable(address);
   }
 
   private allocates(): boolean {
     return (this.slots[Slot.Ccr] & Ccr.DCS) === Ccr.DCS;
   }
 
-  private isCacheable(address: number): boolean {
-    return this.bus.decodedBankAt(address) !== undefined || this.bus.controller.isCacheable(address >>> 0);
-  }
-
   private countAccess(counter: Counter, address: number): void {
     this.counters[counter]++;
     this.cpu.hooks.cacheAccess?.(this.cpu.pc, address >>> 0, counter === Counter.DcacheWrites);
   }
+}
 
-  private awaitBus(): void {
-    const wait = this.slots[Slot.BusFreeAt] - this.slots[Slot.Tick];
-    if (wait > 0) this.cpu.stall(Counter.WriteBufferStallCycles, wait);
-  }
+function isAtomic(access: Access): boolean {
+  return access === Access.Swap || access === Access.Ldstub;
 }

@@ -1,6 +1,6 @@
-import type { Cpu } from '../iu/cpu.js';
 import type { Bank } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
+import type { Cpu } from '../iu/cpu.js';
 import { DataArrays, Geometry, InstructionArrays, parityOf } from './arrays.js';
 import type { CacheArrays } from './arrays.js';
 import type { CacheModel } from './model.js';
@@ -80,6 +80,11 @@ export class Caches {
     this.finishFlushes();
   }
 
+  isCacheable(address: number): boolean {
+    const { bus } = this.cpu;
+    return bus.decodedBankAt(address) !== undefined || bus.controller.isCacheable(address >>> 0);
+  }
+
   isFlushing(cache: CacheName): boolean {
     return this.slots[Slot.Tick] < this.slots[cache === 'icache' ? Slot.IcacheFlushedAt : Slot.DcacheFlushedAt];
   }
@@ -87,7 +92,9 @@ export class Caches {
   /** It takes a clock for each line, in which the CPU runs on past the cache. */
   flush(cache: CacheName): void {
     if (!this.holdsContents) return;
-    this[cache].flush();
+    // The instruction tags take the address of the code that is running, with the way's number in bits 13:12.
+    const page = this.slots[Slot.Pc] & (-4 * Geometry.WayBytes);
+    this[cache].flush(cache === 'icache' ? [page, page | Geometry.WayBytes] : undefined);
     const flushedAt = this.slots[Slot.Tick] + this[cache].lineCount;
     this.slots[cache === 'icache' ? Slot.IcacheFlushedAt : Slot.DcacheFlushedAt] = flushedAt;
     this.cpu.clock.yieldNow();

@@ -7,11 +7,11 @@ import type { Bus } from '../../memory/bus.js';
 import { PortStatus } from '../../memory/port.js';
 import { Counter, RunState, Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
 import type { State } from '../../state/state.js';
-import { AncillaryRegisters, Asr17 } from './ancillary.js';
 import { Hooks } from '../observers/hooks.js';
+import { RegisterMarks } from '../observers/register-marks.js';
+import { AncillaryRegisters, Asr17 } from './ancillary.js';
 import type { CpuModel } from './model.js';
 import { NON_MASKABLE_LEVEL, Psr, PsrShift, Tbr } from './psr.js';
-import { RegisterMarks } from '../observers/register-marks.js';
 
 /** The CPU's outputs to the rest of the machine. */
 export interface CpuSignals {
@@ -37,6 +37,8 @@ export class Cpu {
   readonly ancillary: AncillaryRegisters;
   /** The address of the last store that failed, for a message. It is no part of the state. */
   failedStorePc: number | undefined;
+  /** A chip with caches goes on fetching until a trap empties its pipeline. `isFetched` is false for an interrupt. */
+  fetchPastTrap: (isFetched: boolean) => void = () => {};
 
   constructor(
     readonly model: CpuModel,
@@ -162,10 +164,9 @@ export class Cpu {
     return word | 0;
   }
 
-  /** A LEON3's store has left the pipeline when its bus error comes, so the next instruction takes the trap. */
   storeFailed(): void {
     this.failedStorePc = this.pc;
-    if (this.model.asr17 === undefined) {
+    if (!this.model.buffersStores) {
       this.status.failed = true;
     } else if ((this.slots[Slot.Asr17] & Asr17.DWT) === 0) {
       this.slots[Slot.StoreErrorPending] = 1;
@@ -174,8 +175,20 @@ export class Cpu {
   }
 
   setInterruptLevel(level: number): void {
-    this.slots[Slot.InterruptLevel] = level;
+    const { slots, clock } = this;
+    const { afterStore, afterEvent } = this.model.interruptLatency;
+    if (afterEvent > 0 && level > slots[Slot.InterruptLevel] && !this.canTakeInterrupt()) {
+      const { ringingSince } = clock;
+      this.holdInterrupts(ringingSince === undefined ? afterStore : Math.ceil(ringingSince) + afterEvent - clock.now);
+    }
+    slots[Slot.InterruptLevel] = level;
     this.noticeInterrupts();
+  }
+
+  /** No interrupt is taken for so many cycles from now. */
+  holdInterrupts(cycles: number): void {
+    const { slots } = this;
+    slots[Slot.InterruptsHeldUntil] = Math.max(slots[Slot.InterruptsHeldUntil], slots[Slot.Tick] + cycles);
   }
 
   powerDown(): void {
@@ -194,15 +207,15 @@ export class Cpu {
     const level = slots[Slot.InterruptLevel];
     if (slots[Slot.StoreErrorPending] !== 0) {
       slots[Slot.StoreErrorPending] = 0;
-      this.trap(Trap.StoreError);
+      this.trap(Trap.StoreError, false);
       return true;
     }
     const wakes = this.model.anyInterruptWakes ? level > 0 : this.canTakeInterrupt();
-    if (wakes && this.runState === RunState.PoweredDown) slots[Slot.RunState] = RunState.Running;
+    if (wakes && this.runState === RunState.PoweredDown) this.wakeUp();
     if (!this.canTakeInterrupt() || slots[Slot.Tick] < slots[Slot.InterruptsHeldUntil]) return false;
     this.counters[Counter.Interrupts]++;
     this.signals.acknowledge(level);
-    this.trap(Trap.Interrupt + level);
+    this.trap(Trap.Interrupt + level, false);
     return true;
   }
 
@@ -212,8 +225,8 @@ export class Cpu {
     return (psr & Psr.ET) !== 0 && (level > (psr & Psr.PIL) >> PsrShift.PIL || level === NON_MASKABLE_LEVEL);
   }
 
-  /** Takes a trap on the instruction at the PC, or enters error mode if traps are off. */
-  trap(tt: number): void {
+  /** Takes a trap on the instruction at the PC, or enters error mode if traps are off. An interrupt comes before the fetch. */
+  trap(tt: number, isFetched = true): void {
     const { slots, hooks, model } = this;
     const psr = slots[Slot.Psr];
     const previousTt = (slots[Slot.Tbr] & Tbr.TT) >> 4;
@@ -221,6 +234,7 @@ export class Cpu {
     hooks.trap?.(tt, this.pc, this.npc);
     if (!enabled || !isRoutine(tt)) hooks.fault?.(tt, this.pc, this.npc);
 
+    if (enabled) this.fetchPastTrap(isFetched);
     this.counters[Counter.Traps]++;
     this.stall(Counter.TrapCycles, model.trapCycles);
     this.stall(Counter.WaitStateCycles, model.trapCycles * this.signals.fetchWaitsAt(slots[Slot.Tbr]));
@@ -238,5 +252,14 @@ export class Cpu {
     this.setRegister(Reg.L2, slots[Slot.Npc]);
     if (this.marks.any) this.marks.afterWrite((1 << Reg.L1) | (1 << Reg.L2), 0);
     this.jumpTo(slots[Slot.Asr17] & Asr17.SVT ? slots[Slot.Tbr] & Tbr.TBA : slots[Slot.Tbr]);
+  }
+
+  private wakeUp(): void {
+    const { slots } = this;
+    const { fromPowerDown } = this.model.interruptLatency;
+    slots[Slot.RunState] = RunState.Running;
+    if (fromPowerDown === 0) return;
+    this.stall(Counter.IdleCycles, Math.max(slots[Slot.InterruptsHeldUntil] - slots[Slot.Tick], 0) + fromPowerDown - 1);
+    this.holdInterrupts(1);
   }
 }

@@ -1,11 +1,11 @@
-import { NO_PLAN } from '../fpu/contract.js';
-import type { FloatingPointUnit, FpPlan } from '../fpu/contract.js';
 import { decode } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import { Access } from '../../memory/bank.js';
 import { Asi } from '../../memory/port.js';
+import { NO_PLAN } from '../fpu/contract.js';
+import type { FloatingPointUnit, FpPlan } from '../fpu/contract.js';
 import { hazardOf, needsOf } from './interlocks.js';
 import type { Issuing } from './interlocks.js';
 import type { CpuModel } from './model.js';
@@ -62,6 +62,11 @@ function fixedTrap(model: CpuModel, instruction: Instruction, supervisor: boolea
   return instruction.op === Op.Coprocessor || instruction.op === Op.CBccc ? Trap.CoprocessorDisabled : Trap.None;
 }
 
+/** See `DecodedInstruction.fetches`. */
+export function fetchesOf(model: CpuModel, op: Op): number {
+  return op === Op.Jmpl || op === Op.Rett ? (model.cycles[op] ?? 1) : 1;
+}
+
 export function decodeFor(model: CpuModel, fpu: FloatingPointUnit, word: number): DecodedInstruction {
   const instruction = decode(word);
   const { op, traits } = instruction;
@@ -90,7 +95,7 @@ export function decodeFor(model: CpuModel, fpu: FloatingPointUnit, word: number)
     cycles,
     hazard: hazardOf(model.interlocks, instruction),
     needs: needsOf(instruction),
-    fetches: op === Op.Jmpl || op === Op.Rett ? cycles : 1,
+    fetches: fetchesOf(model, op),
     supervisorTrap,
     userTrap,
     size,

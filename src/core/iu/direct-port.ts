@@ -58,6 +58,8 @@ export class DirectPort implements MemoryPort {
     if (!done) this.cpu.storeFailed();
   }
 
+  branchTaken(): void {}
+
   flush(): void {}
 
   private loadFromBus(address: number, size: number, access: Access, supervisor: boolean): number {

@@ -21,6 +21,9 @@ export enum LogSite {
   KindMask = DataHit,
 }
 
+/** In `LogField.Evicted` of a fetch: no miss, but more stall for the last one, since a branch has stopped its stream. */
+export const STOPPED_STREAM = -2;
+
 /** From this length on the log is drained. It leaves room for an event from each engine. */
 export const LOG_FULL = Slot.Count - Slot.CacheLog - 2 * LogField.Count;
 
@@ -54,6 +57,10 @@ export class CacheLog implements Observer {
     events[at + LogField.Evicted] = evicted;
     events[at + LogField.Stall] = stallCycles;
     events[at + LogField.Tick] = slots[Slot.Tick];
+  }
+
+  streamStopped(pc: number, stallCycles: number): void {
+    if (this.reader) this.cacheMiss(MissKind.Fetch, pc, pc, STOPPED_STREAM, stallCycles);
   }
 
   /** Must come before the epoch moves. */

@@ -43,7 +43,10 @@ export interface Observer {
   executed?(pc: number, times: number, taken: number): void;
   /** The data cache was looked up, once for each instruction that does so. A miss is reported after this. */
   cacheAccess?(pc: number, address: number, write: boolean): void;
-  /** `evicted` is the address of the line that lost its valid words to this miss, or -1. */
+  /**
+   * `evicted` is the address of the line that lost its valid words to this miss, or -1. For a fetch, `stallCycles` leaves
+   * out the few clocks that are lost later if a conditional branch is taken while the line arrives.
+   */
   cacheMiss?(kind: MissKind, pc: number, address: number, evicted: number, stallCycles: number): void;
   /** @internal What those two hear, in bulk and late, but before `run` returns: see core/observers/cache-log.ts. */
   cacheEvents?(events: Int32Array, epoch: number): void;

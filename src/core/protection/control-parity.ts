@@ -113,7 +113,7 @@ export class ControlParity implements Device<ControlState> {
 
   private raise(register: ControlRegister | undefined, trap: Trap): true {
     this.found(register, trap);
-    this.cpu.trap(trap);
+    this.cpu.trap(trap, false);
     return true;
   }
 }

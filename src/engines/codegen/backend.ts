@@ -96,14 +96,12 @@ export interface Backend {
   readonly mayExitAfterIssue: boolean;
   readonly now: I32;
   stall(cause: Counter, cycles: I32): void;
-  /** Stalls until the tick in this slot. */
-  waitFor(slot: Slot, cause: Counter): void;
-  /** Sets a tick slot to so many cycles from now. */
-  claim(slot: Slot, delay: I32): void;
-  /** Calls a routine that takes the time first and returns the time. It may have claimed the slots in `claims`. */
-  stallIn(routine: FunctionIndex, values: I32[], claims?: readonly Slot[]): void;
-  /** The same for a routine that is seldom needed. `check` comes first, and may exit. */
-  stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void): void;
+  /** Whether the very next step is a load or store: see `accessesAtOnce`. It may cost a call, so use it on a miss only. */
+  readonly isFollowedAtOnce: I32;
+  /** Calls a routine that takes the time first and returns the time. */
+  stallIn(routine: FunctionIndex, values: I32[]): void;
+  /** The same for a routine that is seldom needed. `check` comes first, and may exit; `otherwise` takes no time. */
+  stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void, otherwise?: () => void): void;
   count(counter: Counter): void;
 
   // Memory.

@@ -1,19 +1,20 @@
 /** The data cache in WebAssembly: the same steps as in core/cache/cached-port.ts, for lines that need no check. */
 import { Geometry, KeyFlip, LineFlag, Part } from '../../core/cache/arrays.js';
+import { loadKind } from '../../core/cache/bus-timing.js';
 import { MissKind } from '../../core/observers/observer.js';
-import { Access } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, select, v128 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../wasm/function.js';
+import { payForLoad } from './bus-timing.js';
 import { EngineSlot, count, slotValue } from './engine-slots.js';
 import { hostAddress } from './host-memory.js';
 import type { HostAddress, Writer } from './host-memory.js';
 import { locate } from './locate.js';
 import type { Location } from './locate.js';
-import { logHit, notifyMiss, useBus } from './misses.js';
+import { logHit, notifyMiss } from './misses.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 
@@ -78,6 +79,10 @@ class Line {
     });
   }
 
+  holdsFirstWord(): I32 {
+    return i32.eqz(i32.and(lacks(this.address, this.place, 4), lacks(this.address, this.place, 4, 1)));
+  }
+
   hasTag(): I32 {
     return i32.or(i32.eqz(this.tagDiffers(0)), i32.eqz(this.tagDiffers(1)));
   }
@@ -119,16 +124,12 @@ class Line {
   }
 }
 
-/** How a LEON3's bus sees a load. */
-export function loadKind(size: number): Access {
-  return size === 8 ? Access.LoadDouble : Access.Load;
-}
-
-/** A load inside a routine that takes (now, address) and returns the time. */
+/** A load inside a routine that takes (now, address, its clocks beside the wait states) and returns the time. */
 class Load {
   readonly line: Line;
   readonly now: Local;
   readonly address: Local;
+  private readonly overhead: Local;
   private readonly location: Location;
 
   constructor(
@@ -137,7 +138,7 @@ class Load {
     bank: Bank | undefined,
     private readonly size: 4 | 8,
   ) {
-    [this.now, this.address] = f.parameters;
+    [this.now, this.address, this.overhead] = f.parameters;
     const word = f.keep(i32.and(this.address, ~3));
     this.line = new Line(context, f, word, size);
     this.location = locate(context, bank, word, size);
@@ -151,26 +152,29 @@ class Load {
     }
   }
 
-  payForMiss(): void {
-    const { context, f, now } = this;
-    const waits = this.location.waits(loadKind(this.size));
-    const stall = typeof waits === 'number' ? waits : f.keep(waits);
-    f.set(now, useBus(f, now, stall, Counter.DcacheStallCycles));
+  /** A double whose first word hits needs the bus only for the other, and only in its second step. */
+  payForMiss(hasFirstWord: I32 = 0): void {
+    const { context, f, now, location } = this;
+    const waits = select(hasFirstWord, location.waits(loadKind(4)), location.waits(loadKind(this.size)));
+    const issuedAt = f.keep(i32.add(now, hasFirstWord));
+    const [end, stall] = payForLoad(f, issuedAt, i32.add(waits, this.overhead), Counter.DcacheStallCycles);
+    f.set(now, i32.sub(end, hasFirstWord));
     f.do(count(Counter.DcacheReadMisses, 1));
     notifyMiss(context, f, now, MissKind.Load, slotValue(Slot.Pc), this.address, this.line.evicted, stall);
   }
 }
 
-/** (now, address) -> the time after the load. Afterwards rank 0 has its words. */
+/** (now, address, overhead) -> the time after the load. Afterwards rank 0 has its words. */
 export function loadRoutine(context: ModuleContext, bank: Bank | undefined, size: 4 | 8): FunctionIndex {
-  return context.routine(`load ${size} ${bank?.name}`, { parameters: 2, results: 1 }, (f) => {
+  return context.routine(`load ${size} ${bank?.name}`, { parameters: 3, results: 1 }, (f) => {
     const load = new Load(context, f, bank, size);
     load.line.lookUp(
       () => logHit(context, f, load.address, load.now),
       () => {
+        const hasFirstWord = size === 8 ? f.keep(load.line.holdsFirstWord()) : 0;
         load.line.claimWay();
         load.fill();
-        load.payForMiss();
+        load.payForMiss(hasFirstWord);
       },
     );
     f.return(load.now);
@@ -179,7 +183,7 @@ export function loadRoutine(context: ModuleContext, bank: Bank | undefined, size
 
 /** The same for a load that is forced to miss. It fills a line that has its tag, but takes no other. */
 export function forcedMissRoutine(context: ModuleContext, bank: Bank | undefined, size: 4 | 8): FunctionIndex {
-  return context.routine(`forced miss ${size} ${bank?.name}`, { parameters: 2, results: 1 }, (f) => {
+  return context.routine(`forced miss ${size} ${bank?.name}`, { parameters: 3, results: 1 }, (f) => {
     const load = new Load(context, f, bank, size);
     const { line } = load;
     line.lookUp(

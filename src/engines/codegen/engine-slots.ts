@@ -27,8 +27,12 @@ export enum EngineSlot {
   WordOffsets = Slot.Engine + 12,
   /** Takes what is written to %g0. */
   Sink = Slot.Engine + 20,
+  /** 0 if no line of code can still be streaming, so that a taken branch need not look. The engines set it on entry. */
+  MayStream = Slot.Engine + 21,
   /** One for each `Counter`. */
   Counts = Slot.Engine + 24,
+  /** The transfers that a fetch has taken back, two slots each: see bus-timing.ts. */
+  Undone = Slot.Engine + 48,
 }
 
 export const NO_FLAGS = 1;

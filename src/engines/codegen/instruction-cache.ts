@@ -1,5 +1,6 @@
-/** The instruction cache in WebAssembly: the same steps as in core/cache/cached-port.ts, for lines that are not suspect. */
+/** The instruction cache in WebAssembly: the same steps as in core/cache/instruction-fetch.ts, for lines that are not suspect. */
 import { Geometry, LineFlag, Part, SPOILED_TAG } from '../../core/cache/arrays.js';
+import { LINE_BYTES, STEPS_AFTER_JUMP, wordsPastTrap } from '../../core/cache/streaming.js';
 import { MissKind } from '../../core/observers/observer.js';
 import { Access, Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
@@ -7,16 +8,16 @@ import { Counter, Slot } from '../../state/state.js';
 import { i32, i64, select, v128 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex } from '../../wasm/function.js';
-import { notifyMiss, useBus } from './misses.js';
+import { timeFill, timeUncachedFetch } from './bus-timing.js';
+import { EngineSlot, count } from './engine-slots.js';
+import { notifyMiss } from './misses.js';
 import { Mode } from './mode.js';
-import { EngineSlot, count, setSlot, slotValue } from './engine-slots.js';
 import type { ModuleContext } from './module-context.js';
 
 const TAGS = (Slot.Icache + Part.Tags) * 4;
 const DATA = (Slot.Icache + Part.Data) * 4;
 const LINES = (Slot.Icache + Part.Lines) * 4;
 const LINE_WORDS = Geometry.IcacheLineWords;
-export const LINE_BYTES = LINE_WORDS * 4;
 const VALID_BITS = (1 << LINE_WORDS) - 1;
 
 function lineOf(pc: I32): I32 {
@@ -53,10 +54,10 @@ export function isSuspectFill(bank: Bank, pc: I32): I32 {
   return i32.or(hasSuspectWord, i32.and(i32.load(i32.shrU(lineOf(pc), 3), LINES), LineFlag.NeedsCheck));
 }
 
-/** The clocks for which a miss at `pc` keeps the bus. */
-export function fillClocks({ mode }: ModuleContext, { waits }: Bank, pc: I32): I32 {
-  const burst = mode & Mode.Bursts ? i32.mul(i32.sub(LINE_WORDS - 1, wordOf(pc)), 1 + waits[Access.Burst]) : 0;
-  return i32.add(burst, 1 + waits[Access.Fetch]);
+/** The clocks for which a miss at this word of a line keeps the bus. */
+function fillClocks({ mode }: ModuleContext, { waits }: Bank, word: I32): I32 {
+  const burst = mode & Mode.Bursts ? i32.mul(i32.sub(LINE_WORDS - 1, word), 1 + waits[Access.Burst]) : 0;
+  return i32.add(burst, waits[Access.Fetch]);
 }
 
 /** Most misses are on the first word of a line, and a burst then fills all of it. */
@@ -72,10 +73,10 @@ function emitFill(context: ModuleContext, f: FunctionBuilder, bank: Bank, pc: I3
   }
 }
 
-/** (now, pc, stall of a miss) -> the time after the fetch. There is a shorter one for the first word of a line. */
+/** (now, pc, `streamedSteps` of a miss) -> the time after the fetch. There is a shorter one for the first word of a line. */
 export function lineRoutine(context: ModuleContext, bank: Bank, isLineStart = false): FunctionIndex {
   return context.routine(`fetch ${bank.name} ${isLineStart}`, { parameters: 3, results: 1 }, (f) => {
-    const [now, pc, stall] = f.parameters;
+    const [now, pc, steps] = f.parameters;
     const word = isLineStart ? 0 : f.keep(wordOf(pc));
     const line = f.keep(lineOf(pc));
     const tags = f.keep(i32.shrU(line, 2));
@@ -109,25 +110,44 @@ export function lineRoutine(context: ModuleContext, bank: Bank, isLineStart = fa
     f.do(i32.store(tags, TAGS, i32.or(bursts && isLineStart ? ownTag : recent, filled)));
     emitFill(context, f, bank, pc, word, f.keep(i32.add(i32.shl(way, Math.log2(Geometry.WayBytes)), line)));
 
-    const after = useBus(f, now, stall, Counter.IcacheStallCycles);
+    const after = timeFill(f, now, fillClocks(context, bank, word), steps);
+    const stall = f.keep(i32.sub(after, now));
+    f.do(count(Counter.IcacheStallCycles, stall));
     f.do(count(Counter.IcacheMisses, 1));
     notifyMiss(context, f, after, MissKind.Fetch, pc, pc, evicted, stall);
     f.return(after);
   });
 }
 
-/** The wait states of a fetch past the cache. */
-export function uncachedWaits({ mode }: ModuleContext, { waits }: Bank, pc: I32): I32 {
-  const follows = i32.and(i32.eq(pc, slotValue(Slot.BurstAddress)), i32.ne(i32.and(pc, LINE_BYTES - 1), 0));
-  return select(mode & Mode.Bursts ? follows : 0, waits[Access.Burst], waits[Access.Fetch]);
+/** As `stepsBeforeStop` in core/cache/streaming.ts, for an instruction of `steps` steps with its interlock. */
+export function stepsBeforeStop({ waits }: Bank, isSequential: I32, followsJump: I32, steps: I32): I32 {
+  const wordClocks = waits[Access.Fetch];
+  return select(
+    followsJump,
+    STEPS_AFTER_JUMP,
+    select(isSequential, select(i32.gtU(steps, wordClocks), wordClocks, -1), 0),
+  );
 }
 
-/** (now, pc) -> the time after the fetch. */
+/** (now, pc, `stepsBeforeStop`) -> the time after a fetch with the cache off. */
 export function uncachedRoutine(context: ModuleContext, bank: Bank): FunctionIndex {
-  return context.routine(`uncached fetch ${bank.name}`, { parameters: 2, results: 1 }, (f) => {
-    const [now, pc] = f.parameters;
-    const stall = f.keep(uncachedWaits(context, bank, pc));
-    f.do(setSlot(Slot.BurstAddress, i32.add(pc, 4)));
-    f.return(useBus(f, now, stall, Counter.WaitStateCycles));
+  return context.routine(`uncached fetch ${bank.name}`, { parameters: 3, results: 1 }, (f) => {
+    const [now, pc, stepsBeforeStop] = f.parameters;
+    const wordsLeft = context.has(Mode.Bursts) ? f.keep(i32.sub(LINE_WORDS - 1, wordOf(pc))) : 0;
+    const after = timeUncachedFetch(f, now, { pc, wordClocks: bank.waits[Access.Fetch], wordsLeft, stepsBeforeStop });
+    f.do(count(Counter.WaitStateCycles, i32.sub(after, now)));
+    f.return(after);
   });
+}
+
+/** Whether the fetches behind a trap may change something. The reference then takes that trap. `npc` must be held. */
+export function mayMissPastTrap(context: ModuleContext, npc: I32, isInJumpSlot = false): I32 {
+  if (context.target.caches === undefined) return 0;
+  if (!context.has(Mode.IcacheOn)) return 1;
+  const words = Array.from({ length: wordsPastTrap(isInJumpSlot) }, (_, n) => i32.add(npc, 4 * n));
+  if (context.has(Mode.ChecksEachWord) || words.length === 1) return words.map(fetchMisses).reduce(i32.or);
+  // A valid word proves the rest of its line.
+  const lastLine = i32.and(words[words.length - 1], -LINE_BYTES);
+  const crosses = i32.ne(lastLine, i32.and(npc, -LINE_BYTES));
+  return i32.or(fetchMisses(npc), select(crosses, fetchMisses(lastLine), 0));
 }

@@ -2,6 +2,7 @@
  * The one way from generated code to memory, with its timing. It makes the same steps as core/cache/cached-port.ts
  * and core/iu/direct-port.ts. Devices, faults and marked words are left to the reference interpreter.
  */
+import { loadKind, loadOverhead, storeKind, storeOverhead } from '../../core/cache/bus-timing.js';
 import { AsiRoute } from '../../core/iu/asi-routes.js';
 import { Access } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
@@ -11,22 +12,21 @@ import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionIndex } from '../../wasm/function.js';
 import { ExitReason } from './backend.js';
 import type { Backend } from './backend.js';
+import { noteStore, payForStore, storeTimeRoutine, uncachedLoadRoutine } from './bus-timing.js';
 import {
   cachedPlace,
   forcedMissRoutine,
   lacks,
-  loadKind,
   loadRoutine,
   missesLineToCheck,
   placeOf,
   storeInCache,
 } from './data-cache.js';
-import { setSlot } from './engine-slots.js';
+import { slotValue } from './engine-slots.js';
 import { integerWriter } from './host-memory.js';
 import type { HostAddress, Writer } from './host-memory.js';
 import { indexInBank, isMarkedForLoad, isMarkedForStore, locate, locateInBank } from './locate.js';
 import type { Location } from './locate.js';
-import { useBus } from './misses.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 
@@ -38,26 +38,15 @@ export interface StoreData {
 
 type Reader = (host: HostAddress) => void;
 
-/** How a LEON3's bus sees a store. It knows no atomics: each is a load and then a store. */
-function storeKind(size: number): Access {
-  return size === 8 ? Access.StoreDouble : size === 4 ? Access.Store : Access.StoreNarrow;
-}
-
-/** The clocks for which a store keeps the write buffer. */
-function bufferClocks(location: Location, size: number): I32 {
-  return i32.add(location.waits(storeKind(size)), size === 8 ? 2 : 1);
-}
-
 /** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
 function writeThroughRoutine(context: ModuleContext, bank: Bank | undefined, size: number): FunctionIndex {
   return context.routine(`write through ${size} ${bank?.name}`, { parameters: 3, results: 1 }, (f) => {
     const [start, address, value] = f.parameters;
     const location = locate(context, bank, address, size);
     const writeTo = integerWriter(value, size);
-    const now = useBus(f, start, 0, Counter.WaitStateCycles);
+    const now = payForStore(f, start, i32.add(location.waits(storeKind(size)), storeOverhead(size, false)));
     storeInCache(context, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
     f.do(writeTo(location.data));
-    f.do(setSlot(Slot.BusFreeAt, i32.add(now, bufferClocks(location, size))));
     f.return(now);
   });
 }
@@ -140,16 +129,38 @@ export class DataAccess {
       // An atomic has paid for both of its halves with the load.
       if (context.paysWaits && this.kind === storeKind(size))
         m.stall(Counter.WaitStateCycles, location.waits(this.kind));
-    } else if (this.isCacheOn && m.skipsQuickTest && data.integer !== undefined) {
+    } else if (this.isCacheOn && m.skipsQuickTest && data.integer !== undefined && !this.isAtomic) {
       m.count(Counter.DcacheWrites);
       m.notifyCacheAccess(address, true);
-      m.stallIn(writeThroughRoutine(context, m.bank, size), [address, data.integer], [Slot.BusFreeAt]);
+      m.stallIn(writeThroughRoutine(context, m.bank, size), [address, data.integer]);
     } else {
-      m.waitFor(Slot.BusFreeAt, Counter.WriteBufferStallCycles);
+      this.takeWriteBuffer();
       m.f.if(this.isCacheOn ? i32.ne(this.route, AsiRoute.Bypass) : 0, () => this.writeToCache(data));
       m.f.do(data.writeTo(location.data));
-      m.claim(Slot.BusFreeAt, bufferClocks(location, size));
     }
+  }
+
+  private get isAtomic(): boolean {
+    return this.kind === Access.Swap || this.kind === Access.Ldstub;
+  }
+
+  /** A data cache that is on needs a clock more after a miss if the very next step is a load or store. */
+  private get loadOverhead(): I32 {
+    const { m, context, isAtomic } = this;
+    const isFollowed = !context.has(Mode.DcacheOn) ? 0 : isAtomic ? 1 : m.isFollowedAtOnce;
+    return i32.add(isFollowed, loadOverhead(isAtomic));
+  }
+
+  private takeWriteBuffer(): void {
+    const { m, size, isAtomic } = this;
+    // An atomic stores in its second step.
+    const step = isAtomic ? 1 : 0;
+    const issuedAt = m.hold('issuedAt', i32.add(m.now, step));
+    const busFree = m.hold('busFree', slotValue(Slot.BusFreeAt));
+    const clocks = i32.add(this.location.waits(storeKind(size)), storeOverhead(size, isAtomic));
+    m.stallInIf(i32.gtS(busFree, issuedAt), storeTimeRoutine(this.context), [clocks, step], undefined, () =>
+      noteStore(m.f, issuedAt, busFree, issuedAt, clocks),
+    );
   }
 
   /** A hit proves the address good, so its check can wait for a miss, as long as nothing before that has an effect. */
@@ -168,8 +179,8 @@ export class DataAccess {
     const { m, address, place, size } = this;
     const routine = loadRoutine(this.context, m.bank, size === 8 ? 8 : 4);
     m.notifyCacheAccess(address, false);
-    if (m.skipsQuickTest) m.stallIn(routine, [address]);
-    else m.stallInIf(lacks(address, place, size), routine, [address], checkOnMiss);
+    if (m.skipsQuickTest) m.stallIn(routine, [address, this.loadOverhead]);
+    else m.stallInIf(lacks(address, place, size), routine, [address, this.loadOverhead], checkOnMiss);
     m.count(Counter.DcacheReads);
     readFrom(cachedPlace(address, place, size));
   }
@@ -177,7 +188,7 @@ export class DataAccess {
   private readWithForcedMiss(readFrom: Reader): void {
     const { m, address } = this;
     m.notifyCacheAccess(address, false);
-    m.stallIn(forcedMissRoutine(this.context, m.bank, this.size === 8 ? 8 : 4), [address]);
+    m.stallIn(forcedMissRoutine(this.context, m.bank, this.size === 8 ? 8 : 4), [address, this.loadOverhead]);
     m.count(Counter.DcacheReads);
     readFrom(this.location.data);
   }
@@ -185,8 +196,9 @@ export class DataAccess {
   private readFromBus(readFrom: Reader): void {
     const { m, context, location } = this;
     const { caches, isAccurate } = context.target;
-    if (caches) m.waitFor(Slot.BusFreeAt, Counter.WriteBufferStallCycles);
-    if (isAccurate) m.stall(Counter.WaitStateCycles, location.waits(caches ? loadKind(this.size) : this.kind));
+    if (caches)
+      m.stallIn(uncachedLoadRoutine(context), [i32.add(location.waits(loadKind(this.size)), this.loadOverhead)]);
+    else if (isAccurate) m.stall(Counter.WaitStateCycles, location.waits(this.kind));
     readFrom(location.data);
   }
 

@@ -1,31 +1,14 @@
 /** What the misses of both caches have in common, in WebAssembly. */
-import { LOG_FULL, LogField, LogSite } from '../../core/observers/cache-log.js';
-import type { MissKind } from '../../core/observers/observer.js';
-import { Counter, Slot } from '../../state/state.js';
-import { i32, select } from '../../wasm/expressions.js';
+import { LOG_FULL, LogField, LogSite, STOPPED_STREAM } from '../../core/observers/cache-log.js';
+import { MissKind } from '../../core/observers/observer.js';
+import { Slot } from '../../state/state.js';
+import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionBuilder } from '../../wasm/function.js';
-import { count, setSlot, slotValue } from './engine-slots.js';
+import { setSlot, slotValue } from './engine-slots.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
-
-/** The cycles from `now` to the tick in a slot, or 0 if that is past. */
-export function cyclesUntil(f: FunctionBuilder, slot: Slot, now: I32): I32 {
-  const wait = f.keep(i32.sub(slotValue(slot), now));
-  return f.set(wait, select(i32.gtS(wait, 0), wait, 0));
-}
-
-/** Waits for the write buffer, and then uses the bus for `cycles`. Returns the time. */
-export function useBus(f: FunctionBuilder, now: I32, cycles: I32, cause: Counter): I32 {
-  const time = f.keep(now);
-  f.ifSeldom(i32.gtS(slotValue(Slot.BusFreeAt), time), () => {
-    f.do(count(Counter.WriteBufferStallCycles, i32.sub(slotValue(Slot.BusFreeAt), time)));
-    f.set(time, slotValue(Slot.BusFreeAt));
-  });
-  if (cycles !== 0) f.do(count(cause, cycles));
-  return f.set(time, i32.add(time, cycles));
-}
 
 function log(context: ModuleContext, f: FunctionBuilder, fields: [LogField, I32][]): void {
   if ((context.mode & Mode.LogsCaches) === 0) return;
@@ -63,4 +46,12 @@ export function notifyMiss(
     [LogField.Stall, stall],
     [LogField.Tick, now],
   ]);
+}
+
+/** A branch has frozen the pipeline from `start` to `end`, until its line had arrived. */
+export function logStoppedStream(context: ModuleContext, f: FunctionBuilder, pc: I32, start: I32, end: I32): void {
+  const stall = i32.sub(end, start);
+  f.if(context.has(Mode.ReportsCacheEvents) ? stall : 0, () =>
+    notifyMiss(context, f, end, MissKind.Fetch, pc, pc, STOPPED_STREAM, stall),
+  );
 }

@@ -158,7 +158,11 @@ function writePsr(m: Backend, { op }: InstructionRow): void {
   m.moveToWindow(i32.and(psr, WINDOW_COUNT - 1), 0);
   m.setControl(Slot.Psr, i32.and(psr, model.writablePsr));
   m.setIcc(iccFormOf(op), i32.and(i32.shrU(psr, PsrShift.Icc), 15));
-  m.f.do(setSlot(Slot.InterruptsHeldUntil, i32.add(m.now, 1 + model.interruptHoldCycles)));
+  const [until, held] = [
+    m.hold('until', i32.add(m.now, 1 + model.interruptHoldCycles)),
+    slotValue(Slot.InterruptsHeldUntil),
+  ];
+  m.f.do(setSlot(Slot.InterruptsHeldUntil, select(i32.gtS(until, held), until, held)));
 }
 
 // prettier-ignore

@@ -14,7 +14,7 @@ export function mayBeSupported({ op }: InstructionRow): boolean {
 }
 
 export function routeOf({ cpu }: Target, { traits, asi }: DecodedInstruction): AsiRoute {
-  return traits & Trait.Alternate && cpu.model.asr17 !== undefined ? leon3Route(asi) : AsiRoute.Cached;
+  return traits & Trait.Alternate && cpu.model.hasCacheSpaces ? leon3Route(asi) : AsiRoute.Cached;
 }
 
 export function isSupported(target: Target, instruction: DecodedInstruction): boolean {

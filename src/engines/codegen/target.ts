@@ -1,4 +1,5 @@
 import type { Caches } from '../../core/cache/control.js';
+import type { Code } from '../../core/cache/streaming.js';
 import type { FloatingPointUnit } from '../../core/fpu/contract.js';
 import type { Cpu } from '../../core/iu/cpu.js';
 import type { State } from '../../state/state.js';
@@ -12,6 +13,8 @@ export interface Target {
   readonly fpu: FloatingPointUnit;
   /** Undefined unless they hold contents. */
   readonly caches: Caches | undefined;
+  /** The code in memory, for the timing rules that look ahead in it. */
+  readonly code: Code;
   readonly reference: ReferenceInterpreter;
   readonly pageTable: PageTable;
   readonly isAccurate: boolean;

@@ -1,3 +1,4 @@
+import { Pipeline } from '../../core/cache/bus-timing.js';
 import { Asr17 } from '../../core/iu/ancillary.js';
 import { Psr, Tbr } from '../../core/iu/psr.js';
 import { Reg } from '../../isa/decode.js';
@@ -5,12 +6,16 @@ import { Access } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
+import { call } from '../../wasm/function.js';
 import type { FunctionBuilder, Local } from '../../wasm/function.js';
-import { count, setSlot, slotValue } from './engine-slots.js';
+import { stopStreamRoutine } from './bus-timing.js';
+import { EngineSlot, count, setSlot, slotValue } from './engine-slots.js';
 import { WINDOW_SHIFT, windowAfter } from './integer-expressions.js';
+import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 
-/** `Cpu.trap` with traps on. It moves `tick` on, counts only the wait states, and returns the handler's address. */
+/** `Cpu.trap` with traps on. The caller has ruled out `mayMissPastTrap`, and counts the trap and its own cycles.
+ * It moves `tick` on, and returns the handler's address. */
 export function enterTrap(context: ModuleContext, f: FunctionBuilder, tick: Local, tt: I32, pc: I32, npc: I32): I32 {
   const { model, bus } = context.target.cpu;
   const psr = f.keep(slotValue(Slot.Psr));
@@ -30,6 +35,10 @@ export function enterTrap(context: ModuleContext, f: FunctionBuilder, tick: Loca
       f.do(count(Counter.WaitStateCycles, cycles));
     });
   }
+  f.ifSeldom(context.has(Mode.IcacheOn) ? slotValue(EngineSlot.MayStream) : 0, () => {
+    const steps = Pipeline.StepsPastTrap;
+    f.set(tick, i32.sub(call<'i32'>(stopStreamRoutine(context, Counter.TrapCycles), i32.add(tick, steps), pc), steps));
+  });
   f.set(tick, i32.add(tick, model.trapCycles));
   return select(i32.and(slotValue(Slot.Asr17), Asr17.SVT), table, vector);
 }

@@ -4,7 +4,7 @@ import { Trait } from '../../isa/instructions.js';
 import type { FpType } from '../../isa/instructions.js';
 import { Slot } from '../../state/state.js';
 import type { Counter } from '../../state/state.js';
-import { i32 } from '../../wasm/expressions.js';
+import { i32, select } from '../../wasm/expressions.js';
 import type { I32, Value, ValueType } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../wasm/function.js';
@@ -13,7 +13,6 @@ import { IccForm, count, slotValue } from '../codegen/engine-slots.js';
 import { precisionOf } from '../codegen/floats.js';
 import type { Float } from '../codegen/floats.js';
 import { flagsOf, signAndZeroOf } from '../codegen/integer-expressions.js';
-import { cyclesUntil } from '../codegen/misses.js';
 import type { ModuleContext } from '../codegen/module-context.js';
 import { FpField, RecordField } from './decode-cache.js';
 import type { InterpreterEmitter } from './emitter.js';
@@ -135,23 +134,24 @@ export class InterpreterBackend implements Backend {
     this.e.stall(cause, this.hold('cycles', cycles));
   }
 
-  waitFor(slot: Slot, cause: Counter): void {
-    this.e.stall(cause, cyclesUntil(this.f, slot, this.now));
-  }
-
-  claim(slot: Slot, delay: I32): void {
-    this.e.setSlot(slot, i32.add(this.now, delay));
+  get isFollowedAtOnce(): I32 {
+    const { e } = this;
+    return select(e.followsJump, 0, call<'i32'>(e.lookAhead.accessesAtOnce, e.npc, e.hazardsAfter));
   }
 
   stallIn(routine: FunctionIndex, values: I32[]): void {
     this.f.set(this.e.now, call<'i32'>(routine, this.now, ...values));
   }
 
-  stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void): void {
-    this.f.ifSeldom(condition, () => {
-      check?.();
-      this.stallIn(routine, values);
-    });
+  stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void, otherwise?: () => void): void {
+    this.f.ifSeldom(
+      condition,
+      () => {
+        check?.();
+        this.stallIn(routine, values);
+      },
+      otherwise,
+    );
   }
 
   count(counter: Counter): void {

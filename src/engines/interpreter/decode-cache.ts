@@ -5,7 +5,7 @@
 import { registersRead, registersWritten } from '../../core/fpu/operands.js';
 import { FCC_TRUTH, ICC_TRUTH } from '../../core/iu/conditions.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
-import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
+import { Hazard, hazardsAfter, idleAfter, stallFor } from '../../core/iu/interlocks.js';
 import { Cond, Reg, firstRd } from '../../isa/decode.js';
 import { FP_OPERATIONS, Form, FpType, INSTRUCTIONS, Op, Trait } from '../../isa/instructions.js';
 import type { FpOperation, InstructionRow } from '../../isa/instructions.js';
@@ -25,7 +25,7 @@ export enum RecordLayout {
 /** Byte offsets in a record. Registers are given as byte offsets in a window's row of `DecodeCache.windows`. */
 export enum RecordField {
   Word = 0,
-  /** Two `Issue`s, the newer first. */
+  /** Two `Issue`s, the newer first. Each has a byte in `IssueTimes` too. */
   Issues = 4,
   Immediate = 12,
   /** An index into `HANDLED`, plus 1; or 0 for `ReferenceInterpreter.step`. */
@@ -36,10 +36,9 @@ export enum RecordField {
   Rd,
   /** The odd register of a pair. For an atomic, rd as it is read: %g0 is not `Row.Sink` here. */
   SecondRd,
-  Cycles,
-  Fetches,
+  IssueTimes,
   /** An `AsiRoute`. */
-  Route,
+  Route = IssueTimes + 2,
   /** For a branch or a Ticc, by icc or fcc: 16 bits that say whether it is taken, and 16 whether it annuls. */
   Taken = 24,
   Annuls = 26,
@@ -51,9 +50,14 @@ export enum RecordField {
 
 /** The fields of a word that says how an instruction issues after certain hazards. */
 export enum Issue {
-  HazardsMask = 0x7fff,
-  HazardsAfterShift = 15,
-  StallShift = 30,
+  HazardsMask = Hazard.All,
+  HazardsAfterShift = 16,
+}
+
+/** The fields of the byte that goes with it. The cycles include idle steps. */
+export enum IssueTime {
+  CyclesMask = 0x3f,
+  StallShift = 6,
 }
 
 export enum FpField {
@@ -112,20 +116,25 @@ export class DecodeCache {
 
   /** Makes the record at `pc` that of `word`, and its first `Issue` that for `hazards`. */
   learn(pc: number, word: number, hazards: number): void {
-    const { words, target } = this;
+    const { bytes, words, target } = this;
     const index = (pc >> 2) & (RecordLayout.Count - 1);
     const first = index * (RecordLayout.Bytes / 4);
     const instruction = target.reference.decoded(pc, word);
     let issue = 0;
+    let time = instruction.cycles;
     if (target.isAccurate) {
       const { interlocks } = target.cpu.model;
       const stall = stallFor(interlocks, hazards, instruction);
-      const after = hazardsAfter(interlocks, hazards, instruction, stall);
-      issue = hazards | (after << Issue.HazardsAfterShift) | (stall << Issue.StallShift);
+      issue = hazards | (hazardsAfter(interlocks, hazards, instruction, stall) << Issue.HazardsAfterShift);
+      time += idleAfter(interlocks, hazards, instruction, stall) + (stall << IssueTime.StallShift);
     }
+    if (instruction.cycles > IssueTime.CyclesMask) throw new RangeError('The decode cache holds up to 63 cycles');
     const isKnown = words[first + RecordField.Word / 4] === word;
+    const times = first * 4 + RecordField.IssueTimes;
     words[first + RecordField.Issues / 4 + 1] = isKnown ? words[first + RecordField.Issues / 4] : issue;
     words[first + RecordField.Issues / 4] = issue;
+    bytes[times + 1] = isKnown ? bytes[times] : time;
+    bytes[times] = time;
     if (isKnown) return;
     this.write(index * RecordLayout.Bytes, instruction);
     if (instruction.traits & Trait.Fp && isSupported(target, instruction)) {
@@ -147,8 +156,6 @@ export class DecodeCache {
     bytes[at + RecordField.Rs2] = 2 * instruction.rs2;
     bytes[at + RecordField.Rd] = rd === Reg.G0 && row.form !== Form.Store ? Row.Sink : 2 * rd;
     bytes[at + RecordField.SecondRd] = 2 * (traits & Trait.Pair ? rd | 1 : rd);
-    bytes[at + RecordField.Cycles] = instruction.cycles;
-    bytes[at + RecordField.Fetches] = instruction.fetches;
     bytes[at + RecordField.Route] = routeOf(this.target, instruction);
     const taken = (op === Op.FBfcc ? FCC_TRUTH : ICC_TRUTH)[cond];
     const annuls = !annul ? 0 : cond === Cond.Always ? ~0 : ~taken;

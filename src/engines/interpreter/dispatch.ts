@@ -1,9 +1,10 @@
 /** Jumps to the code for an instruction's kind. That code comes from the shared description, but for the branches. */
+import { fetchesOf } from '../../core/iu/decoded-instruction.js';
 import { Psr } from '../../core/iu/psr.js';
 import { Reg } from '../../isa/decode.js';
 import { FpType, Op, Trait } from '../../isa/instructions.js';
 import type { FpOperation, InstructionRow } from '../../isa/instructions.js';
-import { Slot } from '../../state/state.js';
+import { Counter, Slot } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
@@ -11,6 +12,7 @@ import type { Label } from '../../wasm/function.js';
 import { EngineSlot, FpGate, slotValue } from '../codegen/engine-slots.js';
 import { fccOf, isMove } from '../codegen/floats.js';
 import { fpop } from '../codegen/fpop.js';
+import { Mode } from '../codegen/mode.js';
 import { SEMANTICS } from '../codegen/semantics.js';
 import { InterpreterBackend } from './backend.js';
 import { HANDLED, RecordField } from './decode-cache.js';
@@ -25,7 +27,10 @@ function branch(e: InterpreterEmitter, codes: I32): void {
   f.set(e.annuls, i32.and(outcome, 1 << (8 * (RecordField.Annuls - RecordField.Taken))));
   // The fetch of an annulled slot is part of the branch.
   f.if(e.annuls, () => e.leaveIf(mayFailToFetch(e, e.npc)));
-  f.if(i32.and(outcome, 1), () => f.set(e.next, i32.add(e.pc, e.b)));
+  f.if(i32.and(outcome, 1), () => {
+    f.set(e.next, i32.add(e.pc, e.b));
+    if (e.has(Mode.IcacheOn) && e.has(Mode.Bursts)) f.set(e.stopsStream, slotValue(EngineSlot.MayStream));
+  });
 }
 
 /** As `isReturn`, for a JMPL: no link, an immediate, and %o7 or %i7, which differ in one bit. */
@@ -55,6 +60,9 @@ function emitRow(e: InterpreterEmitter, row: InstructionRow): void {
   const backend = new InterpreterBackend(e, traits);
   SEMANTICS[op]?.(backend, row);
   if (backend.held !== undefined) retire(e, backend.held);
+  // The loop pays for one fetch.
+  if (e.fetchWaits !== 0)
+    e.stall(Counter.WaitStateCycles, (fetchesOf(e.context.target.cpu.model, op) - 1) * e.fetchWaits);
   if (op === Op.Call || op === Op.Jmpl) noteJump(e, op);
 }
 

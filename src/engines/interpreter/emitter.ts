@@ -1,3 +1,4 @@
+import { Hazard, HazardKind } from '../../core/iu/interlocks.js';
 import { Psr } from '../../core/iu/psr.js';
 import { Trap } from '../../isa/traps.js';
 import { Access } from '../../memory/bank.js';
@@ -8,9 +9,10 @@ import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionBuilder, FunctionIndex, Label, Local } from '../../wasm/function.js';
 import { count, setSlot, slotValue } from '../codegen/engine-slots.js';
+import { mayMissPastTrap } from '../codegen/instruction-cache.js';
 import { Mode } from '../codegen/mode.js';
 import type { ModuleContext } from '../codegen/module-context.js';
-import { RecordField, Row } from './decode-cache.js';
+import { Issue, IssueTime, RecordField, Row } from './decode-cache.js';
 import type { DecodeCache } from './decode-cache.js';
 
 /**
@@ -32,6 +34,12 @@ export class InterpreterEmitter {
   /** Byte offsets: of the instruction's record, and of the current window's row. */
   readonly record: Local;
   readonly window: Local;
+  /** The hazards before the instruction, and its `Issue` and `IssueTime` after those. */
+  readonly hazards: Local;
+  readonly issue: Local;
+  readonly time: Local;
+  /** Non-zero after a taken branch, if a line may still be streaming. */
+  readonly stopsStream: Local;
   /** A branch to it hands the instruction to `ReferenceInterpreter.step`. */
   leave: Label = 0;
   /** A branch to it takes the trap whose type is in `next`. */
@@ -45,14 +53,35 @@ export class InterpreterEmitter {
     readonly bank: Bank,
     /** (from, to): hears that a JMPL goes somewhere new. */
     readonly jumped: FunctionIndex,
+    /** Two functions of core/cache/streaming.ts, without their `Code` and their `wordClocks`. */
+    readonly lookAhead: Readonly<Record<'streamedSteps' | 'accessesAtOnce', FunctionIndex>>,
   ) {
     const locals = Array.from({ length: 9 }, () => f.local('i32'));
     [this.pc, this.npc, this.next, this.annuls, this.now, this.a, this.b, this.record, this.window] = locals;
+    [this.hazards, this.issue, this.time, this.stopsStream] = Array.from({ length: 4 }, () => f.local('i32'));
   }
 
   /** What the CPU pays for each fetch. */
   get fetchWaits(): number {
     return this.context.paysWaits ? this.bank.waits[Access.Fetch] : 0;
+  }
+
+  /** Whether the instruction is the delay slot of a JMPL. */
+  get followsJump(): I32 {
+    return i32.eq(i32.and(this.hazards, Hazard.Kind), HazardKind.Jump);
+  }
+
+  get hazardsAfter(): I32 {
+    return i32.shrU(this.issue, Issue.HazardsAfterShift);
+  }
+
+  /** The interlock's steps, and the instruction's own with the idle ones after it. */
+  get interlock(): I32 {
+    return i32.shrU(this.time, IssueTime.StallShift);
+  }
+
+  get cycles(): I32 {
+    return i32.and(this.time, IssueTime.CyclesMask);
   }
 
   has(mode: Mode): boolean {
@@ -94,6 +123,7 @@ export class InterpreterEmitter {
     this.f.ifSeldom(condition, () => {
       this.f.set(this.next, tt);
       this.leaveIf(i32.or(i32.eqz(i32.and(slotValue(Slot.Psr), Psr.ET)), i32.eq(this.next, Trap.Software)));
+      this.leaveIf(mayMissPastTrap(this.context, this.npc));
       this.f.branch(this.trapped);
     });
   }

@@ -1,42 +1,22 @@
 /** The WebAssembly interpreter's instruction fetches. */
-import { Cond, isTransfer } from '../../isa/decode.js';
-import { INSTRUCTIONS, Op } from '../../isa/instructions.js';
-import type { InstructionRow } from '../../isa/instructions.js';
 import { Mark } from '../../memory/bank.js';
-import { Counter } from '../../state/state.js';
+import { FetchKind } from '../../memory/port.js';
+import { Counter, Slot } from '../../state/state.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
-import type { FunctionIndex, Local } from '../../wasm/function.js';
+import type { Local } from '../../wasm/function.js';
+import { count } from '../codegen/engine-slots.js';
 import {
-  LINE_BYTES,
   cachedWord,
   fetchMisses,
-  fillClocks,
   isSuspectFill,
   lineRoutine,
+  stepsBeforeStop,
   uncachedRoutine,
 } from '../codegen/instruction-cache.js';
 import { Mode } from '../codegen/mode.js';
-import { count } from '../codegen/engine-slots.js';
 import type { InterpreterEmitter } from './emitter.js';
-
-interface WordPattern {
-  readonly mask: number;
-  readonly bits: number;
-}
-
-/** By format: the bits that tell its instructions apart. */
-const CODE_FIELDS = [
-  { mask: 7, shift: 22 },
-  { mask: 0, shift: 0 },
-  { mask: 0x3f, shift: 19 },
-];
-
-function patternOf({ format, code }: InstructionRow): WordPattern {
-  const { mask, shift } = CODE_FIELDS[format];
-  return { mask: (3 << 30) | (mask << shift), bits: (format << 30) | (code << shift) };
-}
 
 function offsetOf({ bank }: InterpreterEmitter, pc: I32): I32 {
   return i32.sub(pc, bank.start);
@@ -53,27 +33,16 @@ export function mayFailToFetch(e: InterpreterEmitter, pc: I32): I32 {
   return fails;
 }
 
-/** (now, pc, next pc) -> the time after a fetch that the recent way cannot serve. See `streamedWords`. */
-function missRoutine({ context, bank }: InterpreterEmitter): FunctionIndex {
-  return context.routine('miss', { parameters: 3, results: 1 }, (f) => {
-    const [now, pc, npc] = f.parameters;
-    const last = f.keep(pc);
-    f.block((found) => {
-      f.if(context.mode & Mode.Bursts ? i32.ne(npc, i32.add(pc, 4)) : 1, () => f.branch(found));
-      f.loop((again) => {
-        f.if(i32.eqz(i32.and(i32.add(last, 4), LINE_BYTES - 1)), () => f.branch(found));
-        const word = f.keep(i32.load(i32.sub(last, bank.start), bank.words.byteOffset));
-        const matches = ({ mask, bits }: WordPattern): I32 => i32.eq(i32.and(word, mask), bits);
-        const isOneOf = (rows: InstructionRow[]): I32 => rows.map(patternOf).map(matches).reduce(i32.or);
-        const isAlways = matches({ mask: 15 << 25, bits: Cond.Always << 25 });
-        f.if(i32.and(isOneOf(INSTRUCTIONS.filter(({ op }) => op === Op.Ticc)), isAlways), () => f.branch(found));
-        f.set(last, i32.add(last, 4));
-        f.if(i32.eqz(isOneOf(INSTRUCTIONS.filter(isTransfer))), () => f.branch(again));
-      });
-    });
-    const streamed = i32.add(i32.shrU(i32.sub(last, pc), 2), 1);
-    f.return(call<'i32'>(lineRoutine(context, bank), now, pc, i32.sub(fillClocks(context, bank, pc), streamed)));
-  });
+function isSequential({ pc, npc }: InterpreterEmitter): I32 {
+  return i32.eq(npc, i32.add(pc, 4));
+}
+
+/** A fetch that the recent way cannot serve. `annulled` is 0 or `FetchKind.Annulled`. */
+function fetchSlowly(e: InterpreterEmitter, tick: Local, annulled: number): void {
+  const { f, pc, context } = e;
+  const kind = i32.or(i32.mul(isSequential(e), FetchKind.Sequential), annulled);
+  const steps = e.has(Mode.Bursts) ? call<'i32'>(e.lookAhead.streamedSteps, pc, kind, e.hazards) : 0;
+  f.set(tick, call<'i32'>(lineRoutine(context, e.bank), tick, pc, steps));
 }
 
 /**
@@ -88,7 +57,7 @@ export function wordAtPc(e: InterpreterEmitter, tick: Local): I32 {
   }
   f.ifSeldom(fetchMisses(pc), () => {
     e.leaveIf(mayFailToFetch(e, pc));
-    f.set(tick, call<'i32'>(missRoutine(e), tick, pc, e.npc));
+    fetchSlowly(e, tick, 0);
   });
   return cachedWord(pc);
 }
@@ -98,13 +67,20 @@ export function fetchesUncached(e: InterpreterEmitter): boolean {
   return e.context.target.caches !== undefined && !e.has(Mode.IcacheOn);
 }
 
+/** Pays for the fetch at the PC, past a cache that is off. Should the reference then run it, it does not pay again. */
+export function fetchUncached(e: InterpreterEmitter, tick: Local): void {
+  const steps = stepsBeforeStop(e.bank, isSequential(e), e.followsJump, i32.add(e.interlock, e.cycles));
+  e.f.set(tick, call<'i32'>(uncachedRoutine(e.context, e.bank), tick, e.pc, steps));
+  e.setSlot(Slot.FetchIsPaid, 1);
+}
+
 /** The fetch of an annulled delay slot, which is at the PC. */
 export function fetchAnnulled(e: InterpreterEmitter, tick: Local): void {
-  const { f, pc, context } = e;
+  const { f, pc, context, bank } = e;
   if (e.has(Mode.IcacheOn)) {
-    f.ifSeldom(fetchMisses(pc), () => f.set(tick, call<'i32'>(missRoutine(e), tick, pc, e.npc)));
+    f.ifSeldom(fetchMisses(pc), () => fetchSlowly(e, tick, FetchKind.Annulled));
     f.do(count(Counter.IcacheReads, 1));
   } else if (fetchesUncached(e)) {
-    f.set(tick, call<'i32'>(uncachedRoutine(context, e.bank), tick, pc));
+    f.set(tick, call<'i32'>(uncachedRoutine(context, bank), tick, pc, stepsBeforeStop(bank, isSequential(e), 0, 1)));
   }
 }

@@ -2,18 +2,20 @@
  * The WebAssembly interpreter: `ReferenceInterpreter.step` in a loop, as one WebAssembly function, for the common instruction when nobody
  * watches. It translates nothing. It fetches each word, finds its record, and jumps to the code for its kind.
  */
-import { hazardsAfterAnnulledSlot } from '../../core/iu/interlocks.js';
+import { LINE_BYTES, accessesAtOnce, streamedSteps } from '../../core/cache/streaming.js';
+import { Hazard, HazardShift } from '../../core/iu/interlocks.js';
+import { Cond } from '../../isa/decode.js';
 import { Trap } from '../../isa/traps.js';
+import { Access } from '../../memory/access.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
-import { i32 } from '../../wasm/expressions.js';
+import { i32, select } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { call } from '../../wasm/function.js';
 import type { FunctionIndex, Local } from '../../wasm/function.js';
-import { count, slotValue } from '../codegen/engine-slots.js';
-import { uncachedWaits } from '../codegen/instruction-cache.js';
+import { stopStreamRoutine } from '../codegen/bus-timing.js';
+import { EngineSlot, count, slotValue } from '../codegen/engine-slots.js';
 import { marksOfWindow } from '../codegen/integer-expressions.js';
-import { cyclesUntil } from '../codegen/misses.js';
 import { Mode } from '../codegen/mode.js';
 import type { ModuleContext } from '../codegen/module-context.js';
 import { enterTrap } from '../codegen/traps.js';
@@ -21,7 +23,7 @@ import { Issue, RecordField, RecordLayout } from './decode-cache.js';
 import type { DecodeCache } from './decode-cache.js';
 import { emitDispatch } from './dispatch.js';
 import { InterpreterEmitter } from './emitter.js';
-import { fetchAnnulled, fetchesUncached, wordAtPc } from './fetch.js';
+import { fetchAnnulled, fetchUncached, fetchesUncached, wordAtPc } from './fetch.js';
 import type { JumpProfile } from './jump-profile.js';
 
 export enum Outcome {
@@ -36,9 +38,10 @@ export enum Outcome {
 /** Runs at least one instruction, up to the tick `until`. With a `countsArrivals` of 1, it may stop at one. */
 export type InterpreterLoop = (until: number, countsArrivals: number) => Outcome;
 
+const COND_SHIFT = 25;
+
 class Loop {
   private readonly tick: Local;
-  private readonly hazards: Local;
   private readonly completed: Local;
 
   constructor(
@@ -48,7 +51,7 @@ class Loop {
   ) {
     const { f } = e;
     this.tick = f.keep(slotValue(Slot.Tick));
-    this.hazards = f.keep(slotValue(Slot.Hazards));
+    f.set(e.hazards, slotValue(Slot.Hazards));
     this.completed = f.keep(0);
   }
 
@@ -59,6 +62,7 @@ class Loop {
     f.set(pc, slotValue(Slot.Pc));
     f.set(npc, slotValue(Slot.Npc));
     e.moveTo(slotValue(Slot.Cwp));
+    e.setSlot(EngineSlot.MayStream, 1);
     f.block((leave) => {
       e.leave = leave;
       f.loop((again) => {
@@ -76,39 +80,32 @@ class Loop {
 
   private runInstruction(): void {
     const { e, tick } = this;
-    const { f, pc, npc, now, context } = e;
-    const issue = this.findIssue(f.keep(wordAtPc(e, tick)));
+    const { f, npc, now, context } = e;
+    this.findIssue(f.keep(wordAtPc(e, tick)));
     if (e.has(Mode.ChecksMarks)) e.leaveIf(i32.and(marksOfWindow(slotValue(Slot.Cwp)), e.word(RecordField.Registers)));
 
-    // These stalls count only once the instruction is known not to leave.
-    const stalls: [Counter, I32][] = [];
-    if (fetchesUncached(e)) {
-      stalls.push([Counter.WriteBufferStallCycles, cyclesUntil(f, Slot.BusFreeAt, tick)]);
-      stalls.push([Counter.WaitStateCycles, f.keep(uncachedWaits(context, e.bank, pc))]);
-    }
-    if (context.target.isAccurate) stalls.push([Counter.InterlockCycles, i32.shrU(issue, Issue.StallShift)]);
-    f.set(
-      now,
-      stalls.reduce<I32>((sum, [, cycles]) => i32.add(sum, cycles), tick),
-    );
+    if (fetchesUncached(e)) fetchUncached(e, tick);
 
+    // The interlock counts only once the instruction is known not to leave.
+    const interlock = context.target.isAccurate ? e.interlock : 0;
+    f.set(now, i32.add(tick, interlock));
     f.set(e.a, e.register(RecordField.Rs1));
     f.set(e.b, i32.add(e.register(RecordField.Rs2), e.word(RecordField.Immediate)));
     f.set(e.next, i32.add(npc, 4));
     f.set(e.annuls, 0);
-    const countFetch = (): void => {
-      for (const [cause, cycles] of stalls) f.do(count(cause, cycles));
-      if (fetchesUncached(e)) e.setSlot(Slot.BurstAddress, i32.add(pc, 4));
+    const countIssue = (): void => {
+      if (interlock !== 0) f.do(count(Counter.InterlockCycles, interlock));
+      if (fetchesUncached(e)) e.setSlot(Slot.FetchIsPaid, 0);
     };
     f.block((done) => {
       f.block((trapped) => {
         e.trapped = trapped;
         emitDispatch(e);
-        countFetch();
-        this.complete(issue);
+        countIssue();
+        this.complete();
         f.branch(done);
       });
-      countFetch();
+      countIssue();
       this.takeTrap();
     });
   }
@@ -118,7 +115,7 @@ class Loop {
     const { f, pc, npc, next, context } = e;
     f.set(pc, enterTrap(context, f, f.set(tick, e.now), next, pc, npc));
     f.set(npc, i32.add(pc, 4));
-    f.set(this.hazards, 0);
+    f.set(e.hazards, 0);
     e.moveTo(slotValue(Slot.Cwp));
     f.do(count(Counter.Traps, 1));
     f.do(count(Counter.TrapCycles, context.target.cpu.model.trapCycles));
@@ -127,46 +124,65 @@ class Loop {
     if (e.has(Mode.IcacheOn)) f.do(count(Counter.IcacheReads, 1));
   }
 
-  private complete(issue: I32): void {
-    const { e, tick, hazards } = this;
+  private complete(): void {
+    const { e, tick } = this;
     const { f, pc, npc, now } = e;
-    if (e.fetchWaits !== 0) e.stall(Counter.WaitStateCycles, i32.mul(e.byte(RecordField.Fetches), e.fetchWaits));
-    f.set(tick, i32.add(now, e.byte(RecordField.Cycles)));
-    f.set(hazards, i32.and(i32.shrU(issue, Issue.HazardsAfterShift), Issue.HazardsMask));
+    e.stall(Counter.WaitStateCycles, e.fetchWaits);
+    f.set(tick, i32.add(now, e.cycles));
+    if (e.has(Mode.IcacheOn) && e.has(Mode.Bursts)) f.ifSeldom(e.stopsStream, () => this.stopStream());
+    f.set(e.hazards, e.hazardsAfter);
     f.set(this.completed, i32.add(this.completed, 1));
     f.set(pc, npc);
     f.set(npc, e.next);
     f.if(e.annuls, () => this.skipSlot());
   }
 
-  /** Also brings the record up to date. */
-  private findIssue(word: I32): I32 {
-    const { e, hazards } = this;
-    const { f, pc } = e;
+  /** After a taken branch: `isConditionalBranch` and `mayStopStream` of core/cache/streaming.ts decide. */
+  private stopStream(): void {
+    const { e, tick } = this;
+    const { f, pc, context, bank } = e;
+    const isConditional = i32.ne(i32.and(i32.shrU(e.word(RecordField.Word), COND_SHIFT), 15), Cond.Always);
+    const keptUp = i32.ltU(e.interlock, bank.waits[Access.Fetch]);
+    const isEarly = i32.ltU(i32.and(pc, LINE_BYTES - 1), LINE_BYTES - 8);
+    f.set(e.stopsStream, 0);
+    f.if([isConditional, keptUp, isEarly].reduce(i32.and), () =>
+      f.set(tick, call<'i32'>(stopStreamRoutine(context, Counter.IcacheStallCycles), tick, pc)),
+    );
+  }
+
+  /** Sets the emitter's `issue` and `time`, and brings the record up to date. */
+  private findIssue(word: I32): void {
+    const { e } = this;
+    const { f, pc, hazards, issue, time } = e;
+    const read = (n: number): void => {
+      f.set(issue, e.word(RecordField.Issues + 4 * n));
+      f.set(time, e.byte(RecordField.IssueTimes + n));
+    };
     f.set(e.record, i32.shl(i32.and(pc, 4 * (RecordLayout.Count - 1)), Math.log2(RecordLayout.Bytes / 4)));
-    const issue = f.keep(e.word(RecordField.Issues));
+    read(0);
     const differs = i32.or(
       i32.xor(e.word(RecordField.Word), word),
       i32.and(i32.xor(issue, hazards), Issue.HazardsMask),
     );
     f.ifSeldom(differs, () => {
-      f.set(issue, e.word(RecordField.Issues + 4));
+      read(1);
       f.ifSeldom(differs, () => {
         f.do(call(this.learn, pc, word, hazards));
-        f.set(issue, e.word(RecordField.Issues));
+        read(0);
       });
     });
-    return issue;
   }
 
   private skipSlot(): void {
-    const { e, tick, hazards } = this;
-    const { f, pc, npc } = e;
+    const { e, tick } = this;
+    const { f, pc, npc, hazards } = e;
     fetchAnnulled(e, tick);
     f.set(tick, i32.add(tick, 1 + e.fetchWaits));
     if (e.fetchWaits !== 0) f.do(count(Counter.WaitStateCycles, e.fetchWaits));
-    const lastHazard = i32.and(hazards, 0xff);
-    f.set(hazards, i32.mul(lastHazard, hazardsAfterAnnulledSlot(e.context.target.cpu.model.interlocks, 1)));
+    // As `hazardsAfterAnnulledSlot`.
+    const aged = (field: Hazard, shift: HazardShift): I32 =>
+      select(i32.and(hazards, field), i32.sub(i32.and(hazards, field), 1 << shift), 0);
+    f.set(hazards, i32.or(aged(Hazard.Icc, HazardShift.Icc), aged(Hazard.Y, HazardShift.Y)));
     f.set(pc, npc);
     f.set(npc, i32.add(npc, 4));
   }
@@ -176,7 +192,7 @@ class Loop {
     e.setSlot(Slot.Pc, e.pc);
     e.setSlot(Slot.Npc, e.npc);
     e.setSlot(Slot.Tick, this.tick);
-    e.setSlot(Slot.Hazards, this.hazards);
+    e.setSlot(Slot.Hazards, e.hazards);
     e.f.do(count(Counter.Instructions, completed));
     if (e.has(Mode.IcacheOn)) e.f.do(count(Counter.IcacheReads, completed));
     e.f.return(outcome);
@@ -197,8 +213,17 @@ export function buildInterpreterLoop(
   const jumped = profile
     ? module.importFunction({ parameters: 2, results: 0 }, (from, to) => profile.noteJump(from, to))
     : -1;
+  const { code } = context.target;
+  const lookAhead = {
+    streamedSteps: module.importFunction({ parameters: 3, results: 1 }, (pc, kind, hazards) =>
+      streamedSteps(code, pc, kind, hazards, bank.waits[Access.Fetch]),
+    ),
+    accessesAtOnce: module.importFunction({ parameters: 2, results: 1 }, (next, hazards) =>
+      Number(accessesAtOnce(code, next, hazards)),
+    ),
+  };
   const [index, f] = module.declare({ parameters: 2, results: 1 });
   module.export(index);
-  new Loop(new InterpreterEmitter(context, f, table, bank, jumped), learn, profile).build();
+  new Loop(new InterpreterEmitter(context, f, table, bank, jumped, lookAhead), learn, profile).build();
   return module.instantiate()[0] as InterpreterLoop;
 }

@@ -1,6 +1,7 @@
 /** Carries the machine's state over the boundary between the interpreter and compiled code. */
 import { Admission } from '../../core/fpu/contract.js';
 import { iccOfAdd, iccOfSubtract } from '../../core/iu/conditions.js';
+import { STOPPED_STREAM } from '../../core/observers/cache-log.js';
 import { Slot } from '../../state/state.js';
 import { EngineSlot, FpGate, IccForm } from '../codegen/engine-slots.js';
 import { fpGateOf, settleCexc } from '../codegen/fsr.js';
@@ -54,7 +55,9 @@ export function callbacksFor(target: Target): Omit<Imports, 'dispatch'> {
     transfer: (kind, from, to) => hooks.transfer?.(kind, from >>> 0, to >>> 0),
     cacheAccess: (pc, address, write) => hooks.cacheAccess?.(pc >>> 0, address >>> 0, write !== 0),
     cacheMiss: (kind, pc, address, evicted, stall) =>
-      hooks.cacheMiss?.(kind, pc >>> 0, address >>> 0, evicted === -1 ? -1 : evicted >>> 0, stall),
+      evicted === STOPPED_STREAM
+        ? hooks.cacheLog.streamStopped(pc, stall)
+        : hooks.cacheMiss?.(kind, pc >>> 0, address >>> 0, evicted === -1 ? -1 : evicted >>> 0, stall),
     drainLog: () => hooks.cacheLog.drain(),
   };
 }

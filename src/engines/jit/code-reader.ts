@@ -1,6 +1,7 @@
 import { Part, SPOILED_TAG } from '../../core/cache/arrays.js';
+import type { Code } from '../../core/cache/streaming.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
-import { hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
+import { Hazard, HazardShift, followsJump, hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
 import type { InterlockModel } from '../../core/iu/model.js';
 import { Mark } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
@@ -52,6 +53,20 @@ export class CodeReader {
     return word ?? 0;
   }
 
+  /** Whether compiled code must not depend on this word. */
+  isRewritten(address: number): boolean {
+    return this.isOffLimits(address | 0) && !this.target.reference.breakpoints.has(address >>> 0);
+  }
+
+  /** For the timing rules that look ahead. */
+  get code(): Code {
+    const { cpu, reference } = this.target;
+    return {
+      interlocks: cpu.model.interlocks,
+      instructionAt: (address) => reference.decoded(address, this.word(address)),
+    };
+  }
+
   /** Undefined if only the interpreter may fetch it. */
   instruction(address: number): DecodedInstruction | undefined {
     const index = (address >> 2) & (RECENT - 1);
@@ -62,10 +77,17 @@ export class CodeReader {
     return (this.recent[index] = this.target.reference.decoded(address, this.word(address)));
   }
 
-  /** The fewest of `hazards` that stall the code at `pc` just as all of them do. None lasts past two instructions. */
+  /** The fewest of `hazards` that stall the code at `pc` just as all of them do. */
   hazardsThatMatter(hazards: number, pc: number): number {
     const model = this.interlocks;
     if (hazards === 0 || model === undefined) return 0;
+    // No other hazard lasts past two instructions.
+    if (
+      followsJump(hazards) ||
+      (hazards & Hazard.Icc) >> HazardShift.Icc > 2 ||
+      (hazards & Hazard.Y) >> HazardShift.Y > 2
+    )
+      return hazards;
     const first = this.instruction(pc);
     const second = this.instruction(pc + 4);
     // An instruction that is left to the interpreter may stop the machine, which then shows its hazards.
@@ -75,8 +97,10 @@ export class CodeReader {
       return stall * 16 + stallFor(model, hazardsAfter(model, some, first, stall), second);
     };
     const stalls = stallsWith(hazards);
-    if (stallsWith(0) === stalls) return 0;
-    if (hazards > 0xff && stallsWith(hazards & 0xff) === stalls) return hazards & 0xff;
-    return hazards > 0xff && stallsWith(hazards & ~0xff) === stalls ? hazards & ~0xff : hazards;
+    const fields = [Hazard.All, Hazard.Kind | Hazard.Register, Hazard.OlderLoad, Hazard.Icc, Hazard.Y];
+    return fields.reduce(
+      (kept, field) => (kept & field && stallsWith(kept & ~field) === stalls ? kept & ~field : kept),
+      hazards,
+    );
   }
 }

@@ -1,4 +1,5 @@
-import { Geometry } from '../../core/cache/arrays.js';
+import { Pipeline } from '../../core/cache/bus-timing.js';
+import { wordsLeftInLine } from '../../core/cache/streaming.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { decode } from '../../isa/decode.js';
 import { FP_OPERATIONS, Op, Trait } from '../../isa/instructions.js';
@@ -10,6 +11,10 @@ import type { Target } from '../codegen/target.js';
 const FPOP1 = 0x81a00000;
 /** No count of the TSC692E's Table 7 passes its typical one by more than this. */
 const MOST_EXTRA_FP_CYCLES = 32;
+/** No load or store of a LEON3 needs more clocks than these beside its wait states. */
+const MOST_OVERHEAD = 4;
+/** The same for a fill, with the transfers that it overtakes. */
+const MOST_FILL_OVERHEAD = 12;
 /** A check for the deadline asks for at least this many cycles, so that checks are few. */
 const LEAST_CREDIT = 160;
 
@@ -26,15 +31,15 @@ export class CycleBounds {
 
   constructor(
     private readonly target: Target,
-    mode: number,
+    private readonly mode: number,
   ) {
     const { cpu, fpu, caches, isAccurate } = target;
     const banks = mode & (Mode.AllBanks | Mode.BankByInstruction) ? cpu.bus.banks : [cpu.bus.ram];
     const longestAccess = isAccurate ? Math.max(...banks.flatMap(({ waits }) => [...waits])) : 0;
     const claims = FP_OPERATIONS.flatMap(({ opf }) => fpu.plan(decode(FPOP1 | (opf << 5))).claims);
     const extra = fpu.traits.plansAreComplete ? 0 : MOST_EXTRA_FP_CYCLES;
-    this.busCycles = caches ? longestAccess + 2 : 0;
-    this.dataCycles = this.busCycles + longestAccess;
+    this.busCycles = caches ? longestAccess + MOST_OVERHEAD : 0;
+    this.dataCycles = caches ? 2 * this.busCycles : longestAccess;
     this.fpCycles = Math.max(0, ...claims.map(({ delay }) => delay)) + extra;
     const longestFetch = this.fetchCycles(cpu.bus.ram);
     this.checkInterval = Math.max(LEAST_CREDIT, 3 * this.fpCycles) + 4 * longestFetch;
@@ -44,9 +49,22 @@ export class CycleBounds {
   }
 
   /** For a fetch from this bank that does not hit a cache. */
-  fetchCycles({ waits }: Bank): number {
+  fetchCycles({ waits }: Bank, pc = 0): number {
     if (this.target.caches === undefined) return this.target.isAccurate ? 2 * waits[Access.Fetch] : 0;
-    return this.busCycles + waits[Access.Fetch] + (Geometry.IcacheLineWords - 1) * (1 + waits[Access.Burst]);
+    // Past the cache, a fetch may also wait for the end of the burst before it.
+    const words =
+      this.mode & Mode.IcacheOn ? this.burstWords(pc) : this.mode & Mode.Bursts ? 1 + Pipeline.WordsPastStop : 1;
+    return this.busCycles + MOST_FILL_OVERHEAD + words * waits[Access.Fetch];
+  }
+
+  /**
+   * A fill is charged less the steps that stream, and whatever stops the stream gives those back. So a check for the
+   * deadline, which may come in between, keeps this much in hand at `pc`.
+   */
+  streamCycles({ waits }: Bank, pc = 0): number {
+    if (this.target.caches === undefined || (this.mode & Mode.Bursts) === 0) return 0;
+    const words = this.mode & Mode.IcacheOn ? this.burstWords(pc) - 1 : Pipeline.WordsPastStop;
+    return words * waits[Access.Fetch] + Pipeline.DataStage;
   }
 
   /** For an instruction, without its fetch and its interlock. */
@@ -54,5 +72,9 @@ export class CycleBounds {
     const mayWait = traits & Trait.Fp && (op === Op.FPop || plan.waitsFor.length + plan.holdsFor.length > 0);
     const transfers = size === 0 ? 0 : traits & Trait.Exchanges ? 2 : 1;
     return cycles + plan.freeze + transfers * this.dataCycles + (mayWait ? this.fpCycles : 0);
+  }
+
+  private burstWords(pc: number): number {
+    return this.mode & Mode.Bursts ? wordsLeftInLine(pc) : 1;
   }
 }

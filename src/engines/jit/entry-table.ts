@@ -1,16 +1,16 @@
 /** Finds the region for a key, from JavaScript and from compiled code alike: a hash table with linear probing. */
-import { EngineSlot, setSlot, slotValue } from '../codegen/engine-slots.js';
 import { Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
 import { ModuleBuilder } from '../../wasm/module.js';
 import type { HostFunction } from '../../wasm/module.js';
+import { EngineSlot, setSlot, slotValue } from '../codegen/engine-slots.js';
 import { DISPATCH, REGION, Tag } from './convention.js';
 
 enum Layout {
   /** Each has two words: the key, then the region's place in the function table above the hazards. 0 is empty. */
   Buckets = 1 << 17,
   BucketMask = Buckets - 1,
-  HazardBits = 15,
+  HazardBits = 16,
   HazardMask = (1 << HazardBits) - 1,
 }
 

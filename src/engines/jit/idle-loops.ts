@@ -3,6 +3,7 @@
  * does the same until something is due, so whole trips can be accounted for without running them. The result is
  * exactly that of running them.
  */
+import { Pipeline } from '../../core/cache/bus-timing.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Form, Trait } from '../../isa/instructions.js';
 import { Mark } from '../../memory/bank.js';
@@ -46,17 +47,24 @@ export class IdleLoops {
     const start = slots[Slot.Tick];
     const registers = slots.slice(0, Slot.Tick);
     const before = counters.slice();
-    const isCalm = slots.subarray(Slot.BusFreeAt, Slot.FpuReady).every((tick) => tick <= start);
+    const ticks = slots.subarray(Slot.BusFreeAt, Slot.FpuReady);
+    const ticksBefore = ticks.slice();
     const executed = this.runTrip();
     if (executed === undefined) return slots[Slot.Tick] >= slots[Slot.Limit];
-    if (!isCalm || registers.some((value, slot) => value !== slots[slot])) return false;
+    if (registers.some((value, slot) => value !== slots[slot])) return false;
     if (CHANGING_COUNTERS.some((counter) => counters[counter] !== before[counter])) return false;
 
     const period = slots[Slot.Tick] - start;
+    // Each time that the bus remembers either lies well in the past, or moves on with the loop.
+    const moves = (tick: number, n: number): boolean => tick === ticksBefore[n] + period;
+    if (!ticks.every((tick, n) => moves(tick, n) || (tick === ticksBefore[n] && tick < start - Pipeline.FetchLead)))
+      return false;
+
     const trips = Math.max(Math.floor((slots[Slot.Limit] - slots[Slot.Tick]) / period), 0);
     for (let counter = 0; counter < Counter.Count; counter++)
       counters[counter] += (counters[counter] - before[counter]) * trips;
     slots[Slot.Tick] += trips * period;
+    ticks.set(ticks.map((tick, n) => (moves(tick, n) ? tick + trips * period : tick)));
     this.skippedCycles += trips * period;
     if (trips > 0) for (const [pc, taken] of executed) hooks.executed?.(pc, trips, taken * trips);
     return true;

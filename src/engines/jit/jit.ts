@@ -84,7 +84,7 @@ export class Jit implements Engine {
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
       const version = this.versionFor(mode);
       const { checkInterval, tailCycles } = version.bounds;
-      if (slots[Slot.Tick] + checkInterval + tailCycles >= slots[Slot.Limit])
+      if (slots[Slot.Tick] + checkInterval + tailCycles + version.bounds.streamCycles(cpu.bus.ram) >= slots[Slot.Limit])
         return void interpreter.advance(mode, false);
       const key: number | undefined = hasArrived ? this.findRegion(version) : undefined;
       if (key !== undefined && this.canEnter(version)) {
@@ -201,6 +201,7 @@ export class Jit implements Engine {
     const { pathCounters, dispatcher } = this.cache;
     const start = slots[Slot.Tick];
     if (mode & Mode.AllBanks) target.pageTable.update();
+    slots[EngineSlot.MayStream] = 1;
     slots[EngineSlot.EntryTable] = table.address;
     slots[EngineSlot.FpGate] = fpGateOf(target);
     const exit = pathCounters.exits[dispatcher.enter(key)];

@@ -1,12 +1,12 @@
 /** Finds a region: the code that an entry reaches by branches, jumps that were seen, and calls to small functions. */
-import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../../core/iu/interlocks.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
+import { hazardsAfter, hazardsAfterAnnulledSlot, idleAfter, stallFor } from '../../core/iu/interlocks.js';
 import { isReturn } from '../../core/observers/transfers.js';
-import { isSupported } from '../codegen/supported-instructions.js';
 import { Cond, Reg, isTransfer } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
-import type { Entry } from './convention.js';
+import { isSupported } from '../codegen/supported-instructions.js';
 import type { CodeReader } from './code-reader.js';
+import type { Entry } from './convention.js';
 
 /** An instruction at an address, with its interlock worked out. */
 export interface Step {
@@ -14,6 +14,8 @@ export interface Step {
   readonly instruction: DecodedInstruction;
   readonly hazards: number;
   readonly stall: number;
+  /** The idle steps after it, if it is the delay slot of a JMPL. */
+  readonly idle: number;
   readonly hazardsAfter: number;
 }
 
@@ -155,7 +157,8 @@ export class RegionFinder {
     this.instructionCount++;
     const stall = interlocks ? stallFor(interlocks, hazards, instruction) : 0;
     const after = interlocks ? hazardsAfter(interlocks, hazards, instruction, stall) : 0;
-    return { pc: pc | 0, instruction, hazards, stall, hazardsAfter: after };
+    const idle = interlocks ? idleAfter(interlocks, hazards, instruction, stall) : 0;
+    return { pc: pc | 0, instruction, hazards, stall, idle, hazardsAfter: after };
   }
 
   private slot(pc: number, hazards: number, mayBeRett = false): Step | undefined {

@@ -203,11 +203,11 @@ export class Executor {
   }
 
   private writePsr(value: number): Trap {
-    const { cpu, slots } = this;
+    const { cpu } = this;
     const trap = this.refusal((value & Psr.CWP) > 7);
     if (trap !== Trap.None) return trap;
     cpu.psr = value;
-    slots[Slot.InterruptsHeldUntil] = slots[Slot.Tick] + 1 + cpu.model.interruptHoldCycles;
+    cpu.holdInterrupts(1 + cpu.model.interruptHoldCycles);
     return Trap.None;
   }
 

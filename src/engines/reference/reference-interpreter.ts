@@ -1,21 +1,23 @@
+import { isConditionalBranch } from '../../core/cache/streaming.js';
 import type { FloatingPointUnit } from '../../core/fpu/contract.js';
 import { registersWritten } from '../../core/fpu/operands.js';
-import { Op, Trait } from '../../isa/instructions.js';
-import { Trap } from '../../isa/traps.js';
-import type { DataPort, MemoryPort, PortStatus } from '../../memory/port.js';
-import { Counter, Slot } from '../../state/state.js';
 import { WatchedAccess } from '../../core/iu/ancillary.js';
 import type { Cpu } from '../../core/iu/cpu.js';
-import { Executor, ControlFlow } from './execute.js';
-import type { Jump } from './execute.js';
-import { hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../../core/iu/interlocks.js';
-import { LoadStoreUnit } from './load-store.js';
-import type { InterlockModel } from '../../core/iu/model.js';
-import type { AccessListener } from '../../core/observers/observer.js';
 import { decodeFor } from '../../core/iu/decoded-instruction.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
+import { followsJump, hazardsAfter, hazardsAfterAnnulledSlot, idleAfter, stallFor } from '../../core/iu/interlocks.js';
+import type { InterlockModel } from '../../core/iu/model.js';
 import { Psr } from '../../core/iu/psr.js';
+import type { AccessListener } from '../../core/observers/observer.js';
 import { transferKind } from '../../core/observers/transfers.js';
+import { Op, Trait } from '../../isa/instructions.js';
+import { Trap } from '../../isa/traps.js';
+import { FetchKind } from '../../memory/port.js';
+import type { DataPort, MemoryPort, PortStatus } from '../../memory/port.js';
+import { Counter, Slot } from '../../state/state.js';
+import { ControlFlow, Executor } from './execute.js';
+import type { Jump } from './execute.js';
+import { LoadStoreUnit } from './load-store.js';
 
 enum Recent {
   /** Prepared instructions are kept by address and checked against the fetched word, so none goes stale. */
@@ -95,27 +97,29 @@ export class ReferenceInterpreter {
     const { slots, status, interlocks } = this;
     const pc = slots[Slot.Pc];
     const npc = slots[Slot.Npc];
-    const word = this.memory.fetch(pc, npc === ((pc + 4) | 0));
+    const word = this.memory.fetch(pc, npc === ((pc + 4) | 0) ? FetchKind.Sequential : 0);
     if (status.failed) {
       status.failed = false;
+      status.isInJumpSlot = followsJump(slots[Slot.Hazards]);
       return this.trap(Trap.InstructionAccess);
     }
     const instruction = this.decoded(pc, word);
     if (this.isInstrumented) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
 
-    if (interlocks !== undefined) this.interlock(interlocks, slots[Slot.Hazards], instruction);
+    const hazards = slots[Slot.Hazards];
+    const stall = interlocks === undefined ? 0 : this.interlock(interlocks, hazards, instruction);
 
     let trap = this.refusal(instruction);
     if (trap === Trap.None) trap = this.executor.execute(instruction);
     if (trap !== Trap.None) return this.trapOn(instruction, trap);
 
-    slots[Slot.Tick] += instruction.cycles;
+    slots[Slot.Tick] += instruction.cycles + (interlocks ? idleAfter(interlocks, hazards, instruction, stall) : 0);
     if (status.fetchWaits !== 0) this.cpu.stall(Counter.WaitStateCycles, instruction.fetches * status.fetchWaits);
     this.counters[Counter.Instructions]++;
     const { flow } = this.executor;
     slots[Slot.Pc] = npc;
     slots[Slot.Npc] = npc + 4;
-    if (flow !== ControlFlow.Next) this.follow(flow, instruction, pc);
+    if (flow !== ControlFlow.Next) this.follow(flow, instruction, pc, stall);
     if (this.isInstrumented) this.afterwards(instruction, flow, pc, npc);
   }
 
@@ -129,10 +133,13 @@ export class ReferenceInterpreter {
     return instruction;
   }
 
-  private interlock(model: InterlockModel, hazards: number, instruction: DecodedInstruction): void {
+  /** Returns the stall. */
+  private interlock(model: InterlockModel, hazards: number, instruction: DecodedInstruction): number {
     const stall = stallFor(model, hazards, instruction);
     if (stall !== 0) this.cpu.stall(Counter.InterlockCycles, stall);
     this.slots[Slot.Hazards] = hazardsAfter(model, hazards, instruction, stall);
+    this.status.isInJumpSlot = followsJump(hazards);
+    return stall;
   }
 
   /** The trap, if any, that keeps the instruction from even starting. */
@@ -150,12 +157,14 @@ export class ReferenceInterpreter {
   }
 
   /** The PC is at the delay slot. */
-  private follow(flow: ControlFlow, instruction: DecodedInstruction, pc: number): void {
+  private follow(flow: ControlFlow, instruction: DecodedInstruction, pc: number, stall: number): void {
     const { slots, status, executor, interlocks } = this;
     slots[Slot.Npc] = executor.takeJump(instruction, pc, slots[Slot.Npc]);
+    if (flow === ControlFlow.Taken && isConditionalBranch(instruction)) this.memory.branchTaken(pc, stall);
     if (flow === ControlFlow.Taken) return;
 
-    this.memory.fetch(slots[Slot.Pc], slots[Slot.Npc] === ((slots[Slot.Pc] + 4) | 0));
+    const isSequential = slots[Slot.Npc] === ((slots[Slot.Pc] + 4) | 0);
+    this.memory.fetch(slots[Slot.Pc], FetchKind.Annulled | (isSequential ? FetchKind.Sequential : 0));
     status.failed = false;
     slots[Slot.Tick]++;
     this.cpu.stall(Counter.WaitStateCycles, status.fetchWaits);

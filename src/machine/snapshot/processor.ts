@@ -1,9 +1,11 @@
 /** The CPU and the FPU in a snapshot: each slot under a name of its own, so that slots may move between releases. */
-import { Psr, PsrShift, Tbr } from '../../core/iu/psr.js';
+import { RecentList } from '../../core/cache/bus-timing.js';
 import { FpuSlot } from '../../core/fpu/core.js';
 import { Resource } from '../../core/fpu/plans.js';
-import { Counter, INTEGER_REGISTER_COUNT, RunState, Slot, WINDOW_COUNT } from '../../state/state.js';
+import { Hazard } from '../../core/iu/interlocks.js';
+import { Psr, PsrShift, Tbr } from '../../core/iu/psr.js';
 import type { Field } from '../../formats/json-field.js';
+import { Counter, INTEGER_REGISTER_COUNT, RunState, Slot, WINDOW_COUNT } from '../../state/state.js';
 
 interface Stored {
   readonly slot: number;
@@ -32,7 +34,7 @@ const REGISTERS = {
   y:                 { slot: Slot.Y },
   runState:          { slot: Slot.RunState, max: RunState.Halted },
   interruptLevel:    { slot: Slot.InterruptLevel, max: 15 },
-  hazards:           { slot: Slot.Hazards, mask: 0x7f7f },
+  hazards:           { slot: Slot.Hazards, mask: Hazard.All },
   storeErrorPending: { slot: Slot.StoreErrorPending, max: 1 },
   asr16:             { slot: Slot.Asr16 },
   asr17:             { slot: Slot.Asr17 },
@@ -58,6 +60,10 @@ const REGISTERS = {
 // prettier-ignore
 const TIMES = {
   busFree:             { slot: Slot.BusFreeAt },
+  fillEnds:            { slot: Slot.FillEndsAt },
+  nextWord:            { slot: Slot.NextWordAt },
+  recentStores:        { slot: Slot.RecentStores, count: RecentList.Stores * RecentList.StoreSlots },
+  recentLoads:         { slot: Slot.RecentLoads, count: RecentList.Loads * RecentList.LoadSlots },
   interruptsHeld:      { slot: Slot.InterruptsHeldUntil },
   icacheFlushed:       { slot: Slot.IcacheFlushedAt },
   dcacheFlushed:       { slot: Slot.DcacheFlushedAt },

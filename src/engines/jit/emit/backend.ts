@@ -1,11 +1,12 @@
 /** The description of instructions, over a region's locals and what is known while compiling. One serves one step. */
+import { accessesAtOnce } from '../../../core/cache/streaming.js';
 import type { DecodedInstruction } from '../../../core/iu/decoded-instruction.js';
+import { followsJump } from '../../../core/iu/interlocks.js';
 import { firstRd } from '../../../isa/decode.js';
 import { FpType } from '../../../isa/instructions.js';
 import type { Bank } from '../../../memory/bank.js';
 import { Slot } from '../../../state/state.js';
 import type { Counter } from '../../../state/state.js';
-import { i32 } from '../../../wasm/expressions.js';
 import type { Code, I32, Value, ValueType } from '../../../wasm/expressions.js';
 import { call } from '../../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../../wasm/function.js';
@@ -22,7 +23,7 @@ import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
 import { issue } from './issue.js';
 import type { JitModule } from './jit-module.js';
 import { Cell } from './path-state.js';
-import { admit, claim, forget, stall, waitFor } from './scoreboard.js';
+import { admit, stall } from './scoreboard.js';
 import { emitTrap } from './traps.js';
 
 const CONTROL_CELLS = {
@@ -190,28 +191,24 @@ export class JitBackend implements Backend {
     this.e.path.unknownStalls++;
   }
 
-  waitFor(slot: Slot, cause: Counter): void {
-    waitFor(this.e, [slot], cause);
+  get isFollowedAtOnce(): I32 {
+    const { npc } = this.e.exitPoint;
+    if (followsJump(this.step.hazards) || typeof npc !== 'number' || this.context.reader.isRewritten(npc)) return 0;
+    return Number(accessesAtOnce(this.context.reader.code, npc, this.step.hazardsAfter));
   }
 
-  claim(slot: Slot, delay: I32): void {
-    if (typeof delay === 'number') return claim(this.e, [slot], delay);
-    this.f.do(setSlot(slot, i32.add(this.now, delay)));
-    forget(this.e, [slot]);
-  }
-
-  stallIn(routine: FunctionIndex, values: I32[], claims: readonly Slot[] = []): void {
+  stallIn(routine: FunctionIndex, values: I32[]): void {
     this.e.passTimeIn(routine, ...values);
     this.e.path.unknownStalls++;
-    forget(this.e, claims);
   }
 
-  stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void): void {
+  stallInIf(condition: I32, routine: FunctionIndex, values: I32[], check?: () => void, otherwise?: () => void): void {
     const body = (): void => {
       check?.();
       this.e.stallIn(routine, ...values);
     };
-    this.ifSeldom(condition, body, check !== undefined);
+    if (check) this.e.registers.save();
+    this.f.ifSeldom(condition, body, otherwise);
     this.e.path.unknownStalls++;
   }
 

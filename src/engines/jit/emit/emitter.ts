@@ -131,10 +131,12 @@ export class Emitter {
 
   /** Leaves unless `cycles` more fit before the deadline. */
   needTime(cycles: number): void {
-    const { checkInterval, tailCycles } = this.context.bounds;
+    const { bounds } = this.context;
+    const { checkInterval, tailCycles } = bounds;
     if (this.path.checkedCycles < cycles) {
       const asked = Math.max(checkInterval, cycles);
-      const latest = i32.add(this.tick, this.path.cycles + asked + tailCycles);
+      const inHand = bounds.streamCycles(this.context.bankAt(this.exitPoint.pc), this.exitPoint.pc);
+      const latest = i32.add(this.tick, this.path.cycles + asked + tailCycles + inHand);
       this.exitIf(i32.geS(latest, slotValue(Slot.Limit)), ExitReason.Deadline);
       this.path.checkedCycles = asked;
     }

@@ -1,18 +1,23 @@
 /** Instruction fetches in compiled code. */
-import { streamedWords } from '../../../core/cache/cached-port.js';
+import { LINE_BYTES, isConditionalBranch, mayStopStream, streamedSteps } from '../../../core/cache/streaming.js';
+import { followsJump } from '../../../core/iu/interlocks.js';
+import { Access } from '../../../memory/access.js';
+import { FetchKind } from '../../../memory/port.js';
 import { Counter } from '../../../state/state.js';
-import { i32, select } from '../../../wasm/expressions.js';
+import { select } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
 import { ExitReason } from '../../codegen/backend.js';
+import { stopStreamRoutine } from '../../codegen/bus-timing.js';
+import { EngineSlot, slotValue } from '../../codegen/engine-slots.js';
 import {
-  LINE_BYTES,
   fetchMisses,
-  fillClocks,
   isSuspectFill,
   lineRoutine,
+  stepsBeforeStop,
   uncachedRoutine,
 } from '../../codegen/instruction-cache.js';
 import { Mode } from '../../codegen/mode.js';
+import type { Step } from '../region.js';
 import type { Emitter } from './emitter.js';
 
 /** After a fetch, the rest of its line is there too. */
@@ -28,12 +33,12 @@ function isLikelyToHit(e: Emitter, pc: number): boolean {
 }
 
 export function mostFetchCycles(e: Emitter, pc: number): number {
-  return isSureToHit(e, pc) ? 0 : e.context.bounds.fetchCycles(e.context.bankAt(pc));
+  return isSureToHit(e, pc) ? 0 : e.context.bounds.fetchCycles(e.context.bankAt(pc), pc);
 }
 
 /** Whether the time of this fetch may depend on where the next one is. */
-export function dependsOnNextFetch(e: Emitter, pc: number): boolean {
-  return e.has(Mode.IcacheOn) && e.has(Mode.Bursts) && !isSureToHit(e, pc);
+export function dependsOnNextFetch(e: Emitter, { pc, hazards }: Step): boolean {
+  return e.has(Mode.Bursts) && !followsJump(hazards) && !isSureToHit(e, pc);
 }
 
 /** Whether a miss at `pc` is one for the interpreter: the line, or a word that it would be filled from, is suspect. */
@@ -43,31 +48,33 @@ export function isSuspectMiss(e: Emitter, pc: number): I32 {
 }
 
 /**
- * Exits are allowed before it and, if the cache is on, after it too: the interpreter's fetch is then a hit. Without
- * `mayExit` the caller has ruled out `isSuspectMiss`.
+ * Exits are allowed before it and, if the cache is on, after it too: the interpreter's fetch is then a hit. For an
+ * annulled slot the caller has ruled out `isSuspectMiss`. `kind` is a set of `FetchKind`; `steps` includes the interlock.
  */
-export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit = true): void {
+export function emitFetch(e: Emitter, pc: number, kind: number, hazards: number, steps: number): void {
   const { context } = e;
   if (context.target.caches === undefined) return;
   const bank = context.bankAt(pc);
   if (!e.has(Mode.IcacheOn)) {
-    e.passTimeIn(uncachedRoutine(context, bank), pc);
+    const beforeStop = stepsBeforeStop(bank, kind & FetchKind.Sequential, Number(followsJump(hazards)), steps);
+    e.passTimeIn(uncachedRoutine(context, bank), pc, beforeStop);
     e.path.unknownStalls++;
     return;
   }
   if (!isSureToHit(e, pc)) {
-    const streamed = streamedWords((at) => context.reader.word(at), pc, sequential && e.has(Mode.Bursts));
-    const stall = i32.sub(fillClocks(context, bank, pc), streamed);
-    const suspect = mayExit ? isSuspectMiss(e, pc) : 0;
+    const streamed = e.has(Mode.Bursts)
+      ? streamedSteps(context.reader.code, pc, kind, hazards, bank.waits[Access.Fetch])
+      : 0;
+    const suspect = kind & FetchKind.Annulled ? 0 : isSuspectMiss(e, pc);
     if (suspect !== 0 || e.has(Mode.NotifiesCacheMisses)) e.registers.save();
     const routine = lineRoutine(context, bank, pc % LINE_BYTES === 0);
     if (e.skipsQuickTest('icache') && !isLikelyToHit(e, pc)) {
-      e.passTimeIn(routine, pc, stall);
+      e.passTimeIn(routine, pc, streamed);
     } else {
       e.f.ifSeldom(fetchMisses(pc), () => {
         e.exitIf(suspect, ExitReason.Marked);
         if (e.has(Mode.NotifiesCacheMisses)) e.registers.saveForExit();
-        e.stallIn(routine, pc, stall);
+        e.stallIn(routine, pc, streamed);
       });
     }
     e.path.fetched = pc;
@@ -75,4 +82,15 @@ export function emitFetch(e: Emitter, pc: number, sequential: boolean, mayExit =
     e.path.unknownStalls++;
   }
   e.record(Counter.IcacheReads, 1);
+}
+
+/** After a branch that is taken, and before its delay slot: the branch's line stops streaming, if it still does. */
+export function emitStreamStop(e: Emitter, { pc, instruction, stall }: Step): void {
+  const { context } = e;
+  if (!e.has(Mode.IcacheOn) || !e.has(Mode.Bursts) || !isConditionalBranch(instruction)) return;
+  if (!mayStopStream(pc, stall, context.bankAt(pc).waits[Access.Fetch])) return;
+  e.f.ifSeldom(slotValue(EngineSlot.MayStream), () =>
+    e.stallIn(stopStreamRoutine(context, Counter.IcacheStallCycles), pc),
+  );
+  e.path.unknownStalls++;
 }

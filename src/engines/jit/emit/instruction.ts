@@ -1,8 +1,11 @@
 /** Code for single instructions, from the description that the JIT shares with the WebAssembly interpreter. */
+import { followsJump } from '../../../core/iu/interlocks.js';
+import { Form } from '../../../isa/instructions.js';
 import { Slot } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
 import { call } from '../../../wasm/function.js';
+import { ExitReason } from '../../codegen/backend.js';
 import { slotValue } from '../../codegen/engine-slots.js';
 import { fpop } from '../../codegen/fpop.js';
 import { Mode } from '../../codegen/mode.js';
@@ -29,10 +32,17 @@ function emitFpopByCall(e: Emitter, step: Step): void {
   path.forget(Cell.Fsr);
 }
 
+/** The time of a load that misses depends on the next instruction, so that must be one that the compiler may read. */
+function hasUnknownFollower(e: Emitter, { instruction: { row }, hazards }: Step, npc: I32): boolean {
+  if (row.form !== Form.Load || !e.has(Mode.DcacheOn) || followsJump(hazards)) return false;
+  return typeof npc !== 'number' || e.context.reader.isRewritten(npc);
+}
+
 /** Any instruction but a branch. Returns where it jumps to, if it does. */
 export function emitInstruction(e: Emitter, step: Step, npc: I32, following: readonly Step[] = []): I32 {
   const { op, row, fp, plan } = step.instruction;
   begin(e, step, npc, 0, following);
+  e.exitIf(Number(hasUnknownFollower(e, step, npc)), ExitReason.Instruction);
   const backend = new JitBackend(e, step);
   if (fp === undefined) SEMANTICS[op]?.(backend, row);
   else if (e.has(Mode.FpopsByCall)) emitFpopByCall(e, step);

@@ -6,6 +6,7 @@ import { registersRead, registersWritten } from '../../../core/fpu/operands.js';
 import { Psr } from '../../../core/iu/psr.js';
 import { Op, Trait } from '../../../isa/instructions.js';
 import { Trap } from '../../../isa/traps.js';
+import { FetchKind } from '../../../memory/port.js';
 import { Counter } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
@@ -48,10 +49,10 @@ export function requireUnmarked(e: Emitter, steps: readonly Step[]): void {
 
 /** The checks that do not depend on the operands. `following` are the instructions that come next, if known. */
 export function begin(e: Emitter, step: Step, npc: I32, extraCycles = 0, following: readonly Step[] = []): void {
-  const { pc, instruction, hazards, stall } = step;
+  const { pc, instruction, hazards, stall, idle } = step;
   const { op, traits } = instruction;
   e.arriveAt(pc, npc, hazards);
-  e.needTime(mostFetchCycles(e, pc) + stall + e.context.bounds.executeCycles(instruction) + extraCycles);
+  e.needTime(mostFetchCycles(e, pc) + stall + idle + e.context.bounds.executeCycles(instruction) + extraCycles);
   const lacks = (bit: Psr): I32 => i32.eqz(i32.and(e.registers.get(Cell.Psr), bit));
   if (traits & Trait.Privileged || instruction.userTrap !== Trap.None)
     require(e, Fact.Supervisor, () => lacks(Psr.S), ExitReason.Trap);
@@ -65,13 +66,13 @@ export function begin(e: Emitter, step: Step, npc: I32, extraCycles = 0, followi
 }
 
 /** The fetch and the interlock. */
-export function issue(e: Emitter, { pc, stall }: Step): void {
-  emitFetch(e, pc, e.exitPoint.npc === ((pc + 4) | 0));
+export function issue(e: Emitter, { pc, instruction, hazards, stall }: Step): void {
+  emitFetch(e, pc, e.exitPoint.npc === ((pc + 4) | 0) ? FetchKind.Sequential : 0, hazards, stall + instruction.cycles);
   e.spend(stall, Counter.InterlockCycles);
 }
 
-export function complete(e: Emitter, { pc, instruction }: Step, how = Completed.Instruction): void {
-  e.spend(instruction.cycles);
+export function complete(e: Emitter, { pc, instruction, idle }: Step, how = Completed.Instruction): void {
+  e.spend(instruction.cycles + idle);
   e.spend(instruction.fetches * e.context.fetchWaitsAt(pc), Counter.WaitStateCycles);
   e.record(how, pc);
 }

@@ -1,4 +1,4 @@
-import { LINE_BYTES } from '../../codegen/instruction-cache.js';
+import { LINE_BYTES } from '../../../core/cache/streaming.js';
 import type { PathCost } from '../path-counters.js';
 
 /** Beside r0 to r31, the values that compiled code keeps in locals. */

@@ -1,4 +1,4 @@
-/** Waiting for tick slots: the FPU's resources and the write buffer. What is known when compiling costs no code. */
+/** Waiting for the FPU's resources. What is known when compiling costs no code. */
 import type { FpPlan } from '../../../core/fpu/contract.js';
 import { Counter, Slot } from '../../../state/state.js';
 import { i32, select } from '../../../wasm/expressions.js';
@@ -24,11 +24,6 @@ function learn({ path }: Emitter, slots: readonly number[], at: number, since: n
   path.readiness = readiness;
 }
 
-/** For slots that are set to something that only the running code knows. */
-export function forget({ path }: Emitter, slots: readonly number[]): void {
-  if (slots.length > 0) path.readiness = new Map([...path.readiness].filter(([slot]) => !slots.includes(slot)));
-}
-
 /** Leaves out the slots that are ready, and those that were set together with an earlier one. */
 function unsettled(e: Emitter, slots: readonly number[]): number[] {
   const { readiness } = e.path;
@@ -52,7 +47,7 @@ export function stall(e: Emitter, cycles: I32, cause: Counter): void {
   e.f.do(count(cause, cycles));
 }
 
-export function waitFor(e: Emitter, slots: readonly number[], cause: Counter): void {
+function waitFor(e: Emitter, slots: readonly number[], cause: Counter): void {
   e.spend(Math.max(0, ...slots.map((slot) => knownWait(e, slot) ?? 0)), cause);
   const open = unsettled(e, slots);
   if (open.length === 0) return;
@@ -62,7 +57,7 @@ export function waitFor(e: Emitter, slots: readonly number[], cause: Counter): v
   for (const slot of slots) if (knownWait(e, slot) !== 0) learn(e, [slot], e.path.clock, -1);
 }
 
-export function claim(e: Emitter, slots: readonly number[], delay: number, earlier: I32 = 0): void {
+function claim(e: Emitter, slots: readonly number[], delay: number, earlier: I32 = 0): void {
   const ready = i32.sub(i32.add(e.tick, e.path.cycles + delay), earlier);
   const value = slots.length > 1 ? e.hold('ready', ready) : ready;
   for (const slot of slots) e.f.do(setSlot(slot, value));

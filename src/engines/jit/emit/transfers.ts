@@ -1,6 +1,7 @@
 /** Code for the ends of blocks: branches, jumps, calls, returns and Ticc, each with its delay slot. */
 import { FCC_TRUTH } from '../../../core/iu/conditions.js';
 import { Op } from '../../../isa/instructions.js';
+import { FetchKind } from '../../../memory/port.js';
 import { Counter, Slot } from '../../../state/state.js';
 import { i32, select } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
@@ -15,7 +16,7 @@ import { Otherwise } from '../region.js';
 import type { Block, Edge, Ending, Step } from '../region.js';
 import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
-import { dependsOnNextFetch, emitFetch, isSuspectMiss } from './fetch.js';
+import { dependsOnNextFetch, emitFetch, emitStreamStop, isSuspectMiss } from './fetch.js';
 import { emitDelaySlot, emitInstruction } from './instruction.js';
 import { begin, complete, issue } from './issue.js';
 import { notifyTransfer } from './notify.js';
@@ -65,7 +66,7 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
   const slotPc = (pc + 4) | 0;
   // No exit can come between a branch and its annulled slot, so the branch sees to the slot's needs.
   const annuls = arms.some(({ slot }) => slot === undefined);
-  begin(e, step, slotPc, annuls ? 1 + e.context.bounds.fetchCycles(e.context.bankAt(slotPc)) : 0);
+  begin(e, step, slotPc, annuls ? 1 + e.context.bounds.fetchCycles(e.context.bankAt(slotPc), slotPc) : 0);
   if (annuls) e.exitIf(isSuspectMiss(e, slotPc), ExitReason.Marked);
   issue(e, step);
   retire(e, instruction.plan, admit(e, instruction.plan));
@@ -74,10 +75,17 @@ function emitBranch(e: Emitter, { step, arms }: Ending & { kind: 'branch' }, edg
     const { isTaken, slot } = arms[index];
     const edge = edges[index];
     complete(e, step, isTaken ? Completed.TakenBranch : Completed.Instruction);
+    if (isTaken) emitStreamStop(e, step);
     if (slot) {
       emitDelaySlot(e, slot, edge.pc);
     } else {
-      emitFetch(e, slotPc, edge.pc === ((slotPc + 4) | 0), false);
+      emitFetch(
+        e,
+        slotPc,
+        FetchKind.Annulled | (edge.pc === ((slotPc + 4) | 0) ? FetchKind.Sequential : 0),
+        step.hazardsAfter,
+        1,
+      );
       e.spend(1);
       e.spend(e.context.fetchWaitsAt(slotPc), Counter.WaitStateCycles);
       if (isTaken) notifyTransfer(e, pc, undefined, edge.pc);
@@ -134,7 +142,7 @@ function emitJump(
   follow: Follow,
 ): void {
   const target = step ? emitInstruction(e, step, (step.pc + 4) | 0) : e.hold('target', slotValue(Slot.Npc));
-  if (typeof target !== 'number' && (e.has(Mode.NotifiesTransfers) || dependsOnNextFetch(e, slot.pc))) {
+  if (typeof target !== 'number' && (e.has(Mode.NotifiesTransfers) || dependsOnNextFetch(e, slot))) {
     // A jump to the word behind its own slot is like no jump at all, to the fetch and to observers. That is too rare
     // to compile a second way.
     e.arriveAt(slot.pc, target, slot.hazards);

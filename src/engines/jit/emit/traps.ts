@@ -1,4 +1,5 @@
 /** The traps that compiled code takes by itself: window traps and Ticc. */
+import { followsJump } from '../../../core/iu/interlocks.js';
 import { Psr } from '../../../core/iu/psr.js';
 import { Reg } from '../../../isa/decode.js';
 import { Op } from '../../../isa/instructions.js';
@@ -11,6 +12,7 @@ import { call } from '../../../wasm/function.js';
 import type { FunctionIndex } from '../../../wasm/function.js';
 import { ExitReason } from '../../codegen/backend.js';
 import { setSlot } from '../../codegen/engine-slots.js';
+import { mayMissPastTrap } from '../../codegen/instruction-cache.js';
 import { marksOfWindow, windowAfter } from '../../codegen/integer-expressions.js';
 import { Mode } from '../../codegen/mode.js';
 import { enterTrap } from '../../codegen/traps.js';
@@ -47,7 +49,12 @@ export function emitTrap(e: Emitter, step: Step, tt: I32): void {
     const marks = marksOfWindow(windowAfter(registers.get(Cell.Cwp), -1));
     e.exitIf(i32.and(marks, (1 << Reg.L1) | (1 << Reg.L2)), ExitReason.Marked);
   }
+  // The instruction's own fetch may change what the cache holds, and an exit may follow it if the cache is on.
+  const checkFetches = (): void =>
+    e.exitIf(mayMissPastTrap(context, e.exitPoint.npc, followsJump(step.hazards)), ExitReason.Trap);
+  if (!e.has(Mode.IcacheOn)) checkFetches();
   issue(e, step);
+  if (e.has(Mode.IcacheOn)) checkFetches();
   if (step.instruction.op === Op.Ticc) e.record(Completed.Instruction, step.pc);
   e.record(Counter.Traps, 1);
   e.record(Counter.TrapCycles, model.trapCycles);

@@ -1,13 +1,13 @@
 import type { CacheName } from '../../../core/cache/control.js';
-import { LogField, LogSite } from '../../../core/observers/cache-log.js';
+import { LogField, LogSite, STOPPED_STREAM } from '../../../core/observers/cache-log.js';
 import { MissKind } from '../../../core/observers/observer.js';
 import { fixedMemory } from '../../../state/state.js';
 import { InstructionTable } from '../instruction-table.js';
+import { AccessCounts } from './access-counts.js';
 import { Conflicts } from './conflicts.js';
 import { Area, CountColumn, MOST_PAIRS, Size, buildCounter } from './counter.js';
 import { LAYOUTS } from './layout.js';
 import type { Owner, Owners } from './owners.js';
-import { AccessCounts } from './access-counts.js';
 import { Timeline } from './timeline.js';
 
 /** The cells are emptied before their counts can overflow. */
@@ -80,7 +80,8 @@ export class CacheRecord {
     for (let at = 0; at < events.length; at += LogField.Count) {
       const kind = events[at + LogField.Site] & LogSite.KindMask;
       const isOurs = kind !== LogSite.DataHit && (kind !== MissKind.Fetch) === isData;
-      if (isOurs) timeline.count(epoch + events[at + LogField.Tick], 1);
+      if (isOurs && events[at + LogField.Evicted] !== STOPPED_STREAM)
+        timeline.count(epoch + events[at + LogField.Tick], 1);
     }
   }
 

@@ -3,7 +3,7 @@
  * and JavaScript needs several times as long for one as the simulation does.
  */
 import { Geometry } from '../../../core/cache/arrays.js';
-import { LOG_FULL, LogField, LogSite } from '../../../core/observers/cache-log.js';
+import { LOG_FULL, LogField, LogSite, STOPPED_STREAM } from '../../../core/observers/cache-log.js';
 import { MissKind } from '../../../core/observers/observer.js';
 import { f64, i32, select, v128 } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';
@@ -217,8 +217,10 @@ export function buildCounter(
       f.do(call(renewIndex, cell, pc, address)),
     );
 
-    const misses = isData ? f.keep(i32.ne(kindOf(site), LogSite.DataHit)) : 1;
-    const stallCycles = f.keep(select(misses, field(event, LogField.Stall), 0));
+    const misses = f.keep(
+      isData ? i32.ne(kindOf(site), LogSite.DataHit) : i32.ne(field(event, LogField.Evicted), STOPPED_STREAM),
+    );
+    const stallCycles = f.keep(select(isData ? misses : 1, field(event, LogField.Stall), 0));
     const line = f.keep(i32.shrU(i32.and(address, Geometry.WayBytes - 1), Math.log2(lineBytes)));
     f.set(total, i32.add(total, misses));
     add(f, cell, Number(isData), misses, stallCycles);
