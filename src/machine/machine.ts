@@ -32,6 +32,7 @@ import type { Address, MachineParts } from './parts.js';
 import { buildProcessor } from './processor.js';
 import { processorPins } from './processor-pins.js';
 import { Protection } from './protection.js';
+import { RunLoop } from './run-loop.js';
 import { newRunStatus } from './run-status.js';
 import { statisticsOf } from './statistics.js';
 import type { Statistics } from './statistics.js';
@@ -93,7 +94,7 @@ export class Machine {
   private readonly faultSlots = new Int32Array(Slot.Tick);
   private observers: readonly Observer[] = [];
   private readonly layout: string;
-  private isStopRequested = false;
+  private readonly loop: RunLoop;
   private isRunning = false;
 
   /** @internal Checks an argument that is an address, or the name of one. */
@@ -116,6 +117,7 @@ export class Machine {
     this.layout = layoutOf(this);
     this.registerSlots = this.iu.slots.subarray(0, Slot.Tick);
     this.watches = new Watches(this.bus);
+    this.loop = new RunLoop(this, parts, this.own, this.watches, () => this.resetProcessor());
     this.memory = new DebugAccess(this.bus, this.caches, this.addressOf, (address, length) =>
       this.board.edac.rewritten(address, length),
     );
@@ -233,24 +235,9 @@ export class Machine {
     this.checkAtRest('run');
     this.isRunning = true;
     try {
-      return this.runUntil(untilCycle, untilInstruction, untilAsleep);
+      return this.loop.run(untilCycle, untilInstruction, untilAsleep);
     } finally {
       this.isRunning = false;
-    }
-  }
-
-  private runUntil(untilCycle: number, untilInstruction: number, untilAsleep: boolean): Stop {
-    this.isStopRequested = false;
-    // An instruction takes a cycle at least, so the limit on instructions cannot be reached before this cycle.
-    let countAgainAt = untilInstruction === Infinity ? Infinity : 0;
-    for (;;) {
-      if (this.own.state.halt !== null) return this.own.state.halt;
-      if (this.isStopRequested) return { reason: 'requested' };
-      if (this.cycles >= countAgainAt) countAgainAt = this.cycles + untilInstruction - this.instructions;
-      const instructionsLeft = countAgainAt - this.cycles;
-      if (this.cycles >= untilCycle || instructionsLeft <= 0) return { reason: 'limit' };
-      const stop = this.turn(Math.ceil(untilCycle), instructionsLeft, untilAsleep);
-      if (stop !== undefined) return stop;
     }
   }
 
@@ -261,7 +248,7 @@ export class Machine {
 
   /** For hooks and devices: makes `run` return once the current instruction is done. */
   requestStop(): void {
-    this.isStopRequested = true;
+    this.loop.isStopRequested = true;
     this.clock.yieldNow();
   }
 
@@ -315,45 +302,6 @@ export class Machine {
     restore(this.statefulParts(), checkpoint);
     if (this.lastFault !== undefined && this.lastFault.cycle >= checkpoint.cycles) this.lastFault = undefined;
     this.engine.restored?.();
-  }
-
-  /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
-  private turn(untilCycle: number, instructionsLeft: number, untilAsleep: boolean): Stop | undefined {
-    const { clock, iu: cpu, interpreter } = this;
-    clock.ringAlarms();
-    if (this.own.state.resetPending) this.resetProcessor();
-    if (this.own.state.halt !== null || this.isStopRequested) return undefined;
-
-    if (!cpu.takePendingTrap()) {
-      if (cpu.runState === RunState.PoweredDown)
-        return this.sleep(untilAsleep && clock.nextDue === Infinity ? Infinity : untilCycle);
-      const { control } = this.protection;
-      if (!control?.isWatchful) this.runEngine(untilCycle, instructionsLeft);
-      else if (!control.trapsNextInstruction()) this.runEngine(untilCycle, 1);
-    }
-    clock.advanceTo(clock.now);
-    const isAtBreakpoint = interpreter.breakpoints.has(cpu.pc) && this.own.state.halt === null;
-    return isAtBreakpoint && !this.isStopRequested ? { reason: 'breakpoint' } : undefined;
-  }
-
-  private runEngine(untilCycle: number, mostInstructions: number): void {
-    const { clock, iu: cpu, interpreter } = this;
-    const { slots } = cpu;
-    clock.allowUntil(Math.min(untilCycle, clock.now + mostInstructions));
-    if (cpu.canTakeInterrupt()) slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.InterruptsHeldUntil]);
-    interpreter.watcher = this.watches.any ? this.watches.notify : undefined;
-    interpreter.getReady();
-    this.engine.run(this.avoidsCompiledCode);
-    cpu.hooks.cacheLog.drain();
-  }
-
-  private sleep(untilCycle: number): Stop | undefined {
-    const { clock, iu: cpu } = this;
-    const wakeUp = Math.ceil(Math.min(untilCycle, clock.nextDue));
-    if (wakeUp === Infinity) return { reason: 'asleep' };
-    cpu.counters[Counter.IdleCycles] += wakeUp - clock.now;
-    clock.advanceTo(wakeUp);
-    return undefined;
   }
 
   private acknowledge(level: number): void {
