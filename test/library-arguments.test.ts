@@ -52,7 +52,7 @@ describe('what is plainly meant', () => {
   test('text is sent to the console as UTF-8', () => {
     const machine = looping();
     machine.console.send('Pé');
-    expect([...machine.console.input[0].bytes]).toEqual([0x50, 0xc3, 0xa9]);
+    expect([...machine.console.input.at(0).bytes]).toEqual([0x50, 0xc3, 0xa9]);
   });
 
   test('an ArrayBuffer is bytes, and the bytes of a source are text', () => {
