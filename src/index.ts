@@ -27,6 +27,7 @@ export type { Statistics } from './machine/statistics.js';
 export type { Report } from './machine/report.js';
 export type { ChipName } from './boards/chips.js';
 export type { DeviceDefinition, DeviceHandle } from './devices/user/definition.js';
+export type { DeviceSetup } from './machine/device-setup.js';
 export { MissKind, TransferKind } from './core/observers/observer.js';
 export type { Observer } from './core/observers/observer.js';
 export type { AssembleOptions, AssembledProgram } from './assembler/assemble.js';

@@ -1,5 +1,5 @@
 /** A board file: YAML or JSON whose keys are the board's flags. Its reader is loaded only when there is one. */
-import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
+import { isMap, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { InputError, quote } from '../text/input-error.js';
 import { checkLimit } from '../text/limits.js';
 import { decodeText, withPlainSpaces } from '../text/decoding.js';
@@ -11,12 +11,14 @@ import type { BoardOptions } from './options.js';
 const VERSION = 1;
 /** Editors allow these in JSON. */
 const SLASH_COMMENTS = /^[ \t]*\/\/.*/gm;
-const KEYS = ['version', 'chip', ...BOARD_SETTINGS.map(({ name }) => name)];
+const KEYS = ['version', 'chip', 'device', ...BOARD_SETTINGS.map(({ name }) => name)];
 const NOT_FLAT = 'a setting must be a name and one value';
 const SHAPE_HINT = "write a setting on each line, such as 'ram-size: 4M'";
 
 export interface BoardDescription extends BoardOptions {
   readonly chip?: ChipName;
+  /** The paths of device modules, as the file has them. */
+  readonly deviceFiles?: readonly string[];
 }
 
 interface SettingLine {
@@ -43,7 +45,8 @@ export function readBoardFile(bytes: Uint8Array, file: string): BoardDescription
   const board: BoardDescription = Object.assign({}, ...settings.map(({ option }) => option));
   const { chip, clockHz } = board;
   if (chip) for (const { line, option } of settings) atLine(line, () => CHIPS[chip].banks({ clockHz, ...option }));
-  return board;
+  const deviceFiles = settings.flatMap(({ option }) => option.deviceFiles ?? []);
+  return deviceFiles.length === 0 ? board : { ...board, deviceFiles };
 }
 
 function optionOf({ key, text }: SettingLine): BoardDescription {
@@ -55,6 +58,10 @@ function optionOf({ key, text }: SettingLine): BoardDescription {
     const chip = text.toLowerCase();
     if (Object.hasOwn(CHIPS, chip)) return { chip: chip as ChipName };
     throw new InputError(`${quote(text)} is no chip`, { hint: `choose from ${Object.keys(CHIPS).join(', ')}` });
+  }
+  if (key === 'device') {
+    if (text !== '') return { deviceFiles: [text] };
+    throw new InputError('the device has no file', { hint: "write 'device: sensor.mjs', or a list of files" });
   }
   const setting = BOARD_SETTINGS.find(({ name }) => name === key);
   if (setting) return { [setting.key]: setting.parse(text) };
@@ -72,9 +79,12 @@ function entriesOf(source: string, file: string): SettingLine[] {
     throw new InputError(problem, { file, line: lineAt(pos[0]), hint: SHAPE_HINT });
   }
   if (!isMap(contents)) throw new InputError('it holds no settings', { file, hint: SHAPE_HINT });
-  return contents.items.map(({ key, value }) => {
+  return contents.items.flatMap(({ key, value }) => {
     const line = lineAt((key ?? value ?? contents).range[0]);
-    if (isScalar(key) && isScalar(value)) return { key: String(key.value), text: String(value.value), line };
+    const values: unknown[] = isScalar(key) && key.value === 'device' && isSeq(value) ? value.items : [value];
+    if (isScalar(key) && values.every(isScalar)) {
+      return values.map((each) => ({ key: String(key.value), text: String(each.value), line }));
+    }
     throw new InputError(NOT_FLAT, { file, line, hint: SHAPE_HINT });
   });
 }

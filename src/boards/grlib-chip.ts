@@ -148,7 +148,8 @@ function setUpMemory({ bus }: System, options: BoardOptions, amba: AmbaBus<Board
   ftmctrl.write(FtmctrlRegister.Mcfg3, edac ? Mcfg3.PE | Mcfg3.RE : 0);
 
   amba.userDevices.setUpEach(({ address }) => {
-    if (address < MemoryArea.Ram) ftmctrl.write(FtmctrlRegister.Mcfg1, ftmctrl.state.mcfg1 | Mcfg1.IOEN);
+    if (address >= MemoryArea.Io && address < MemoryArea.Ram)
+      ftmctrl.write(FtmctrlRegister.Mcfg1, ftmctrl.state.mcfg1 | Mcfg1.IOEN);
   });
 }
 

@@ -35,8 +35,16 @@ function addressSpaceHint(): string {
     : `under ulimit -v, allow 2 GiB or more, and set ${settings.join(' and ')}`;
 }
 
+let usersError: (error: unknown) => InputError | undefined = () => undefined;
+
+/** For code of the user's that runs in this process: `explain` gives undefined unless that code threw the error. */
+export function explainErrorsWith(explain: typeof usersError): void {
+  usersError = explain;
+}
+
 /** One line, for an error that is no fault of ours. */
-function refusalOf(error: unknown): string | undefined {
+export function refusalOf(thrown: unknown): string | undefined {
+  const error = usersError(thrown) ?? thrown;
   if (error instanceof InputError) return error.message;
   if (!(error instanceof RangeError) || !/allocat/i.test(error.message)) return undefined;
   return `the host is out of memory${error.message.includes('WebAssembly') ? `; ${addressSpaceHint()}` : ''}`;

@@ -67,5 +67,8 @@ function runBundle(): void {
   script.runInThisContext()(require, filename);
 }
 
-if (LAUNCH.subcommand === undefined || process.argv[2] === LAUNCH.subcommand) runBundle();
+// The bundle cannot import a device module, and one that imports radsparc must get the very classes that run it.
+const mayLoadDevices = process.argv.some((word) => /^--(device|board)(=|$)/.test(word));
+
+if (!mayLoadDevices && (LAUNCH.subcommand === undefined || process.argv[2] === LAUNCH.subcommand)) runBundle();
 else void import(LAUNCH.module);

@@ -1,9 +1,13 @@
 /** The flags that describe a machine, for every command that builds one. */
+import { dirname, isAbsolute, join } from 'node:path';
 import type { Command, Option } from 'commander';
+import type { BoardDescription } from '../boards/board-file.js';
 import { BOARD_SETTINGS } from '../boards/options.js';
 import type { Program } from '../formats/executables/program.js';
 import { CHOICES } from '../machine/options.js';
 import type { MachineOptions } from '../machine/options.js';
+import { DEVICE_FLAG } from './devices/flag.js';
+import { modulesIn } from './devices/identity.js';
 import { protectFile, readBytes } from './files.js';
 import { addFlags, choiceFlag, flag } from './flags.js';
 import { loadPrograms } from './programs.js';
@@ -43,28 +47,38 @@ const BOARD_FILE_FLAG = flag('--board <file>', 'take the chip and the settings b
 
 export function addMachineFlags(command: Command): void {
   addFlags(command, 'Machine', Object.values(FLAGS));
-  addFlags(command, 'Board', [BOARD_FILE_FLAG, ...Object.values(BOARD_FLAGS)]);
+  addFlags(command, 'Board', [BOARD_FILE_FLAG, ...Object.values(BOARD_FLAGS), DEVICE_FLAG]);
 }
 
-/** The options that the flags and the board file set, and no others. */
+/** The device modules that it names are found from its own folder. */
+async function readBoard(path: string): Promise<BoardDescription> {
+  protectFile(path);
+  const board = (await import('../boards/board-file.js')).readBoardFile(readBytes(path, 'boardFileBytes'), path);
+  return {
+    ...board,
+    deviceFiles: board.deviceFiles?.map((file) => (isAbsolute(file) ? file : join(dirname(path), file))),
+  };
+}
+
+/** The options that the flags and the board file set, and no others. This loads, and so runs, the device modules. */
 export async function machineOptions(flags: object): Promise<Partial<MachineOptions>> {
-  const { board } = flags as { board?: string };
-  if (board !== undefined) protectFile(board);
-  const fromFile =
-    board === undefined
-      ? {}
-      : (await import('../boards/board-file.js')).readBoardFile(readBytes(board, 'boardFileBytes'), board);
+  const { board, device = [] } = flags as { board?: string; device?: string[] };
+  const { deviceFiles = [], ...fromFile } = board === undefined ? {} : await readBoard(board);
+  const paths = [...deviceFiles, ...device];
+  const devices =
+    paths.length === 0 ? {} : { devices: await (await import('./devices/modules.js')).loadDeviceModules(paths) };
   const values = Object.entries({ ...FLAGS, ...BOARD_FLAGS }).map(([name, option]) => [
     name,
     (flags as MachineFlags)[option.attributeName()],
   ]);
-  return { ...fromFile, ...Object.fromEntries(values.filter(([, value]) => value !== undefined)) };
+  return { ...fromFile, ...Object.fromEntries(values.filter(([, value]) => value !== undefined)), ...devices };
 }
 
 /** The flags that give these options again, in the order of the options' names. */
 export function flagsOf(options: Partial<MachineOptions>): string[] {
   const entries = Object.entries(options).filter(([, value]) => value !== undefined);
   return entries.sort().flatMap(([key, value]) => {
+    if (key === 'devices') return modulesIn(options).flatMap(({ path }) => ['--device', path]);
     if (key === 'links') return `${value}`.split(',').flatMap((cable) => ['--link', cable]);
     const setting = BOARD_SETTINGS.find((other) => other.key === key);
     const name = setting ? `--${setting.name}` : (FLAGS[key as keyof typeof FLAGS].long ?? key);

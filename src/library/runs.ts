@@ -3,6 +3,7 @@ import { checkMachine, checkObserver, checkStop } from '../machine/arguments.js'
 import * as explaining from '../machine/explain/explain.js';
 import * as replay from '../machine/history/replay.js';
 import { CHOICES } from '../machine/options.js';
+import type { MachineOptions } from '../machine/options.js';
 import * as report from '../machine/report.js';
 import * as snapshot from '../machine/snapshot/snapshot.js';
 import * as check from '../text/arguments.js';
@@ -36,6 +37,7 @@ export const restoreSnapshot = checked(
     check.options<snapshot.RestoreOptions>({
       name: check.text,
       engine: check.oneOf(CHOICES.engine),
+      devices: (value) => value as MachineOptions['devices'],
       prepare: check.callback,
     }),
   ],

@@ -26,6 +26,7 @@ import { checkedCpu, checkedFpu } from './checked-registers.js';
 import { capture, restore } from './checkpoint.js';
 import type { Checkpoint, StatefulParts } from './checkpoint.js';
 import { DebugAccess } from './debug-access.js';
+import { setUpDevices } from './device-setup.js';
 import { checkMachineOptions } from './options.js';
 import type { MachineOptions } from './options.js';
 import type { Address, MachineParts } from './parts.js';
@@ -135,6 +136,7 @@ export class Machine {
     );
     this.links = wireLinks(this.board, options.links, diagnostics.warn);
     this.protection = new Protection(this);
+    setUpDevices(this, options.devices ?? [], 'the option devices');
   }
 
   get cycles(): number {

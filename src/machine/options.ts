@@ -6,11 +6,12 @@ import type { BoardOptions } from '../boards/options.js';
 import type { CacheRules, WriteMissPolicy } from '../core/cache/model.js';
 import type { FpuCycles } from '../core/fpu/cycle-counts.js';
 import { InputError, quote } from '../text/input-error.js';
+import type { DeviceSetup } from './device-setup.js';
 
 export type Timing = 'accurate' | 'fast';
 export type EngineName = 'jit' | 'interpreter';
 
-/** Plain data: a snapshot carries it. */
+/** All but `devices` is plain data, which a snapshot carries. */
 export interface MachineOptions extends BoardOptions {
   readonly chip: ChipName;
   /** `fast` has no cache contents and a fixed cost for each kind of instruction. Default: `accurate`. */
@@ -29,6 +30,8 @@ export interface MachineOptions extends BoardOptions {
   readonly fpuChecker?: boolean;
   /** Cables between the chip's own links, as in `spw0=loop,can0=can1`. */
   readonly links?: string;
+  /** Devices of your own: see docs/guide/devices.md. */
+  readonly devices?: readonly DeviceSetup[];
   /** @internal How often the interpreter runs a piece of code before the JIT compiles it. 1 compiles everything at once. */
   readonly compileThreshold?: number;
 }
@@ -45,7 +48,7 @@ export const CHOICES = {
 
 const OPTION_NAMES: readonly string[] = [
   ...Object.keys(CHOICES),
-  ...(['cachesOff', 'fpuChecker', 'links', 'compileThreshold'] satisfies (keyof MachineOptions)[]),
+  ...(['cachesOff', 'fpuChecker', 'links', 'devices', 'compileThreshold'] satisfies (keyof MachineOptions)[]),
   ...BOARD_SETTINGS.map(({ key }) => key),
 ];
 

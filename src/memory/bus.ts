@@ -27,6 +27,7 @@ export class Bus {
   /** The main RAM, which is the first bank. */
   readonly ram: Bank;
   private knownSetting: string | undefined;
+  private readonly covered: { readonly start: number; readonly end: number }[] = [];
 
   /** `banks` is all the memory of the board. */
   constructor(readonly banks: readonly Bank[]) {
@@ -69,11 +70,26 @@ export class Bus {
    * test mode may need.
    */
   configure(bank: Bank, { decoded = bank.decoded, waits = bank.waits }: BankSettings = {}): void {
-    bank.decoded = Math.min(decoded, bank.size);
+    bank.decoded = Math.min(decoded, this.decodable(bank));
     bank.waits.set(waits);
     bank.revokePlainStores();
     this.knownSetting = undefined;
     this.onConfigure();
+  }
+
+  /** A device answers in [start, end), in the place of any memory there. */
+  cover(start: number, end: number): void {
+    this.covered.push({ start, end });
+    for (const bank of this.banks) if (bank.decoded > this.decodable(bank)) this.configure(bank);
+  }
+
+  /** How much of the bank can be reached without the controller: its pages below the first that a device covers. */
+  decodable(bank: Bank): number {
+    let { size } = bank;
+    for (const { start, end } of this.covered) {
+      if (end > bank.start && start < bank.start + size) size = Math.max(start - bank.start, 0) & -PAGE_BYTES;
+    }
+    return size;
   }
 
   /** Has the controller asked again about stores: call it when the answers of `storesArePlain` change. */
@@ -111,7 +127,8 @@ export class Bus {
 
   /** The word at `address` as a debugger sees it, or undefined if there is nothing. */
   peek(address: number): number | undefined {
-    return this.bankAt(address)?.read(address) ?? this.controller.peek(address);
+    const isCovered = this.covered.some(({ start, end }) => address >>> 0 >= start && address >>> 0 < end);
+    return (isCovered ? undefined : this.bankAt(address)?.read(address)) ?? this.controller.peek(address);
   }
 
   /** Grants `PlainStore` to as much around `address` as the controller allows. The caller then writes there. */

@@ -10,6 +10,7 @@ import { formatRow, replayFlags } from '../../tools/faults/campaign/results.js';
 import { summarise } from '../../tools/faults/campaign/summary.js';
 import { dailyTable, outcomeTables } from '../../tools/faults/campaign/tables.js';
 import { grouped } from '../../text/numbers.js';
+import { modulesIn } from '../devices/identity.js';
 import { statusAfter } from '../exit.js';
 import { jsonText, readText } from '../files.js';
 import { flagsOf, programAndOptions } from '../machine-flags.js';
@@ -86,7 +87,7 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   let progress: Progress | undefined = undefined;
   const executor = address
     ? await (await import('./queue.js')).openQueue(address, job, say)
-    : new (await import('./threads.js')).Threads(job, flags.jobs);
+    : new (await import('./threads.js')).Threads(job, flags.jobs, modulesIn(options));
 
   const folder = new CampaignFolder(flags.out, job);
   const { tally } = folder;

@@ -24,7 +24,7 @@ export const FILES = {
 const VERSION = 1;
 const ELSEWHERE = 'give another --out, or remove the folder';
 
-function identityOf({ entry, segments, symbols, options, plan, clean }: Job): Record<string, unknown> {
+function identityOf({ entry, segments, symbols, options, devices, plan, clean }: Job): Record<string, unknown> {
   const hash = createHash('sha256');
   hash.update(JSON.stringify([entry, segments.map(({ address, size, bytes }) => [address, size, bytes.length])]));
   for (const { bytes } of segments) hash.update(bytes);
@@ -35,7 +35,7 @@ function identityOf({ entry, segments, symbols, options, plan, clean }: Job): Re
       .filter(([key]) => key !== 'engine')
       .sort(),
   );
-  return { version: VERSION, program: hash.digest('hex'), machine, ...plan, cleanRun: clean };
+  return { version: VERSION, program: hash.digest('hex'), machine, devices, ...plan, cleanRun: clean };
 }
 
 function readIdentity(path: string): Record<string, unknown> {

@@ -6,13 +6,17 @@ import { InputError } from '../../text/input-error.js';
 import { SymbolTable } from '../../formats/executables/program.js';
 import type { Program, ProgramSymbol, Segment } from '../../formats/executables/program.js';
 import type { MachineOptions } from '../../machine/options.js';
+import { modulesIn } from '../devices/identity.js';
+import type { DeviceModule, ModuleIdentity } from '../devices/identity.js';
 
 /** A whole campaign as plain data. */
 export interface Job {
   readonly entry: number;
   readonly segments: readonly Segment[];
   readonly symbols: readonly ProgramSymbol[];
-  readonly options: MachineOptions;
+  readonly options: Omit<MachineOptions, 'devices'>;
+  /** Left out if there are none. Their code is never sent: whoever does the job must have the same files. */
+  readonly devices?: readonly ModuleIdentity[];
   readonly plan: Plan;
   /** By these a worker knows that its release of radsparc runs the program just as the campaign's does. */
   readonly clean: { readonly cycles: number; readonly instructions: number };
@@ -37,22 +41,27 @@ export function jobOf({ machine, plan, clean }: Campaign, { entry, segments, sym
   // A segment's bytes may be a view of the whole file, which is not to be sent along.
   const own = segments.map(({ address, bytes, size }) => ({ address, size, bytes: Uint8Array.from(bytes) }));
   const { cycles, instructions } = clean;
+  const { devices, ...options } = machine.options;
   return {
     entry,
     segments: own,
     symbols: symbols.all,
-    options: machine.options,
+    options,
+    ...(devices && { devices: modulesIn({ devices }).map(({ identity }) => identity) }),
     plan,
     clean: { cycles, instructions },
   };
 }
 
-export function campaignOf({ entry, segments, symbols, options, plan, clean }: Job): Campaign {
+export function campaignOf(
+  { entry, segments, symbols, options, plan, clean }: Job,
+  devices: readonly DeviceModule[],
+): Campaign {
   const program = { name: 'the program', entry, segments, symbols: new SymbolTable(symbols), sections: new Map() };
-  const campaign = new Campaign(program, options, plan);
+  const campaign = new Campaign(program, { ...options, devices }, plan);
   if (campaign.clean.cycles !== clean.cycles || campaign.clean.instructions !== clean.instructions) {
     throw new InputError("its clean run is not the campaign's", {
-      hint: 'use the same release of radsparc everywhere',
+      hint: `use the same release of radsparc everywhere${devices.length > 0 ? ', and devices that keep all that changes in their state' : ''}`,
     });
   }
   return campaign;

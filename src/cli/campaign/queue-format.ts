@@ -50,6 +50,7 @@ const JOB = z.object({
     .max(LIMITS.symbols.max),
   // The machine checks its own options.
   options: z.object({ chip: z.enum(CHOICES.chip) }).catchall(z.union([z.string(), z.number(), z.boolean()])),
+  devices: z.array(z.object({ file: z.string(), sha256: z.string() })).optional(),
   plan: z.object({
     runs: count.min(1).max(LIMITS.campaignRuns.max),
     seed: count,

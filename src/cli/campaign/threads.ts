@@ -1,8 +1,10 @@
 import { Tinypool } from 'tinypool';
 import type { Row } from '../../tools/faults/campaign/campaign.js';
 import { InputError } from '../../text/input-error.js';
+import { chooseModules } from '../devices/identity.js';
+import type { DeviceModule } from '../devices/identity.js';
 import type { Batch, Executor, Job } from './job.js';
-import type { Answer } from './thread.js';
+import type { Answer, ThreadData } from './thread.js';
 
 /** Batches differ in cost, and results are taken in order, so each thread has several in hand. */
 const BATCHES_PER_THREAD = 8;
@@ -14,11 +16,13 @@ export class Threads implements Executor {
   readonly width: number;
   private readonly pool: Tinypool;
 
-  constructor(job: Job, count: number) {
+  /** Throws InputError if the job wants a device module that is not among `modules`. */
+  constructor(job: Job, count: number, modules: readonly DeviceModule[]) {
+    const devicePaths = chooseModules(job.devices ?? [], modules).map(({ path }) => path);
     this.width = BATCHES_PER_THREAD * count;
     this.pool = new Tinypool({
       filename: new URL('./campaign-thread.js', import.meta.url).href,
-      workerData: job,
+      workerData: { job, devicePaths } satisfies ThreadData,
       minThreads: 0,
       maxThreads: count,
       idleTimeout: IDLE_MS,

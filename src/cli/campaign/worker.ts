@@ -6,6 +6,7 @@ import { counted } from '../../text/numbers.js';
 import { InputError } from '../../text/input-error.js';
 import { checkLimit } from '../../text/limits.js';
 import { printable } from '../../text/printable.js';
+import type { DeviceModule } from '../devices/identity.js';
 import { note, warn } from '../terminal.js';
 import { tuneV8 } from '../v8-tuning.js';
 import { QUEUE_NAME, checkTicket, decodeJob, jobId, jobKey } from './queue-format.js';
@@ -34,6 +35,7 @@ class Campaigns {
   constructor(
     private readonly redis: Redis,
     private readonly threadCount: number,
+    private readonly modules: readonly DeviceModule[],
   ) {}
 
   /** Null if Redis has lost the campaign, which then sends it and the batch again. */
@@ -60,21 +62,29 @@ class Campaigns {
     if (text === null) return undefined;
     if (jobId(text) !== id) throw new InputError('the campaign in the queue does not match its hash');
     const job = decodeJob(text);
+    const threads = new Threads(job, this.threadCount, this.modules);
     note(`working on campaign ${id.slice(0, 12)}: ${counted(job.plan.runs, 'run')} on the ${job.options.chip}`);
-    return new Threads(job, this.threadCount);
+    return threads;
   }
 
   private unloadOld(): void {
     for (const [id, { threads, users }] of this.loaded) {
       if (this.loaded.size <= CAMPAIGNS_KEPT || users > 0) continue;
       this.loaded.delete(id);
-      void threads.then((pool) => pool?.close());
+      void threads.then(
+        (pool) => pool?.close(),
+        () => {},
+      );
     }
   }
 }
 
 /** Serves until the process is ended. Throws InputError if Redis refuses, at the start or at any later time. */
-export async function serve(address: RedisAddress, threadCount: number): Promise<void> {
+export async function serve(
+  address: RedisAddress,
+  threadCount: number,
+  modules: readonly DeviceModule[],
+): Promise<void> {
   tuneV8();
   let fail!: (error: Error) => void;
   const refused = new Promise<never>((_, reject) => (fail = reject));
@@ -83,7 +93,7 @@ export async function serve(address: RedisAddress, threadCount: number): Promise
     const problem = refusalIn(error);
     if (problem !== undefined) fail(cannotUse(address, problem));
   };
-  const campaigns = new Campaigns(await connect(address, note, fail, true), threadCount);
+  const campaigns = new Campaigns(await connect(address, note, fail, true), threadCount, modules);
   const worker = new Worker<unknown, Row[] | null>(QUEUE_NAME, ({ data }) => campaigns.run(data), {
     connection: connectionOptions(address),
     concurrency: threadCount,

@@ -15,8 +15,8 @@ import { Diary, parseWhen } from './when.js';
 export async function createMachine(flags: SnapshotFlags, program: Program | undefined): Promise<Machine | undefined> {
   const { restore: name, save } = flags;
   if (name === undefined) return undefined;
-  const { engine, ...given } = await machineOptions(flags);
-  const machine = restoreSnapshot(readBytes(name, 'snapshotBytes'), { name, engine });
+  const { engine, devices, ...given } = await machineOptions(flags);
+  const machine = restoreSnapshot(readBytes(name, 'snapshotBytes'), { name, engine, devices });
   // A long run may be carried on in one file.
   if (save === undefined || resolve(save) !== resolve(name)) protectFile(name);
   for (const [key, value] of Object.entries(given)) {

@@ -12,11 +12,16 @@ import { AHB_WAITS, ambaRegions } from './amba-regions.js';
 import type { BuiltUnit } from './amba-regions.js';
 import { Ftmctrl, MemoryArea } from './ftmctrl.js';
 import { Irqmp } from './irqmp.js';
-import { APB_RECORDS, APB_SLOT_BYTES, APB_SLOTS, APB_START, PlugAndPlay } from './plug-and-play.js';
+import {
+  AHB_MASTER_RECORDS,
+  APB_BYTES,
+  APB_RECORDS,
+  APB_SLOT_BYTES,
+  APB_SLOTS,
+  APB_START,
+  PlugAndPlay,
+} from './plug-and-play.js';
 import type { AhbSlave, ApbSlave, Unit, Wiring } from './unit.js';
-
-/** AHB space that no unit has. */
-const FREE_AHB = { start: 0xa0000000, end: 0xc0000000 };
 
 /** The AHB bus and the APB bridge of a LEON3 chip, with a device for each of its units. */
 export class AmbaBus<Options> extends BusController {
@@ -44,7 +49,20 @@ export class AmbaBus<Options> extends BusController {
     this.memoryController = this.find(Ftmctrl);
     this.ahbstat = this.find(Ahbstat);
     this.userDevices = new UserDevices(system, {
-      areas: [{ start: MemoryArea.Io, end: MemoryArea.Ram }, { start: APB_START, end: APB_RECORDS }, FREE_AHB],
+      reserved: [
+        { name: 'the plug&play records', start: APB_RECORDS, end: APB_START + APB_BYTES },
+        { name: 'the plug&play records', start: AHB_MASTER_RECORDS, end: 2 ** 32 },
+        ...built.flatMap(({ unit: { title, windows = [] }, device }) =>
+          device && 'access' in device
+            ? windows.map(({ start, size }) => ({ name: title, start, end: start + size }))
+            : [],
+        ),
+      ],
+      memoryAreas: [
+        { name: 'prom', start: MemoryArea.Prom, end: MemoryArea.Io },
+        { name: 'ram', start: MemoryArea.Ram, end: MemoryArea.End },
+      ],
+      placeHint: 'put it within the I/O area from 0x20000000, for instance',
       interruptLevels: Array.from({ length: 15 }, (_, index) => index + 1),
       connect: (definition) => this.connect(definition),
       setInterruptLines: (lines) => this.find(Irqmp).hold('user', lines),
@@ -105,7 +123,7 @@ export class AmbaBus<Options> extends BusController {
     };
   }
 
-  /** Checks that a device of the user's is clear of the chip's units, and gives it its plug&play record. */
+  /** Checks that a device of the user's is clear of the units that are simulated, and gives it its plug&play record. */
   private connect(definition: DeviceDefinition): void {
     const { address, size, interrupt, plugAndPlay } = definition;
     const slotOf = (at: number): number => Math.floor((at - APB_START) / APB_SLOT_BYTES);
@@ -121,12 +139,16 @@ export class AmbaBus<Options> extends BusController {
     const recordHint =
       free.length > 0 ? inFreeSlot : `no slot is free, so leave out \`plugAndPlay\` and put it ${pastSlots}`;
 
-    const unit = this.units.find(({ apb }) => apb !== undefined && apb >= first && apb <= last);
+    const inTheWay = this.units.filter(({ apb }) => apb !== undefined && apb >= first && apb <= last);
+    const unit = inTheWay.find(({ build }) => build !== undefined);
     if (unit !== undefined) {
       const hint = free.length > 0 ? `${inFreeSlot}, or ${pastSlots}` : `put it ${pastSlots}`;
       throw refusal(definition, `its registers overlap those of ${unit.title}`, plugAndPlay ? recordHint : hint);
     }
     if (plugAndPlay === undefined) return;
+    if (inTheWay.length > 0) {
+      throw refusal(definition, `it stands in for ${inTheWay[0].title}, whose record stays`, 'leave out `plugAndPlay`');
+    }
     if (first < 0 || first >= APB_SLOTS || last !== first || address % APB_SLOT_BYTES !== 0) {
       throw refusal(definition, 'a plug&play record needs an APB slot of its own', recordHint);
     }

@@ -82,10 +82,13 @@ export class MemoryMap extends BusController {
     this.edac = new Edac(system.bus, MEC_CODE);
     this.map.add(...this.memories(), this.registers(), ...this.externalAreas());
     this.userDevices = new UserDevices(system, {
-      areas: [
-        { start: Area.ExtendedProm, end: Area.Exchange },
-        { start: Area.ExtendedRam, end: Area.End },
+      reserved: [{ name: "the MEC's registers", start: Area.Registers, end: Area.Ram }],
+      memoryAreas: [
+        { name: 'prom', start: Area.Prom, end: Area.ExtendedProm },
+        { name: 'exchange', start: Area.Exchange, end: Area.Registers },
+        { name: 'ram', start: Area.Ram, end: Area.ExtendedRam },
       ],
+      placeHint: 'put it within the I/O units from 0x10000000, for instance',
       interruptLevels: EXTERNAL_LEVELS,
       connect: (definition) => {
         if (definition.interrupt !== undefined) mec.interrupts.connectedInputs |= 1 << definition.interrupt;
@@ -99,6 +102,7 @@ export class MemoryMap extends BusController {
     const { bus } = this.system;
     updateBank(bus, bus.ram, this.ramSize, ramWaits(this.mec.state.waits));
     updateBank(bus, this.prom, this.promSize, promWaits(this.mec.state.waits, this.mec.pins.wideProm));
+    updateBank(bus, this.exchange, 0, exchangeWaits(this.mec.state.waits));
   }
 
   /** Enables each I/O unit that has a part of [start, end), at its full size. */
@@ -144,7 +148,7 @@ export class MemoryMap extends BusController {
   }
 
   private memories(): Region[] {
-    const { prom, exchange, mec } = this;
+    const { prom, exchange } = this;
     const { ram } = this.system.bus;
     const memory = (name: string, bank: Bank, end: Area, check: Region['check']): Region => ({
       name,
@@ -157,10 +161,7 @@ export class MemoryMap extends BusController {
     return [
       memory('PROM', prom, Area.ExtendedProm, (transfer) => this.checkProm(transfer)),
       memory('RAM', ram, Area.ExtendedRam, (transfer) => this.checkRam(transfer)),
-      {
-        ...memory('the exchange memory', exchange, Area.Registers, (transfer) => this.checkExchange(transfer)),
-        waits: ({ access }) => exchangeWaits(mec.state.waits)[access],
-      },
+      memory('the exchange memory', exchange, Area.Registers, (transfer) => this.checkExchange(transfer)),
     ];
   }
 

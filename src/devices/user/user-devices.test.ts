@@ -83,7 +83,12 @@ test('a device in a free APB slot can have a plug&play record', () => {
 });
 
 test.each([
-  ['erc32', 0x02000000, {}, /no room for it at 0x02000000; put it within/],
+  ['erc32', 0x02000000, {}, /no room for it at 0x02000000, since .* is RAM; put it within/],
+  ['erc32', 0x01f80000, {}, /is the MEC's registers/],
+  ['erc32', 0xfffffffc, {}, /outside the 32-bit addresses/],
+  ['ut699', 0xfff20000, {}, /is the CAN controller/],
+  ['ut699', 0x800ff000, {}, /is the plug&play records/],
+  ['ut699', 0x80000400, { plugAndPlay: { vendor: 9, device: 1 } }, /stands in for the PCI bridge/],
   ['erc32', 0x10000002, {}, /multiples of 4/],
   ['erc32', 0x10000000, { interrupt: 13 }, /use one of 2, 3, 10, 11, 14/],
   ['erc32', 0x10000000, { state: { table: [new Map()] } }, /state.table.0 is not plain data/],

@@ -2,6 +2,8 @@ import { hex } from '../../text/numbers.js';
 import { quote } from '../../text/input-error.js';
 import { AddressMap } from '../../memory/address-map.js';
 import type { Region } from '../../memory/address-map.js';
+import type { Bank } from '../../memory/bank.js';
+import type { Bus } from '../../memory/bus.js';
 import { BusMaster } from '../../memory/bus-master.js';
 import { BusFault } from '../../memory/transfer.js';
 import type { System } from '../system.js';
@@ -13,10 +15,20 @@ import { checkDefinition } from './check-definition.js';
 /** The bus master that all of them are, as AHBSTAT and observers see it. */
 const USER_MASTER = 15;
 
+export interface NamedRange {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
+
 /** The board's side of users' devices. */
 export interface Backplane {
-  /** Where devices may go, and which levels they may drive. */
-  readonly areas: readonly { readonly start: number; readonly end: number }[];
+  /** Where a device cannot go, besides the RAM that is fitted. */
+  readonly reserved: readonly NamedRange[];
+  /** The memory controller's areas for memory, each with the name of the bank whose timing it has. */
+  readonly memoryAreas: readonly NamedRange[];
+  /** Says where there is room, as an example. */
+  readonly placeHint: string;
   readonly interruptLevels: readonly number[];
   /** Sets up the board for a device that has passed the checks above. May throw InputError. */
   connect(definition: DeviceDefinition): void;
@@ -46,7 +58,10 @@ export class UserDevices {
       this.driveInterruptLines(),
     );
     this.all.push(device);
-    bus.controller.map.add(regionOf(device, new AddressMap(bus.controller.map.regions)));
+    const { address, size } = general;
+    const area = this.backplane.memoryAreas.find(({ start, end }) => address >= start && address < end);
+    bus.controller.map.add(regionOf(device, area ? timingOfMemory(bus.bankNamed(area.name)) : timingOfArea(bus)));
+    bus.cover(address, address + size);
     device.reset();
     return device.handle as DeviceHandle<S>;
   }
@@ -69,13 +84,19 @@ export class UserDevices {
 
   private checkPlace(definition: DeviceDefinition): void {
     const { name, address, size, interrupt } = definition;
-    const { areas, interruptLevels } = this.backplane;
+    const { reserved, placeHint, interruptLevels } = this.backplane;
     if (address % 4 !== 0 || size % 4 !== 0 || size <= 0) {
       throw refusal(definition, 'its address and size must be multiples of 4, and its size above 0');
     }
-    if (!areas.some(({ start, end }) => address >= start && address + size <= end)) {
-      const choices = areas.map(({ start, end }) => `${hex(start)} to ${hex(end - 1)}`).join(', ');
-      throw refusal(definition, `this board has no room for it at ${hex(address)}`, `put it within ${choices}`);
+    if (address < 0 || address + size > 2 ** 32)
+      throw refusal(definition, 'it lies outside the 32-bit addresses', placeHint);
+    const rams = this.system.bus.banks
+      .filter(({ name }) => name.endsWith('ram'))
+      .map((bank) => ({ name: bank.name.toUpperCase(), start: bank.start, end: bank.start + bank.size }));
+    const taken = [...rams, ...reserved].find(({ start, end }) => address < end && start < address + size);
+    if (taken) {
+      const what = `${hex(taken.start)} to ${hex(taken.end - 1)} is ${taken.name}`;
+      throw refusal(definition, `this board has no room for it at ${hex(address)}, since ${what}`, placeHint);
     }
     if (interrupt !== undefined && !interruptLevels.includes(interrupt)) {
       throw refusal(definition, `it cannot drive interrupt ${interrupt}`, `use one of ${interruptLevels.join(', ')}`);
@@ -89,15 +110,29 @@ export class UserDevices {
   }
 }
 
+type Timing = Pick<Region, 'check' | 'waits'>;
+
 /** A device has the timing of the area that it sits in, and answers only while the controller enables that area. */
-function regionOf(device: AttachedDevice<object>, areas: AddressMap): Region {
+function timingOfArea({ controller }: Bus): Timing {
+  const areas = new AddressMap(controller.map.regions);
+  return {
+    check: (transfer) => areas.at(transfer.address)?.check?.(transfer) ?? BusFault.None,
+    waits: (transfer) => areas.at(transfer.address)?.waits(transfer) ?? 0,
+  };
+}
+
+/** In an area for memory it has that memory's wait states, but neither its size nor its protection from stores. */
+function timingOfMemory(bank: Bank): Timing {
+  return { waits: ({ access }) => bank.waits[access] };
+}
+
+function regionOf(device: AttachedDevice<object>, timing: Timing): Region {
   const { name, address, size } = device.definition;
   return {
     name: `the device ${quote(name)}`,
     start: address,
     size,
-    check: (transfer) => areas.at(transfer.address)?.check?.(transfer) ?? BusFault.None,
-    waits: (transfer) => areas.at(transfer.address)?.waits(transfer) ?? 0,
+    ...timing,
     access: (transfer) => device.access(transfer),
     peek: (at) => device.peek(at),
   };

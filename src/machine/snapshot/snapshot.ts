@@ -26,13 +26,15 @@ export interface RestoreOptions {
   readonly name?: string;
   /** A snapshot runs on either engine, whichever saved it. */
   readonly engine?: EngineName;
-  /** Called before the machine gets its state. Add here the devices of your own that it had when it was saved. */
+  /** The devices of your own that the machine had when it was saved. The snapshot holds their state, but no code. */
+  readonly devices?: MachineOptions['devices'];
+  /** Called before the machine gets its state. It may add those devices instead. */
   prepare?(machine: Machine): void;
 }
 
 const CACHES = ['icache', 'dcache'] as const;
-/** They say how the host runs the machine, and not what it is. */
-const HOST_OPTIONS: readonly string[] = ['engine', 'compileThreshold'] satisfies (keyof MachineOptions)[];
+/** They say how the host runs the machine, or are the host's code. */
+const HOST_OPTIONS: readonly string[] = ['engine', 'compileThreshold', 'devices'] satisfies (keyof MachineOptions)[];
 /** Two years at 66 MHz. Sums of cycles are still exact. */
 const MOST_CYCLES = 2 ** 52;
 
@@ -83,15 +85,15 @@ export function saveSnapshot(machine: Machine): Uint8Array {
   });
 }
 
-function buildMachine(saved: Field, { name, engine }: RestoreOptions): Machine {
+function buildMachine(saved: Field, { name, engine, devices }: RestoreOptions): Machine {
   const entries = saved.entries().filter(([key]) => !HOST_OPTIONS.includes(key));
   for (const [, field] of entries) if (typeof field.value === 'object') field.refuse('is no option');
   const options = Object.fromEntries(entries.map(([key, { value }]) => [key, value])) as unknown as MachineOptions;
   try {
-    return new Machine({ ...options, engine });
+    return new Machine({ ...options, engine, ...(devices && { devices }) });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(`its machine cannot be built: ${error.problem}`, { file: name });
+    throw new InputError(`its machine cannot be built: ${devices ? error.message : error.problem}`, { file: name });
   }
 }
 
@@ -104,7 +106,7 @@ function checkDevices(saved: Field, machine: Machine, file: string): void {
     (name) => ['user.', INSTRUMENT_PREFIX].some((prefix) => name.startsWith(prefix)) && !saved.at(name).isPresent,
   );
   if (missing !== undefined) {
-    const hint = 'restore it from the library, and add the device in `prepare`';
+    const hint = 'name its module with --device, or in the library add the device in `devices` or `prepare`';
     throw new InputError(`it was saved with the device ${quote(missing)}, which this machine lacks`, { file, hint });
   }
   if (extra !== undefined) throw new InputError(`it was saved without the device ${quote(extra)}`, { file });
