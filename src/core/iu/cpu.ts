@@ -1,4 +1,4 @@
-import type { Clock } from '../../clock/clock.js';
+import type { Alarm, Clock } from '../../clock/clock.js';
 import { Reg } from '../../isa/decode.js';
 import { Trap, isInterrupt } from '../../isa/traps.js';
 import type { Access } from '../../memory/bank.js';
@@ -39,6 +39,7 @@ export class Cpu {
   failedStorePc: number | undefined;
   /** A chip with caches goes on fetching until a trap empties its pipeline. `isFetched` is false for an interrupt. */
   fetchPastTrap: (isFetched: boolean) => void = () => {};
+  private readonly wakeUpAlarm: Alarm | undefined;
 
   constructor(
     readonly model: CpuModel,
@@ -52,6 +53,8 @@ export class Cpu {
     this.hooks = new Hooks(state);
     this.marks = new RegisterMarks(state.slots, () => clock.yieldNow());
     this.ancillary = new AncillaryRegisters(this);
+    if (model.interruptLatency.fromPowerDown > 0)
+      this.wakeUpAlarm = clock.alarm('wake-up', () => this.finishWakingUp());
   }
 
   get pc(): number {
@@ -141,6 +144,7 @@ export class Cpu {
     slots[Slot.Psr] = (slots[Slot.Psr] | Psr.S) & ~Psr.ET;
     slots[Slot.RunState] = RunState.Running;
     slots[Slot.Hazards] = slots[Slot.StoreErrorPending] = 0;
+    this.wakeUpAlarm?.cancel();
     this.ancillary.reset();
     this.hooks.reset?.();
   }
@@ -212,6 +216,7 @@ export class Cpu {
     }
     const wakes = this.model.anyInterruptWakes ? level > 0 : this.canTakeInterrupt();
     if (wakes && this.runState === RunState.PoweredDown) this.wakeUp();
+    if (this.runState === RunState.PoweredDown) return false;
     if (!this.canTakeInterrupt() || slots[Slot.Tick] < slots[Slot.InterruptsHeldUntil]) return false;
     this.counters[Counter.Interrupts]++;
     this.signals.acknowledge(level);
@@ -254,12 +259,20 @@ export class Cpu {
     this.jumpTo(slots[Slot.Asr17] & Asr17.SVT ? slots[Slot.Tbr] & Tbr.TBA : slots[Slot.Tbr]);
   }
 
+  /** Where leaving power-down takes time, the CPU sleeps on until its alarm, and then runs one instruction. */
   private wakeUp(): void {
-    const { slots } = this;
-    const { fromPowerDown } = this.model.interruptLatency;
-    slots[Slot.RunState] = RunState.Running;
-    if (fromPowerDown === 0) return;
-    this.stall(Counter.IdleCycles, Math.max(slots[Slot.InterruptsHeldUntil] - slots[Slot.Tick], 0) + fromPowerDown - 1);
+    const { slots, wakeUpAlarm } = this;
+    if (wakeUpAlarm === undefined) {
+      slots[Slot.RunState] = RunState.Running;
+    } else if (wakeUpAlarm.due === Infinity) {
+      const held = Math.max(slots[Slot.InterruptsHeldUntil] - slots[Slot.Tick], 0);
+      wakeUpAlarm.setAt(this.clock.now + held + this.model.interruptLatency.fromPowerDown - 1);
+    }
+  }
+
+  private finishWakingUp(): void {
+    if (this.runState !== RunState.PoweredDown) return;
+    this.slots[Slot.RunState] = RunState.Running;
     this.holdInterrupts(1);
   }
 }

@@ -31,6 +31,8 @@ export interface CpuModel {
   readonly interruptHoldCycles: number;
   readonly interruptLatency: InterruptLatency;
   readonly interlocks: InterlockModel;
+  /** It is raised whenever a release changes a cycle count, so that stored results of the two are not mixed. */
+  readonly timingRevision: number;
   /** What differs with `--timing fast`, which has no pipeline to follow. */
   readonly fast?: Partial<CpuModel>;
 }
@@ -94,6 +96,7 @@ export const TSC691E: CpuModel = {
   },
   trapCycles: 4,
   interruptHoldCycles: 0,
+  timingRevision: 1,
   interruptLatency: AT_ONCE,
   interlocks: checkedInterlocks({
     loadToUse: 1,
@@ -144,7 +147,13 @@ export const LEON3FT: CpuModel = {
     yToDivide: 2,
     jumpIdleSteps: 2,
   }),
-  fast: { cycles: { ...LEON3_STEPS, [Op.Jmpl]: 3, [Op.Rett]: 3 }, trapCycles: 5, interruptLatency: AT_ONCE },
+  timingRevision: 2,
+  fast: {
+    timingRevision: 1,
+    cycles: { ...LEON3_STEPS, [Op.Jmpl]: 3, [Op.Rett]: 3 },
+    trapCycles: 5,
+    interruptLatency: AT_ONCE,
+  },
 };
 
 /** The generic LEON3: the same pipeline, with CASA. */
