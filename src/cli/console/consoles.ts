@@ -3,8 +3,8 @@ import { InputError, quote } from '../../text/input-error.js';
 import { AtomicFile } from '../files.js';
 import { Stream, writeTo } from '../terminal.js';
 import { fileInput, standardInput } from './input.js';
-import { gatherOutput } from './link.js';
-import type { Link, LinkEvents } from './link.js';
+import { gatherOutput } from './connection.js';
+import type { Connection, ConnectionEvents } from './connection.js';
 import type { UartRoute } from './route.js';
 
 export interface ConsoleOptions {
@@ -27,12 +27,12 @@ function lineNamed(lines: readonly SerialLine[], name: string): SerialLine {
   throw new InputError(`there is no UART ${quote(name)}`, { file: '--uart', hint });
 }
 
-/** All of a machine's UARTs, wired to the host. */
+/** All of a machine's UARTs, wired to the host, and the other connections that tools add. */
 export class Consoles {
-  private readonly links: Link[] = [];
+  private readonly connections: Connection[] = [];
   private midLine = false;
 
-  constructor(private readonly events: LinkEvents) {}
+  constructor(readonly events: ConnectionEvents) {}
 
   async open(
     lines: readonly SerialLine[],
@@ -47,22 +47,26 @@ export class Consoles {
     for (const [line, route] of routed) {
       if (route.to === 'stdio') this.addOutput(line, (bytes) => this.show(output, bytes));
       else if (route.to === 'file') this.addFile(line, new AtomicFile(route.path));
-      else this.links.push(await (await import('./port.js')).portLink(line, route.port, this.events));
+      else this.connections.push(await (await import('./port.js')).portConnection(line, route.port, this.events));
     }
 
-    if (typeof input === 'string') this.links.push(fileInput(consoleLine, input));
+    if (typeof input === 'string') this.connections.push(fileInput(consoleLine, input));
     else if (input === undefined && routed.get(consoleLine)?.to !== 'port') {
-      const link = await standardInput(consoleLine, this.events);
-      if (link) this.links.push(link);
+      const connection = await standardInput(consoleLine, this.events);
+      if (connection) this.connections.push(connection);
     }
   }
 
   get awaitsInput(): boolean {
-    return this.links.some((link) => link.awaitsInput);
+    return this.connections.some((connection) => connection.awaitsInput);
   }
 
   get congested(): boolean {
-    return this.links.some((link) => link.congested);
+    return this.connections.some((connection) => connection.congested);
+  }
+
+  get needsRealTime(): boolean {
+    return this.connections.some((connection) => connection.needsRealTime);
   }
 
   /** Whether the console's last line is unfinished, so that a message of ours would run on from it. */
@@ -70,13 +74,17 @@ export class Consoles {
     return this.midLine;
   }
 
+  add(connection: Connection): void {
+    this.connections.push(connection);
+  }
+
   service(): void {
-    for (const link of this.links) link.service();
+    for (const connection of this.connections) connection.service();
   }
 
   async close(): Promise<void> {
     this.service();
-    await Promise.all(this.links.splice(0).map((link) => link.close()));
+    await Promise.all(this.connections.splice(0).map((connection) => connection.close()));
   }
 
   private show(stream: Stream, bytes: Uint8Array): void {
@@ -93,6 +101,6 @@ export class Consoles {
   }
 
   private addOutput(line: SerialLine, deliver: (bytes: Uint8Array) => void, close = (): void => {}): void {
-    this.links.push({ service: gatherOutput(line, deliver), awaitsInput: false, close });
+    this.connections.push({ service: gatherOutput(line, deliver), awaitsInput: false, close });
   }
 }

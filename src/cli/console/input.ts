@@ -4,15 +4,15 @@ import type { Readable } from 'node:stream';
 import type { SerialLine } from '../../devices/serial-line.js';
 import { readChunks } from '../files.js';
 import { Stream } from '../terminal.js';
-import { wantsInput } from './link.js';
-import type { Link, LinkEvents } from './link.js';
+import { wantsInput } from './connection.js';
+import type { Connection, ConnectionEvents } from './connection.js';
 
 const CTRL_C = 0x03;
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 
 /** The guest sees the whole file waiting from the first cycle on, so the run is repeatable. */
-export function fileInput(line: SerialLine, path: string): Link {
+export function fileInput(line: SerialLine, path: string): Connection {
   const chunks = readChunks(path);
   const service = (): void => {
     while (wantsInput(line)) {
@@ -25,7 +25,7 @@ export function fileInput(line: SerialLine, path: string): Link {
   return { service, awaitsInput: false, close: () => void chunks.return(undefined) };
 }
 
-export function streamInput(line: SerialLine, stream: Readable, events: LinkEvents): Link {
+export function streamInput(line: SerialLine, stream: Readable, events: ConnectionEvents): Connection {
   stream.on('data', (bytes: Buffer) => {
     line.send(new Uint8Array(bytes));
     if (!wantsInput(line)) stream.pause();
@@ -43,7 +43,7 @@ export function streamInput(line: SerialLine, stream: Readable, events: LinkEven
 }
 
 /** Each key goes to the guest at once and without an echo, but for Ctrl-C. Enter is a line feed, as under SIS. */
-function terminalInput(line: SerialLine, events: LinkEvents): Link {
+function terminalInput(line: SerialLine, events: ConnectionEvents): Connection {
   const { stdin } = process;
   const onError = (): void => events.interrupt('SIGINT');
   const onKeys = (keys: Buffer): void => {
@@ -68,7 +68,7 @@ function isBackgroundJob(): boolean {
 }
 
 /** Undefined if standard input has nothing to give. */
-export async function standardInput(line: SerialLine, events: LinkEvents): Promise<Link | undefined> {
+export async function standardInput(line: SerialLine, events: ConnectionEvents): Promise<Connection | undefined> {
   const status = fstatSync(Stream.Input);
   if (status.isFile()) return fileInput(line, '-');
   if (status.isDirectory()) return undefined;
@@ -76,8 +76,8 @@ export async function standardInput(line: SerialLine, events: LinkEvents): Promi
     return undefined;
   if (process.stdin.isTTY) return isBackgroundJob() ? undefined : terminalInput(line, events);
 
-  const link = streamInput(line, process.stdin, events);
+  const connection = streamInput(line, process.stdin, events);
   // Two turns of the event loop fetch what the pipe holds already, so that it arrives at the first cycle.
   for (let turn = 0; turn < 2; turn++) await new Promise(setImmediate);
-  return link;
+  return connection;
 }

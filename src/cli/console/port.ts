@@ -4,15 +4,15 @@ import type { SerialLine } from '../../devices/serial-line.js';
 import { listenOnLoopback } from '../loopback.js';
 import { note } from '../terminal.js';
 import { streamInput } from './input.js';
-import { gatherOutput } from './link.js';
-import type { Link, LinkEvents } from './link.js';
+import { gatherOutput } from './connection.js';
+import type { Connection, ConnectionEvents } from './connection.js';
 
 /**
  * A UART on a loopback port, for one client at a time: a new one replaces the last. The run waits for the first, so
  * that it misses nothing. Between clients, output is lost, as with an unplugged cable.
  */
-export async function portLink(line: SerialLine, port: number, events: LinkEvents): Promise<Link> {
-  let client: { socket: Socket; input: Link } | undefined;
+export async function portConnection(line: SerialLine, port: number, events: ConnectionEvents): Promise<Connection> {
+  let client: { socket: Socket; input: Connection } | undefined;
   const server = createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
     client?.input.close();
     client = { socket, input: streamInput(line, socket, events) };

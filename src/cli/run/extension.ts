@@ -2,6 +2,7 @@
 import type { Option } from 'commander';
 import type { Program } from '../../formats/executables/program.js';
 import type { Machine, Stop } from '../../machine/machine.js';
+import type { Consoles } from '../console/consoles.js';
 
 /**
  * A small file of flags, which every run loads, and a way to the tool itself, which is loaded only if one of the flags
@@ -32,6 +33,8 @@ export interface RunSession {
   run(signal?: AbortSignal): Promise<Stop>;
   /** Delivers the console output of steps that a tool made by itself. */
   flush(): void;
+  /** The host's connections, which the run serves between its slices and closes at the end. */
+  readonly consoles: Consoles;
 }
 
 export interface RunTool {

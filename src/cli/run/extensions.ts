@@ -3,6 +3,7 @@ import { INJECT } from '../campaign/inject-flags.js';
 import { GDB, SNAPSHOTS, TRACE } from '../debug/flags.js';
 import { VCD } from '../fpu/vcd-flags.js';
 import type { RunExtension } from './extension.js';
+import { LINKS } from '../links/flags.js';
 
 /** In the order of `--help`, which is also the order in which they attach and finish. */
-export const EXTENSIONS: readonly RunExtension[] = [INJECT, SNAPSHOTS, GDB, TRACE, VCD, ANALYSIS];
+export const EXTENSIONS: readonly RunExtension[] = [LINKS, INJECT, SNAPSHOTS, GDB, TRACE, VCD, ANALYSIS];

@@ -16,6 +16,8 @@ export interface RunnerOptions {
 }
 
 const SLICE_MS = 10;
+/** In simulated time, while a peer on a port may be waiting for an answer. */
+const PEER_SLICE_MS = 2;
 /** In cycles. Idle time passes at no cost, and the top keeps a busy spell after it from blocking the host for long. */
 const SHORTEST_SLICE = 2 ** 14;
 const LONGEST_SLICE = 2 ** 24;
@@ -63,8 +65,8 @@ export class Runner {
         const stop = this.consoles.congested ? await this.wait() : this.runSlice();
         if (stop?.reason === 'asleep' && this.canBeWoken()) await this.waitForInput();
         else if (stop) return stop;
-        else if (this.options.realTime) await this.pace();
-        else if (hostMilliseconds() - this.lastTurn >= SLICE_MS) await this.wait(0);
+        else if (this.options.realTime || this.consoles.needsRealTime) await this.pace();
+        else await this.runFreely();
       }
       return { reason: 'requested' };
     } finally {
@@ -87,7 +89,8 @@ export class Runner {
     const lastCycle = Math.round(timeLimit * hertz);
     for (const tool of tools) if ((tool.nextPause?.() ?? Infinity) <= machine.cycles) tool.pause?.();
     const appointment = Math.min(lastCycle, ...tools.map((tool) => tool.nextPause?.() ?? Infinity));
-    const slice = options.realTime ? Math.min(this.slice, Math.ceil((hertz * SLICE_MS) / 1000)) : this.slice;
+    const longestMs = this.consoles.needsRealTime ? PEER_SLICE_MS : options.realTime ? SLICE_MS : Infinity;
+    const slice = Math.min(this.slice, Math.ceil((hertz * longestMs) / 1000));
 
     const start = hostMilliseconds();
     const stop = machine.run({
@@ -108,7 +111,9 @@ export class Runner {
 
   /** A run with a limit never waits for input, which may not come: a CI system leaves its pipes open. */
   private canBeWoken(): boolean {
-    return this.consoles.awaitsInput && this.options.maxInstructions === undefined && !this.machine.console.hasBacklog;
+    const { console, links } = this.machine;
+    const isHeard = !console.hasBacklog || links.some(({ owner }) => owner !== undefined);
+    return this.consoles.awaitsInput && this.options.maxInstructions === undefined && isHeard;
   }
 
   private async waitForInput(): Promise<void> {
@@ -116,6 +121,11 @@ export class Runner {
     this.hasToldOfSleep = true;
     if (isNews) note('the CPU is powered down, and only input can wake it');
     await this.wait();
+  }
+
+  private async runFreely(): Promise<void> {
+    this.paceOrigin = -Infinity;
+    if (hostMilliseconds() - this.lastTurn >= SLICE_MS) await this.wait(0);
   }
 
   private async pace(): Promise<void> {

@@ -120,7 +120,12 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   const reportFile = flags.report === undefined ? undefined : new AtomicFile(flags.report);
   const runner = new Runner(machine, flags);
   const { consoles } = runner;
-  const session: RunSession = { machine, run: (signal) => runner.run(signal), flush: () => consoles.service() };
+  const session: RunSession = {
+    machine,
+    run: (signal) => runner.run(signal),
+    flush: () => consoles.service(),
+    consoles,
+  };
 
   runner.catchSignals();
   await consoles.open(machine.board.serialLines, wiring);

@@ -9,7 +9,7 @@ export async function serveGdb(session: SisSession, port = session.flags.gdbPort
   const { machine, runner } = session;
   const run = (signal?: AbortSignal): ReturnType<typeof runner.run> => runner.run(signal);
   const flush = (): void => runner.consoles.service();
-  const tool = attach({ machine, run, flush }, { gdb: port });
+  const tool = attach({ machine, run, flush, consoles: runner.consoles }, { gdb: port });
   runner.tools.push(tool);
   await tool.drive?.();
   runner.tools.pop();

@@ -1,18 +1,20 @@
 import type { SerialLine } from '../../devices/serial-line.js';
 
-/** The host's end of a UART. */
-export interface Link {
+/** The host's end of a UART or another link. */
+export interface Connection {
   /** Called between slices of the run: delivers output and tops up input. */
   service(): void;
   /** True while input may still arrive. */
   readonly awaitsInput: boolean;
   /** True while the run must wait for a slow reader. */
   readonly congested?: boolean;
+  /** True while it has a peer that lives by the host's clock, which simulated time must not outrun. */
+  readonly needsRealTime?: boolean;
   close(): void | Promise<void>;
 }
 
-/** What a link can ask of the run. */
-export interface LinkEvents {
+/** What a connection can ask of the run. */
+export interface ConnectionEvents {
   /** Input has arrived, or a reader has caught up. */
   wake(): void;
   /** Ends the run as this signal would: Ctrl-C was typed, or nobody reads the output any more. */
