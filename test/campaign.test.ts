@@ -87,19 +87,57 @@ describe('a campaign', () => {
   });
 });
 
-test('a folder of version 1 is still resumed', () => {
-  const resume = (out: string) =>
-    radsparc(['campaign', join(ROOT, 'test/samples/programs/tiny.elf'), '--runs', '4', '--out', out]);
-  const identityIn = (out: string) => JSON.parse(readFileSync(join(out, 'campaign.json'), 'utf8'));
-  const [old, fresh] = [scratchFolder(), scratchFolder()];
-  cpSync(join(ROOT, 'test/samples/campaign/stopped'), old, { recursive: true });
-  // The sample stands for the format, not for the cycle counts of its day.
-  resume(fresh);
-  writeFileSync(
-    join(old, 'campaign.json'),
-    JSON.stringify({ ...identityIn(old), cleanRun: identityIn(fresh).cleanRun }),
-  );
-  expect(resume(old)).toMatchObject({ status: 0, stderr: expect.stringContaining('already holds 2 of 4 runs') });
+// The release of commit 494976b wrote the samples. The stopped ones are cut after some of their rows.
+describe('a folder of the first release', () => {
+  const SAMPLES = join(ROOT, 'test/samples/campaign');
+  const TINY = [join(ROOT, 'test/samples/programs/tiny.elf'), '--runs', '4'];
+  const sampleFile = (...path: string[]) => readFileSync(join(SAMPLES, ...path), 'utf8');
+
+  function open(sample: string, ...args: string[]) {
+    const out = scratchFolder();
+    cpSync(join(SAMPLES, sample), out, { recursive: true });
+    const file = (name: string) => readFileSync(join(out, name), 'utf8');
+    const isKept = () => ['campaign.json', 'results.csv'].every((name) => file(name) === sampleFile(sample, name));
+    return { ...radsparc(['campaign', ...args, '--out', out]), file, isKept };
+  }
+
+  test('that is finished gives its report from its rows, though the timing has changed', () => {
+    const { status, stdout, file, isKept } = open('finished', ...TINY);
+    const [{ runs, outcomes, cleanRun, byFunction }, now] = [
+      sampleFile('finished', 'summary.json'),
+      file('summary.json'),
+    ].map((text) => JSON.parse(text));
+    expect([status, isKept()]).toEqual([0, true]);
+    expect(now).toMatchObject({ runs, outcomes, cleanRun, byFunction });
+    expect(stdout).toContain('Outcomes of 4 upsets');
+    expect(file('report.html')).toContain('counts cycles differently');
+  });
+
+  test('that is unfinished keeps its rows, is reported as far as it got, and says how to start again', () => {
+    const { status, stdout, stderr, file, isKept } = open('stopped', ...TINY);
+    expect([status, isKept(), JSON.parse(file('summary.json')).runs]).toEqual([1, true, 2]);
+    expect(stdout).toContain('Outcomes of 2 upsets');
+    expect(stderr).toMatch(/cannot go on from 2 of 4 runs: .* counts cycles differently[^]*give another --out/);
+  });
+
+  test('is still refused to another campaign', () => {
+    const { status, stderr, isKept } = open('stopped', ...TINY, '--seed', '2');
+    expect([status, isKept()]).toEqual([2, true]);
+    expect(stderr).toContain('a different campaign (see seed');
+  });
+
+  test('goes on if it is for the ERC32, whose timing is the same, to the rows that that release would have made', () => {
+    const { status, stderr, file } = open(
+      'erc32-stopped',
+      join(SAMPLES, 'erc32.s'),
+      '--runs',
+      '12',
+      '--sites',
+      'l0,l1,total',
+    );
+    expect([status, file('results.csv')]).toEqual([0, sampleFile('erc32-results.csv')]);
+    expect(stderr).toContain('already holds 5 of 12 runs');
+  });
 });
 
 test('a bad plan, site or address is refused in one line, and makes no folder', () => {

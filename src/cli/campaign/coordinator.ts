@@ -1,5 +1,6 @@
 /** `radsparc campaign` from start to end: hands out batches, and writes their rows in order. */
 import { join } from 'node:path';
+import { grouped } from '../../text/numbers.js';
 import { tablesAsText } from '../../tools/analysis/table.js';
 import { Campaign } from '../../tools/faults/campaign/campaign.js';
 import type { Row } from '../../tools/faults/campaign/campaign.js';
@@ -8,21 +9,22 @@ import type { Locator, Plan, PlanSettings } from '../../tools/faults/campaign/pl
 import { drawReport } from '../../tools/faults/campaign/report.js';
 import { formatRow, replayFlags } from '../../tools/faults/campaign/results.js';
 import { summarise } from '../../tools/faults/campaign/summary.js';
+import type { Summary } from '../../tools/faults/campaign/summary.js';
 import { dailyTable, outcomeTables } from '../../tools/faults/campaign/tables.js';
-import { grouped } from '../../text/numbers.js';
 import { modulesIn } from '../devices/identity.js';
 import { statusAfter } from '../exit.js';
-import { jsonText, readText } from '../files.js';
+import { jsonText, readText, writeFileAtomically } from '../files.js';
 import { flagsOf, programAndOptions } from '../machine-flags.js';
-import { note, print, warn } from '../terminal.js';
-import { tuneV8 } from '../v8-tuning.js';
-import { CampaignFolder, FILES } from './folder.js';
-import { MOST_BATCH_RUNS, jobOf } from './job.js';
-import type { Batch, Executor, Job } from './job.js';
-import { Progress } from './progress.js';
-import { parseRedisAddress } from './redis-address.js';
 import { withSymbolFiles } from '../symbols-flag.js';
 import type { SymbolsFlags } from '../symbols-flag.js';
+import { note, print, warn } from '../terminal.js';
+import { tuneV8 } from '../v8-tuning.js';
+import { CampaignFolder, FILES, rowsOfOtherTiming } from './folder.js';
+import { MOST_BATCH_RUNS, jobOf } from './job.js';
+import type { Batch, Executor, Job } from './job.js';
+import { reportOtherRelease } from './other-release.js';
+import { Progress } from './progress.js';
+import { parseRedisAddress } from './redis-address.js';
 
 export interface CampaignFlags extends Omit<PlanSettings, 'times'>, SymbolsFlags {
   readonly plan?: string;
@@ -71,6 +73,14 @@ async function* rowsInOrder(executor: Executor, batches: Iterable<Batch>): Async
   yield* underWay;
 }
 
+function report(summary: Summary, out: string): void {
+  writeFileAtomically(join(out, FILES.summary), jsonText(summary));
+  writeFileAtomically(join(out, FILES.report), drawReport(summary));
+  for (const warning of summary.warnings) print(`Warning: ${warning}.\n`);
+  print(tablesAsText([...outcomeTables(summary), ...(summary.rate ? [dailyTable(summary)] : [])]));
+  note(`the report is ${join(out, FILES.report)}`);
+}
+
 /** Returns the exit status. */
 export async function runCampaign(paths: readonly string[], flags: CampaignFlags): Promise<number> {
   const address = flags.queue === undefined ? undefined : parseRedisAddress(flags.queue);
@@ -80,6 +90,10 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   tuneV8();
   const campaign = new Campaign(program, options, plan, locator);
   const job = jobOf(campaign, program);
+  const { timingRevision } = campaign.machine.cpu.model;
+  const stored = rowsOfOtherTiming(flags.out, job, timingRevision);
+  if (stored)
+    return reportOtherRelease(campaign, stored, { out: flags.out, rate }, (summary) => report(summary, flags.out));
   const say = (message: string): void => {
     progress?.clear();
     note(message);
@@ -89,7 +103,7 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
     ? await (await import('./queue.js')).openQueue(address, job, say)
     : new (await import('./threads.js')).Threads(job, flags.jobs, modulesIn(options));
 
-  const folder = new CampaignFolder(flags.out, job);
+  const folder = new CampaignFolder(flags.out, job, timingRevision);
   const { tally } = folder;
   const sofar = (): string => `${grouped(tally.runs)} of ${grouped(plan.runs)} runs`;
   // A long campaign is better stopped now than doubted at its end.
@@ -118,11 +132,8 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   } finally {
     progress.clear();
   }
-  const summary = summarise(campaign, tally, rate);
-  folder.finish(jsonText(summary), drawReport(summary));
-  for (const warning of summary.warnings) print(`Warning: ${warning}.\n`);
-  print(tablesAsText([...outcomeTables(summary), ...(rate ? [dailyTable(summary)] : [])]));
-  note(`the report is ${join(flags.out, FILES.report)}`);
+  folder.finish();
+  report(summarise(campaign, tally, rate), flags.out);
   await executor.close();
   return 0;
 }

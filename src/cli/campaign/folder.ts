@@ -7,10 +7,10 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { RESULTS_HEADER, parseRow } from '../../tools/faults/campaign/results.js';
-import { OutcomeCounts } from '../../tools/faults/campaign/outcome-counts.js';
-import { InputError } from '../../text/input-error.js';
 import { textLines } from '../../text/decoding.js';
+import { InputError } from '../../text/input-error.js';
+import { OutcomeCounts } from '../../tools/faults/campaign/outcome-counts.js';
+import { RESULTS_HEADER, parseRow } from '../../tools/faults/campaign/results.js';
 import { attempt, jsonText, makeFolder, readChunks, readText, writeFileAtomically } from '../files.js';
 import type { Job } from './job.js';
 
@@ -24,7 +24,10 @@ export const FILES = {
 const VERSION = 1;
 const ELSEWHERE = 'give another --out, or remove the folder';
 
-function identityOf({ entry, segments, symbols, options, devices, plan, clean }: Job): Record<string, unknown> {
+function identityOf(
+  { entry, segments, symbols, options, devices, plan, clean }: Job,
+  revision: number,
+): Record<string, unknown> {
   const hash = createHash('sha256');
   hash.update(JSON.stringify([entry, segments.map(({ address, size, bytes }) => [address, size, bytes.length])]));
   for (const { bytes } of segments) hash.update(bytes);
@@ -35,7 +38,9 @@ function identityOf({ entry, segments, symbols, options, devices, plan, clean }:
       .filter(([key]) => key !== 'engine')
       .sort(),
   );
-  return { version: VERSION, program: hash.digest('hex'), machine, devices, ...plan, cleanRun: clean };
+  // Folders of the first timing name no revision.
+  const timingRevision = revision === 1 ? undefined : revision;
+  return { version: VERSION, program: hash.digest('hex'), machine, devices, ...plan, timingRevision, cleanRun: clean };
 }
 
 function readIdentity(path: string): Record<string, unknown> {
@@ -47,9 +52,12 @@ function readIdentity(path: string): Record<string, unknown> {
   }
 }
 
-function claim(folder: string, job: Job): void {
+function differingKeys(ours: Record<string, unknown>, theirs: Record<string, unknown>): string[] {
+  return Object.keys({ ...ours, ...theirs }).filter((key) => JSON.stringify(ours[key]) !== JSON.stringify(theirs[key]));
+}
+
+function claim(folder: string, identity: Record<string, unknown>): void {
   const path = join(folder, FILES.identity);
-  const identity = identityOf(job);
   if (!fs.existsSync(path)) {
     const inTheWay = Object.values(FILES).find((name) => fs.existsSync(join(folder, name)));
     if (inTheWay)
@@ -57,15 +65,66 @@ function claim(folder: string, job: Job): void {
     makeFolder(folder);
     return writeFileAtomically(path, jsonText(identity));
   }
-  const theirs = readIdentity(path);
-  const differs = (key: string): boolean => JSON.stringify(identity[key]) !== JSON.stringify(theirs[key]);
-  const key = Object.keys({ ...identity, ...theirs }).find(differs);
+  const key = differingKeys(identity, readIdentity(path)).at(0);
   if (key === undefined) return;
   const what = key.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
   throw new InputError(`it holds a different campaign (see ${what} in ${FILES.identity})`, {
     file: folder,
     hint: ELSEWHERE,
   });
+}
+
+/** An editor or a spreadsheet that saves the file changes its marks or line ends, and with them the offsets. */
+function startsAsWritten(path: string): boolean {
+  const [head] = readChunks(path);
+  return Buffer.from(head).toString('latin1').startsWith(`${RESULTS_HEADER}\n`);
+}
+
+function count(line: string, tally: OutcomeCounts): boolean {
+  const finding = parseRow(line);
+  const isNext = finding?.run === tally.runs;
+  if (isNext) tally.add(finding);
+  return isNext;
+}
+
+/** Adds the rows of results.csv to the tally. Returns the bytes of its whole lines. */
+function readRows(path: string, runs: number, tally: OutcomeCounts): number {
+  const { size } = attempt('read it', path, () => fs.statSync(path));
+  let length = 0;
+  for (const line of textLines(readChunks(path), path)) {
+    const end = length + Buffer.byteLength(line) + 1;
+    // A power cut can leave zeros where the last rows were to be.
+    if (end > size || line.includes('\0')) break;
+    const place = {
+      file: path,
+      line: length === 0 ? 1 : tally.runs + 2,
+      hint: 'move the file away, to do the runs again',
+    };
+    const fits =
+      length === 0 ? line === RESULTS_HEADER && startsAsWritten(path) : tally.runs < runs && count(line, tally);
+    if (!fits) throw new InputError('the campaign did not write this line', place);
+    length = end;
+  }
+  return length;
+}
+
+export interface StoredRows {
+  readonly cleanRun: Job['clean'];
+  readonly tally: OutcomeCounts;
+}
+
+/** What the folder holds, if that is this very campaign, but as a release with other cycle counts has run it. */
+export function rowsOfOtherTiming(folder: string, job: Job, timingRevision: number): StoredRows | undefined {
+  const [path, results] = [FILES.identity, FILES.results].map((name) => join(folder, name));
+  if (!fs.existsSync(path)) return undefined;
+  const theirs = readIdentity(path);
+  const keys = differingKeys(identityOf(job, timingRevision), theirs);
+  if (keys.length === 0 || keys.some((key) => key !== 'timingRevision' && key !== 'cleanRun')) return undefined;
+  const { cycles, instructions } = { ...(theirs.cleanRun as Job['clean']) };
+  if (!Number.isSafeInteger(cycles) || !Number.isSafeInteger(instructions)) return undefined;
+  const tally = new OutcomeCounts();
+  if (fs.existsSync(results)) readRows(results, job.plan.runs, tally);
+  return { cleanRun: { cycles, instructions }, tally };
 }
 
 export class CampaignFolder {
@@ -77,62 +136,24 @@ export class CampaignFolder {
   private length = 0;
 
   /** Throws InputError if the folder is another campaign's. */
-  constructor(
-    private readonly folder: string,
-    job: Job,
-  ) {
-    claim(folder, job);
+  constructor(folder: string, job: Job, timingRevision: number) {
+    claim(folder, identityOf(job, timingRevision));
     this.path = join(folder, FILES.results);
     this.descriptor = this.attempt(() => fs.openSync(this.path, fs.constants.O_WRONLY | fs.constants.O_CREAT));
-    this.readRows(job.plan.runs);
+    this.length = readRows(this.path, job.plan.runs, this.tally);
     if (this.length === 0) this.write([RESULTS_HEADER]);
   }
 
   append(lines: readonly string[]): void {
     this.write(lines);
-    for (const line of lines) this.count(line);
+    for (const line of lines) count(line, this.tally);
   }
 
-  finish(summary: string, report: string): void {
+  finish(): void {
     this.attempt(() => {
       fs.ftruncateSync(this.descriptor, this.length);
       fs.closeSync(this.descriptor);
     });
-    writeFileAtomically(join(this.folder, FILES.summary), summary);
-    writeFileAtomically(join(this.folder, FILES.report), report);
-  }
-
-  private readRows(runs: number): void {
-    const { size } = fs.fstatSync(this.descriptor);
-    for (const line of textLines(readChunks(this.path), this.path)) {
-      const end = this.length + Buffer.byteLength(line) + 1;
-      // A power cut can leave zeros where the last rows were to be.
-      if (end > size || line.includes('\0')) break;
-      const place = {
-        file: this.path,
-        line: this.length === 0 ? 1 : this.tally.runs + 2,
-        hint: 'move the file away, to do the runs again',
-      };
-      const fits =
-        this.length === 0
-          ? line === RESULTS_HEADER && this.startsAsWritten()
-          : this.tally.runs < runs && this.count(line);
-      if (!fits) throw new InputError('the campaign did not write this line', place);
-      this.length = end;
-    }
-  }
-
-  /** An editor or a spreadsheet that saves the file changes its marks or line ends, and with them the offsets. */
-  private startsAsWritten(): boolean {
-    const [head] = readChunks(this.path);
-    return Buffer.from(head).toString('latin1').startsWith(`${RESULTS_HEADER}\n`);
-  }
-
-  private count(line: string): boolean {
-    const finding = parseRow(line);
-    const isNext = finding?.run === this.tally.runs;
-    if (isNext) this.tally.add(finding);
-    return isNext;
   }
 
   private write(lines: readonly string[]): void {

@@ -21,6 +21,8 @@ export class Replica {
   ) {
     this.machine = new Machine({ ...session.machine.options, engine });
     this.machine.load(session.program);
+    // It is rewound to the session's checkpoints, and then needs the input again.
+    for (const { input } of this.machine.links) input.keepsUsed = true;
   }
 
   /** Whether the user has added or undone an upset in the part of the run that it has already repeated. */
