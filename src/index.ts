@@ -2,7 +2,7 @@
  * The library. It runs in Node and in a browser. Every name here is a promise to users. A function comes from
  * src/library, which checks its arguments; a class checks its own.
  */
-export { assemble, chipFor, combinePrograms, disassemble, readProgram } from './library/programs.js';
+export { assemble, chipFor, combinePrograms, disassemble, linuxImage, readProgram } from './library/programs.js';
 export { explain, inject, observeOnce, reportOf, restoreSnapshot, saveSnapshot, trace } from './library/runs.js';
 export {
   conflictsHtml,
@@ -20,6 +20,7 @@ export type { ReadProgramOptions } from './formats/executables/read-program.js';
 export type { ExplainOptions, Explanation, Frame } from './machine/explain/explain.js';
 export { Machine } from './machine/machine.js';
 export type { RunLimits, Stop } from './machine/machine.js';
+export type { LinuxOptions } from './machine/linux/linux-image.js';
 export type { MachineOptions } from './machine/options.js';
 export type { Address, FloatingPointUnit, IntegerUnit, Memory, SerialPort } from './machine/parts.js';
 export type { Checkpoint } from './machine/checkpoint.js';

@@ -10,6 +10,7 @@ import { DEVICE_FLAG } from './devices/flag.js';
 import { modulesIn } from './devices/identity.js';
 import { protectFile, readBytes } from './files.js';
 import { addFlags, choiceFlag, flag } from './flags.js';
+import { LINUX_FLAGS, bootable } from './linux-flags.js';
 import { loadPrograms } from './programs.js';
 
 /** What commander makes of the flags. */
@@ -48,6 +49,7 @@ const BOARD_FILE_FLAG = flag('--board <file>', 'take the chip and the settings b
 export function addMachineFlags(command: Command): void {
   addFlags(command, 'Machine', Object.values(FLAGS));
   addFlags(command, 'Board', [BOARD_FILE_FLAG, ...Object.values(BOARD_FLAGS), DEVICE_FLAG]);
+  addFlags(command, 'Linux', LINUX_FLAGS);
 }
 
 /** The device modules that it names are found from its own folder. */
@@ -95,5 +97,6 @@ export async function programAndOptions(
 ): Promise<{ program: Program; options: MachineOptions }> {
   const given = await machineOptions(flags);
   const { program, chip } = await loadPrograms(paths, given.chip);
-  return { program, options: { ...given, chip } };
+  const options = { ...given, chip };
+  return { program: await bootable(program, options, flags), options };
 }

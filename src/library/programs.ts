@@ -1,10 +1,12 @@
 /** The library's functions that make and read programs, with the checks of their arguments. */
 import * as assembler from '../assembler/assemble.js';
-import { checkProgram, checkSymbolTable } from '../formats/executables/arguments.js';
 import * as reader from '../formats/executables/read-program.js';
 import * as disassembler from '../isa/disassemble.js';
 import * as chooser from '../machine/choose-chip.js';
+import * as linux from '../machine/linux/linux-image.js';
 import * as check from '../text/arguments.js';
+import { checkProgram, checkSymbolTable } from '../formats/executables/arguments.js';
+import { checkMachine } from '../machine/arguments.js';
 import { decodeText } from '../text/decoding.js';
 import { checked } from './checked.js';
 
@@ -38,3 +40,10 @@ export const readProgram = checked(
 export const combinePrograms = checked(reader.combinePrograms, ['programs', check.listOf(checkProgram)]);
 
 export const chipFor = checked(chooser.chipFor, ['program', checkProgram]);
+
+export const linuxImage = checked(
+  linux.linuxImage,
+  ['kernel', checkProgram],
+  ['machine', checkMachine],
+  ['options', check.options<linux.LinuxOptions>({ initrd: check.bytes, append: check.text })],
+);

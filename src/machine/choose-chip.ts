@@ -1,9 +1,10 @@
-import { CHIP_NAMES, CHIPS, chipChoices } from '../boards/chips.js';
+import { CHIPS, CHIP_NAMES, chipChoices } from '../boards/chips.js';
 import type { ChipName } from '../boards/chips.js';
-import { hex } from '../text/numbers.js';
-import { InputError } from '../text/input-error.js';
 import { filesOf } from '../formats/executables/program.js';
 import type { Program } from '../formats/executables/program.js';
+import { InputError } from '../text/input-error.js';
+import { hex } from '../text/numbers.js';
+import { findKernelHeader } from './linux/kernel.js';
 
 export function ramStartOf(chip: ChipName): number {
   return CHIPS[chip].ramArea.start;
@@ -40,7 +41,10 @@ function chipSuggestedBy(segments: Program['segments']): ChipName | undefined {
 }
 
 /** The chip that a program's addresses point to. Throws InputError if they do not tell. */
-export function chipFor({ name, entry, segments }: Program): ChipName {
+export function chipFor(program: Program): ChipName {
+  const { name, entry, segments } = program;
+  // A Linux kernel has only virtual addresses. It gets the chip that a program in a LEON3's RAM would.
+  if (findKernelHeader(program) !== undefined) return 'ut699';
   const chips = new Set(segments.flatMap(({ address }) => chipWithRamAt(address) ?? []));
   const chip = chipWithRamAt(entry) ?? (chips.size === 1 ? [...chips][0] : undefined);
   if (chip) return chip;

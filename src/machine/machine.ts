@@ -1,37 +1,43 @@
+import * as check from '../text/arguments.js';
 import type { Board } from '../boards/board.js';
 import type { Chip } from '../boards/chip.js';
 import { CHIPS } from '../boards/chips.js';
 import type { ChipName } from '../boards/chips.js';
-import type { Caches } from '../core/cache/control.js';
 import type { Clock } from '../clock/clock.js';
+import type { Caches } from '../core/cache/control.js';
+import type { Fpu } from '../core/fpu/fpu.js';
 import type { Cpu } from '../core/iu/cpu.js';
-import type { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
+import type { Mmu } from '../core/mmu/mmu.js';
 import type { AccessListener, Observer } from '../core/observers/observer.js';
 import type { Device } from '../devices/device.js';
+import type { LinkPort } from '../devices/links/link-port.js';
+import { linkNamed } from '../devices/links/link.js';
+import type { Link } from '../devices/links/link.js';
 import type { SerialLine } from '../devices/serial-line.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Engine } from '../engines/engine.js';
-import { hex } from '../text/numbers.js';
-import { InputError } from '../text/input-error.js';
+import type { ReferenceInterpreter } from '../engines/reference/reference-interpreter.js';
+import { checkAddress, checkProgram } from '../formats/executables/arguments.js';
 import type { Program } from '../formats/executables/program.js';
-import type { Fpu } from '../core/fpu/fpu.js';
+import { withSymbols } from '../formats/executables/read-program.js';
 import { Trap } from '../isa/traps.js';
 import type { Bus } from '../memory/bus.js';
 import { Counter, RunState, Slot } from '../state/state.js';
-import { checkAddress, checkProgram } from '../formats/executables/arguments.js';
-import { withSymbols } from '../formats/executables/read-program.js';
-import * as check from '../text/arguments.js';
+import { InputError } from '../text/input-error.js';
+import { hex } from '../text/numbers.js';
 import { checkCheckpoint, checkInstructionAddress, checkObserver, checkRunLimits, layoutOf } from './arguments.js';
 import { checkedCpu, checkedFpu } from './checked-registers.js';
 import { capture, restore } from './checkpoint.js';
 import type { Checkpoint, StatefulParts } from './checkpoint.js';
 import { DebugAccess } from './debug-access.js';
 import { setUpDevices } from './device-setup.js';
+import { wireLinks } from './links.js';
+import { findKernelHeader } from './linux/kernel.js';
 import { checkMachineOptions } from './options.js';
 import type { MachineOptions } from './options.js';
 import type { Address, MachineParts } from './parts.js';
-import { buildProcessor } from './processor.js';
 import { processorPins } from './processor-pins.js';
+import { buildProcessor } from './processor.js';
 import { Protection } from './protection.js';
 import { RunLoop } from './run-loop.js';
 import { newRunStatus } from './run-status.js';
@@ -39,10 +45,6 @@ import { statisticsOf } from './statistics.js';
 import type { Statistics } from './statistics.js';
 import type { Fault, Halt, RunLimits, Stop } from './stop.js';
 import { Watches } from './watches.js';
-import { linkNamed } from '../devices/links/link.js';
-import type { Link } from '../devices/links/link.js';
-import type { LinkPort } from '../devices/links/link-port.js';
-import { wireLinks } from './links.js';
 
 export type { Fault, Halt, RunLimits, Stop };
 
@@ -66,6 +68,8 @@ export class Machine {
   readonly fpu: Fpu;
   /** @internal */
   readonly caches: Caches | undefined;
+  /** @internal */
+  readonly mmu: Mmu | undefined;
   /** @internal */
   readonly board: Board;
   /** @internal */
@@ -111,15 +115,15 @@ export class Machine {
       acknowledge: (level) => this.acknowledge(level),
       errorMode: (tt, previousTt) => this.enterErrorMode(tt, previousTt),
     });
-    ({ clock: this.clock, bus: this.bus, cpu: this.iu, caches: this.caches } = parts);
+    ({ clock: this.clock, bus: this.bus, cpu: this.iu, caches: this.caches, mmu: this.mmu } = parts);
     ({ interpreter: this.interpreter, engine: this.engine } = parts);
     this.cpu = checkedCpu(parts.cpu, this.addressOf);
     this.fpu = checkedFpu(parts.fpu);
     this.layout = layoutOf(this);
     this.registerSlots = this.iu.slots.subarray(0, Slot.Tick);
-    this.watches = new Watches(this.bus);
+    this.watches = new Watches(this.bus, parts.translation);
     this.loop = new RunLoop(this, parts, this.own, this.watches, () => this.resetProcessor());
-    this.memory = new DebugAccess(this.bus, this.caches, this.addressOf, (address, length) =>
+    this.memory = new DebugAccess(this.iu, this.caches, this.addressOf, (address, length) =>
       this.board.edac.rewritten(address, length),
     );
     this.observe({ fault: (tt) => this.recordFault(tt) });
@@ -210,7 +214,13 @@ export class Machine {
    */
   load(program: Program): void {
     this.checkAtRest('load');
-    this.memory.load(checkProgram(program, "load's program"));
+    if (findKernelHeader(checkProgram(program, "load's program")) !== undefined) {
+      throw new InputError('a Linux kernel needs an OpenPROM', {
+        file: program.name,
+        hint: 'load linuxImage(kernel, machine)',
+      });
+    }
+    this.memory.load(program);
     if (this.cycles > 0) this.resetBoard();
     this.start(program);
   }
@@ -303,6 +313,7 @@ export class Machine {
     this.engine.settle();
     restore(this.statefulParts(), checkpoint);
     if (this.lastFault !== undefined && this.lastFault.cycle >= checkpoint.cycles) this.lastFault = undefined;
+    this.mmu?.noteChange();
     this.engine.restored?.();
   }
 
@@ -346,6 +357,7 @@ export class Machine {
   private resetProcessor(): void {
     this.own.state.resetPending = false;
     this.fpu.reset();
+    this.mmu?.reset();
     this.caches?.reset();
     this.iu.reset();
   }

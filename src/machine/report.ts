@@ -45,6 +45,7 @@ const CYCLE_CAUSES: Readonly<Record<keyof CycleBreakdown, string>> = {
   icacheStalls: 'instruction cache misses',
   dcacheStalls: 'data cache misses',
   writeBufferStalls: 'write buffer',
+  mmuStalls: 'address translation',
   idle: 'power-down',
 };
 

@@ -24,6 +24,8 @@ export interface CycleBreakdown {
   readonly icacheStalls: number;
   readonly dcacheStalls: number;
   readonly writeBufferStalls: number;
+  /** TLB look-ups, table walks and their write-backs. */
+  readonly mmuStalls: number;
   /** Power-down. */
   readonly idle: number;
 }
@@ -50,6 +52,7 @@ export function statisticsOf(counters: Float64Array, cycles: number, hasCaches: 
     icacheStalls: counters[Counter.IcacheStallCycles],
     dcacheStalls: counters[Counter.DcacheStallCycles],
     writeBufferStalls: counters[Counter.WriteBufferStallCycles],
+    mmuStalls: counters[Counter.MmuStallCycles],
     idle: counters[Counter.IdleCycles],
   };
   const statistics = {

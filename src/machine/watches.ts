@@ -1,4 +1,6 @@
+import type { Mmu } from '../core/mmu/mmu.js';
 import type { AccessListener } from '../core/observers/observer.js';
+import type { Translation } from '../engines/codegen/translation.js';
 import { Mark } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
 
@@ -8,11 +10,20 @@ interface Watch {
   readonly listener: AccessListener;
 }
 
-/** Address ranges whose loads and stores a tool wants to hear of. Compiled code leaves those to the interpreter. */
+/** Address ranges whose loads and stores a tool wants to hear of. Generated code leaves those to the reference:
+ * with the MMU off because their words are marked, and with it on because their pages stay out of the shadow page table. */
 export class Watches {
+  private readonly mmu: Mmu | undefined;
   private watches: readonly Watch[] = [];
 
-  constructor(private readonly bus: Bus) {}
+  constructor(
+    private readonly bus: Bus,
+    translation: Translation | undefined,
+  ) {
+    if (translation)
+      translation.shadow.isWatched = (from, to) => this.watches.some(({ start, end }) => from < end && to > start);
+    this.mmu = translation?.mmu;
+  }
 
   get any(): boolean {
     return this.watches.length > 0;
@@ -37,6 +48,7 @@ export class Watches {
   };
 
   private mark({ start, end }: Watch, on: boolean): void {
+    this.mmu?.noteChange();
     for (const bank of this.bus.banks) {
       const last = Math.min(end, bank.start + bank.size);
       for (let at = Math.max(start - (start % 4), bank.start); at < last; at += 4) bank.setMark(at, Mark.Watched, on);

@@ -38,7 +38,7 @@ export enum Slot {
   Ccr = Watchpoints + 8,
   /** LEON3: the address that an uncached burst of instructions would fetch next. */
   BurstAddress,
-  /** LEON3: the five MMU registers of ASI 0x19. */
+  /** LEON3: the MMU's registers: see core/mmu/registers.ts. */
   Mmu,
 
   /** f[n] is at `F + (n ^ 1)`, which makes each pair a double in the host's byte order. */
@@ -76,8 +76,11 @@ export enum Slot {
   /** See core/cache/arrays.ts. */
   Icache = 512,
   Dcache = Icache + 5120,
+  /** See core/mmu/tlb.ts. */
+  Itlb = Dcache + 5120,
+  Dtlb = Itlb + 96,
   /** A checkpoint holds the slots below this one. */
-  End = Dcache + 5120,
+  End = Dtlb + 96,
 
   /** The tick at which the engine must return to the run loop. */
   Limit = End,
@@ -115,6 +118,7 @@ export enum Counter {
   IcacheStallCycles,
   DcacheStallCycles,
   WriteBufferStallCycles,
+  MmuStallCycles,
   IdleCycles,
 
   // Accesses to a cache that is on or frozen.

@@ -2,8 +2,8 @@
  * Random programs that never end: every trap is handled, a timer interrupts them, and they call, jump, rewrite their
  * own code and work the caches. %g6 points at their data, %g7 at the devices, and %g5 holds addresses on their way.
  */
-import type { Random } from '../../src/math/random.js';
 import { FCC_CONDITIONS, FP_OPERATIONS, FpType, ICC_CONDITIONS } from '../../src/isa/instructions.js';
+import type { Random } from '../../src/math/random.js';
 import { DMA_DEVICE } from './dma-device.js';
 
 /** Where a program's data lies. Each area is 20 KiB long. */
@@ -12,6 +12,8 @@ export interface Layout {
   data: number;
   /** In other memories. */
   otherAreas: number[];
+  /** Gives instructions of a test's own, which then make up a tenth of the program. */
+  phrase?: () => string;
 }
 
 const REGISTERS = 'g0 g1 g2 g3 o0 o1 o2 o3 l0 l1 l2 i0 i1 i2 i3'.split(' ').map((name) => `%${name}`);
@@ -26,11 +28,11 @@ const FSRS = [0x20, 0x20, 0x20, 0, 0, 0x40000020, 0x80000000, 0x0f000020, 0x0f80
 const CCRS = [0x1000f, 0x1000f, 0x1000f, 0xf, 0x10003, 0x1000c, 0, 0x10000, 0x10005, 0x1003f, 0x61000f, 0x101000f];
 const FP_OPS = FP_OPERATIONS.filter(({ rs2, rd }) => rs2 !== FpType.Quad && rd !== FpType.Quad);
 
-/** Starts a timer with its interrupt open. */
+/** Starts a timer with its interrupt open: level 6 on the ut699, and 8 on the leon3. */
 const DEVICES = {
   erc32: (period) => `set 0x01f80000, %g7; st %g0, [%g7 + 0x4c]; mov 1, %g1; st %g1, [%g7 + 0x84]
     set ${period >> 1}, %g1; st %g1, [%g7 + 0x80]; mov 0xf00, %g1; st %g1, [%g7 + 0x98]`,
-  leon: (period) => `set 0x80000000, %g7; mov 0x40, %g1; st %g1, [%g7 + 0x240]; mov 4, %g1; st %g1, [%g7 + 0x304]
+  leon: (period) => `set 0x80000000, %g7; mov 0x140, %g1; st %g1, [%g7 + 0x240]; mov 4, %g1; st %g1, [%g7 + 0x304]
     set ${Math.floor(period / 5)}, %g1; st %g1, [%g7 + 0x314]; mov 15, %g1; st %g1, [%g7 + 0x318]`,
 };
 
@@ -206,6 +208,7 @@ class Writer {
       const name = random.chance(0.8) ? `b${random.pick(ICC_CONDITIONS)}` : `fb${random.pick(FCC_CONDITIONS)}`;
       return `${name}${random.pick(['', ',a'])} ${target}; ${this.single()}`;
     };
+    if (this.layout.phrase && random.chance(0.1)) return this.layout.phrase();
     const choice = random.below(100);
     if (choice < 62) return this.single();
     if (choice < 73) return branch(next);

@@ -63,9 +63,9 @@ function randomOptions(random, chip: string) {
  * The program lies at `origin`, and starts from reset if that is 0. It reads and writes every memory, and a device
  * does DMA into its data and its code.
  */
-export function randomTwins(random, chip: string, origin = RAM_START[chip]) {
-  const options = randomOptions(random, chip);
-  const layout = { data: RAM_START[chip] + DATA_OFFSET, otherAreas: [DATA_OFFSET] };
+export function randomTwins(random, chip: string, origin = RAM_START[chip], extras = {}) {
+  const options = { ...randomOptions(random, chip), ...extras.options };
+  const layout = { data: RAM_START[chip] + DATA_OFFSET, otherAreas: [DATA_OFFSET], phrase: extras.phrase };
   if (chip !== 'erc32') layout.otherAreas.push(SDRAM_START + DATA_OFFSET);
   const startsInProm = origin === 0;
   const source = randomProgram(random, chip, layout, startsInProm ? bootCode(options) : '');

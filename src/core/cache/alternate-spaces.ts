@@ -1,9 +1,9 @@
 import type { Access } from '../../memory/bank.js';
 import { Asi } from '../../memory/port.js';
 import type { DataPort } from '../../memory/port.js';
-import { Slot } from '../../state/state.js';
 import { ASI_BITS, AsiRoute, leon3Route } from '../iu/asi-routes.js';
 import type { Cpu } from '../iu/cpu.js';
+import type { Mmu } from '../mmu/mmu.js';
 import { Ccr } from './control.js';
 import type { CacheName, CachePart, Caches } from './control.js';
 
@@ -15,10 +15,6 @@ export interface Diagnostics {
 
 const ICACHE_CONFIGURATION = 0x11230008;
 const DCACHE_CONFIGURATION = 0x19220008;
-const MMU_CONTROL_AT_RESET = 0x00920000;
-const MMU_ENABLE = 1;
-/** Control, context table pointer, context, fault status, fault address. */
-const MMU_WRITABLE_BITS = [0x80000082, 0xfffffffc, 0xff, 0, 0];
 
 const DIAGNOSTICS: Partial<Record<Asi, [CacheName, CachePart]>> = {
   [Asi.IcacheTags]: ['icache', 'tag'],
@@ -32,6 +28,7 @@ export class AlternateSpaces implements DataPort {
   constructor(
     private readonly cpu: Cpu,
     private readonly caches: Caches,
+    private readonly mmu: Mmu,
     private readonly memory: DataPort,
     private readonly diagnostics: Diagnostics,
   ) {}
@@ -46,6 +43,7 @@ export class AlternateSpaces implements DataPort {
     const { caches } = this;
     const asi: Asi = fullAsi & ASI_BITS;
     if (leon3Route(asi) !== AsiRoute.Control) return this.memory.store(address, size, access, asi, word, low);
+    if (asi === Asi.FlushTlbs) this.mmu.flushTlbs();
     switch (asi) {
       case Asi.SystemRegisters:
         if ((address & 0xc) === 0) caches.control = word;
@@ -64,7 +62,7 @@ export class AlternateSpaces implements DataPort {
         caches.flush('dcache');
         break;
       case Asi.MmuRegisters:
-        this.writeMmu((address >> 8) & 7, word);
+        this.mmu.write((address >> 8) & 7, word);
         break;
       default: {
         const diagnostic = this.diagnosticFor(asi, size);
@@ -78,21 +76,9 @@ export class AlternateSpaces implements DataPort {
       if ((address & 8) === 0) return this.caches.control;
       return address & 4 ? DCACHE_CONFIGURATION : ICACHE_CONFIGURATION;
     }
-    if (asi === Asi.MmuRegisters) {
-      const register = (address >> 8) & 7;
-      if (register >= MMU_WRITABLE_BITS.length) return 0;
-      return this.cpu.slots[Slot.Mmu + register] | (register === 0 ? MMU_CONTROL_AT_RESET : 0);
-    }
+    if (asi === Asi.MmuRegisters) return this.mmu.read((address >> 8) & 7);
     const diagnostic = this.diagnosticFor(asi, size);
     return diagnostic ? this.caches.loadDiagnostic(...diagnostic, address) : 0;
-  }
-
-  private writeMmu(register: number, word: number): void {
-    if (register >= MMU_WRITABLE_BITS.length) return;
-    this.cpu.slots[Slot.Mmu + register] = word & MMU_WRITABLE_BITS[register];
-    if (register === 0 && word & MMU_ENABLE) {
-      this.diagnostics.halt('the program turned on the MMU, and address translation is not simulated');
-    }
   }
 
   /** What the access reaches, if anything. It fails if the cache refuses it. */

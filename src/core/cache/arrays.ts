@@ -6,6 +6,7 @@
  * LRU will replace. A line that needs a closer look has its tags spoiled so that they never match in that test.
  */
 import { Slot } from '../../state/state.js';
+import { MmuControl, MmuRegister } from '../mmu/registers.js';
 
 export enum Geometry {
   WayBytes = 0x1000,
@@ -31,8 +32,16 @@ export enum Part {
 export enum LineFlag {
   /** The way at rank 0. */
   RecentWay = 1,
-  /** Compiled code leaves every miss on this line to the interpreter. */
+  /** The line has bad parity, or code that is not what memory holds. */
   NeedsCheck = 2,
+  /**
+   * Way 0 was filled under another context than the current one, which is kept at `ContextShift`. The next bit, and the
+   * next byte, are for way 1. All other lines belong to the current context, so a fill has nothing to record.
+   */
+  OtherContext = 4,
+  ContextShift = 8,
+  /** Generated code leaves every miss on a line with any of these to the reference. */
+  NotPlain = NeedsCheck | (3 * OtherContext),
 }
 
 /** One line of one way, as the cache note shows it. */
@@ -41,6 +50,8 @@ export interface CacheLine {
   readonly tag: number;
   readonly words: readonly number[];
   readonly isLeastRecentlyUsed: boolean;
+  /** The MMU's context when it was filled. */
+  readonly context: number;
 }
 
 /** Each parity bit covers every fourth bit, so that a burst of up to four is seen. */
@@ -98,13 +109,60 @@ export abstract class CacheArrays {
     return (this.slots[this.base + Part.Lines + line] & LineFlag.NeedsCheck) !== 0;
   }
 
+  /** Whether generated code leaves the line's misses to the reference, which must call `review` after changing it. */
+  isPlain(line: number): boolean {
+    return (this.slots[this.base + Part.Lines + line] & LineFlag.NotPlain) === 0;
+  }
+
+  contextOf(line: number, rank: number): number {
+    const flags = this.slots[this.base + Part.Lines + line];
+    const way = this.wayOf(line, rank);
+    const isOther = flags & (LineFlag.OtherContext << way);
+    return isOther ? (flags >> (LineFlag.ContextShift + 8 * way)) & 0xff : this.slots[Slot.Mmu + MmuRegister.Context];
+  }
+
+  /** Call `review` afterwards. */
+  setContext(line: number, rank: number, context = this.slots[Slot.Mmu + MmuRegister.Context]): void {
+    const way = this.wayOf(line, rank);
+    const flagsFor = (value: number): number =>
+      (LineFlag.OtherContext << way) | (value << (LineFlag.ContextShift + 8 * way));
+    this.slots[this.base + Part.Lines + line] &= ~flagsFor(0xff);
+    if (context !== this.slots[Slot.Mmu + MmuRegister.Context])
+      this.slots[this.base + Part.Lines + line] |= flagsFor(context);
+  }
+
+  /** The MMU's context was `previous` until now. A way with no valid word belongs to any context. */
+  switchContext(previous: number, review: (line: number) => void): void {
+    for (let line = 0; line < this.lineCount; line++) {
+      if (this.isEmpty(line) && this.isPlain(line)) continue;
+      for (let rank = 0; rank < 2; rank++) {
+        const context = this.hasOtherContext(line, rank) ? this.contextOf(line, rank) : previous;
+        this.setContext(line, rank, this.tag(line, rank) & this.validMask ? context : undefined);
+      }
+      review(line);
+    }
+  }
+
+  private isEmpty(line: number): boolean {
+    return ((this.tag(line, 0) | this.tag(line, 1)) & this.validMask) === 0;
+  }
+
+  private hasOtherContext(line: number, rank: number): boolean {
+    return (this.slots[this.base + Part.Lines + line] & (LineFlag.OtherContext << this.wayOf(line, rank))) !== 0;
+  }
+
+  /** With the MMU off, contexts are not compared. */
+  private isInContext(line: number, rank: number): boolean {
+    return !this.hasOtherContext(line, rank) || (this.slots[Slot.Mmu + MmuRegister.Control] & MmuControl.E) === 0;
+  }
+
   /** The rank whose tag is that of `address`, or -1. If both are, one with all of `validBits` comes first. */
   find(address: number, validBits: number): number {
     const line = this.lineOf(address);
     const first = this.tag(line, 0);
     const second = this.tag(line, 1);
-    const firstMatches = ((first ^ address) & Geometry.TagMask) === 0;
-    if ((second ^ address) & Geometry.TagMask) return firstMatches ? 0 : -1;
+    const firstMatches = ((first ^ address) & Geometry.TagMask) === 0 && this.isInContext(line, 0);
+    if ((second ^ address) & Geometry.TagMask || !this.isInContext(line, 1)) return firstMatches ? 0 : -1;
     return firstMatches && ((first & validBits) === validBits || (second & validBits) !== validBits) ? 0 : 1;
   }
 
@@ -122,6 +180,7 @@ export abstract class CacheArrays {
   claimWay(address: number, rank: number): number {
     const line = this.lineOf(address);
     this.promote(line, rank < 0 ? 1 : rank);
+    if (!this.isPlain(line)) this.setContext(line, 0);
     if (rank >= 0) return -1;
     const evicted = this.tag(line, 0) & this.validMask ? this.addressOf(line, 0) : -1;
     this.setTag(line, 0, address & Geometry.TagMask);
@@ -166,7 +225,7 @@ export abstract class CacheArrays {
       this.promote(line, this.wayOf(line, 1));
       this.setTag(line, 0, tags[1]);
       this.setTag(line, 1, tags[0]);
-      this.slots[this.base + Part.Lines + line] &= ~LineFlag.NeedsCheck;
+      this.slots[this.base + Part.Lines + line] &= LineFlag.RecentWay;
     }
     this.dataParity.fill(0);
     this.tagParity.fill(0);
@@ -183,11 +242,11 @@ export abstract class CacheArrays {
         const hasBadParity = this.dataParity[this.dataParityIndex(address, rank)] !== 0;
         if (hasBadParity || (isValid && isOdd?.(address, this.data(address, rank)))) mask |= 1 << n;
       }
-      this.spoil(line, rank, mask);
+      this.spoil(line, rank, this.hasOtherContext(line, rank) ? this.validMask : mask);
       isSuspect ||= mask !== 0;
     }
     const flags = this.base + Part.Lines + line;
-    this.slots[flags] = (this.slots[flags] & LineFlag.RecentWay) | (isSuspect ? LineFlag.NeedsCheck : 0);
+    this.slots[flags] = (this.slots[flags] & ~LineFlag.NeedsCheck) | (isSuspect ? LineFlag.NeedsCheck : 0);
   }
 
   /** For tools. */
@@ -195,7 +254,12 @@ export abstract class CacheArrays {
     const rank = this.wayOf(line, way);
     const first = line * this.lineWords * 4;
     const words = Array.from({ length: this.lineWords }, (_, n) => this.data(first + n * 4, rank) >>> 0);
-    return { tag: this.tag(line, rank) >>> 0, words, isLeastRecentlyUsed: rank === 1 };
+    return {
+      tag: this.tag(line, rank) >>> 0,
+      words,
+      isLeastRecentlyUsed: rank === 1,
+      context: this.contextOf(line, rank),
+    };
   }
 }
 
@@ -214,6 +278,18 @@ export class InstructionArrays extends CacheArrays {
 
   setTag(line: number, rank: number, tag: number): void {
     this.slots[Slot.Icache + Part.Tags + line * 2 + rank] = tag & (Geometry.TagMask | this.validMask);
+  }
+
+  /** Visits each word that a fetch could hit with no closer look; with `page`, only those of that page. */
+  forEachQuickHit(visit: (address: number, word: number) => void, page?: number): void {
+    for (let place = 0; place < 2 * this.lineCount; place++) {
+      const tag = this.slots[Slot.Icache + Part.Tags + place];
+      if (tag & SPOILED_TAG || (page !== undefined && (tag ^ page) & Geometry.TagMask)) continue;
+      const rank = place & 1;
+      for (let valid = tag & this.validMask, at = this.addressOf(place >> 1, rank); valid !== 0; valid >>= 1, at += 4) {
+        if (valid & 1) visit(at, this.data(at, rank));
+      }
+    }
   }
 
   dataSlot(word: number, rank: number): number {

@@ -136,9 +136,5 @@ describe.each(ENGINE_NAMES)('on the %s', (engine) => {
       };
       expect(run('.rept 8; nop; .endr', {}, interrupt).machine.caches.control & 15).toBe(0b0111);
     });
-
-    test('turning the MMU on ends the run by name', () => {
-      expect(run('mov 1, %o0; sta %o0, [%g0] 0x19; nop').stop).toMatchObject({ cause: expect.stringContaining('MMU') });
-    });
   });
 });

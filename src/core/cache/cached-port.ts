@@ -1,10 +1,13 @@
 import { Access, laneMask } from '../../memory/bank.js';
 import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
+import { PAGE_BYTES } from '../../memory/pages.js';
 import { Asi } from '../../memory/port.js';
 import type { MemoryPort, PortStatus } from '../../memory/port.js';
 import { Counter, Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
+import { MmuClocks } from '../mmu/mmu.js';
+import { MmuAccess } from '../mmu/page-tables.js';
 import { MissKind } from '../observers/observer.js';
 import { Geometry, Part } from './arrays.js';
 import { BusTiming, loadKind, loadOverhead, storeKind, storeOverhead } from './bus-timing.js';
@@ -13,8 +16,9 @@ import type { Caches } from './control.js';
 import { InstructionFetch } from './instruction-fetch.js';
 import { accessesAtOnce } from './streaming.js';
 import type { Code } from './streaming.js';
+import type { TimedMmu } from './timed-mmu.js';
 
-/** A LEON3's way to memory: through both caches and the write buffer, with their stalls. */
+/** A LEON3's way to memory: through both caches, the MMU and the write buffer, with their stalls. */
 export class CachedPort implements MemoryPort {
   private readonly slots: Int32Array;
   private readonly counters: Float64Array;
@@ -27,13 +31,14 @@ export class CachedPort implements MemoryPort {
     private readonly cpu: Cpu,
     private readonly caches: Caches,
     private readonly code: Code,
+    private readonly translation: TimedMmu,
   ) {
     this.slots = cpu.slots;
     this.counters = cpu.counters;
     this.status = cpu.status;
     this.bus = cpu.bus;
     this.timing = new BusTiming(cpu.slots);
-    this.instructions = new InstructionFetch(cpu, caches, this.timing, code);
+    this.instructions = new InstructionFetch(cpu, caches, this.timing, code, translation);
     cpu.fetchPastTrap = (isFetched) => this.instructions.fetchPastTrap(isFetched);
   }
 
@@ -63,19 +68,23 @@ export class CachedPort implements MemoryPort {
   /** Every store goes to memory, through a buffer that holds one. */
   store(address: number, size: number, access: Access, asi: number, word: number, low: number): void {
     const { bus, cpu, timing } = this;
+    if (!this.translate(address, asi, MmuAccess.Store)) return this.dropLine(address, asi);
+    const { physical, mayFill } = this.translation;
     const kind = storeKind(size);
     // An atomic stores in its second step.
     const issuedAt = this.slots[Slot.Tick] + (isAtomic(access) ? 1 : 0);
     cpu.stall(Counter.WriteBufferStallCycles, timing.bufferWait(issuedAt));
-    if (this.usesDcache(address, asi)) this.storeInCache(address, size, word, low);
+    if (this.usesDcache(address, asi) && (mayFill || this.caches.dcache.holds(address)))
+      this.storeInCache(address, size, word, low);
     let done = true;
     let waits = bus.ram.waits[kind];
-    if (!bus.ram.storePlainly(address, size, word, low)) {
-      done = bus.write(address, Math.min(size, 4), kind, true, word) === BusFault.None;
+    if (!bus.ram.storePlainly(physical, size, word, low)) {
+      done = bus.write(physical, Math.min(size, 4), kind, true, word) === BusFault.None;
       waits = bus.transfer.waits;
-      if (done && size === 8) done = bus.write(address + 4, 4, kind, true, low) === BusFault.None;
+      if (done && size === 8) done = bus.write(physical + 4, 4, kind, true, low) === BusFault.None;
     }
-    timing.store(issuedAt, waits + storeOverhead(size, isAtomic(access)));
+    const shortest = this.translation.mmu.isOn && asi !== Asi.Bypass ? MmuClocks.ShortestStore : 0;
+    timing.store(issuedAt, Math.max(shortest, waits + storeOverhead(size, isAtomic(access))));
     if (!done) cpu.storeFailed();
   }
 
@@ -91,13 +100,16 @@ export class CachedPort implements MemoryPort {
   }
 
   private loadSlowly(address: number, size: number, access: Access, asi: number): number {
-    if (!this.usesDcache(address, asi)) return this.loadFromBus(address, size, access, false, Counter.WaitStateCycles);
+    if (!this.usesDcache(address, asi)) {
+      if (!this.translate(address, asi, MmuAccess.Load)) return 0;
+      return this.loadFromBus(this.translation.physical, size, access, false, Counter.WaitStateCycles);
+    }
     const { caches, status } = this;
     const { dcache } = caches;
     this.countAccess(Counter.DcacheReads, address);
     const line = dcache.lineOf(address);
-    const isSuspect = dcache.needsCheck(line);
-    if (isSuspect) caches.checkParity('dcache', address, size === 8 ? 2 : 1);
+    const isPlain = dcache.isPlain(line);
+    if (dcache.needsCheck(line)) caches.checkParity('dcache', address, size === 8 ? 2 : 1);
 
     const isForced = asi < Asi.UserInstruction;
     const valid = dcache.validBitOf(address) * (size === 8 ? 3 : 1);
@@ -108,17 +120,48 @@ export class CachedPort implements MemoryPort {
       word = dcache.data(address, 0);
       status.low = dcache.data(address | 4, 0);
     } else {
-      const before = this.counters[Counter.DcacheStallCycles];
-      const hasFirstWord = size === 8 && !isForced && dcache.holds(address);
-      word = this.loadFromBus(address & ~3, Math.max(size, 4), access, hasFirstWord, Counter.DcacheStallCycles);
-      const stall = this.counters[Counter.DcacheStallCycles] - before;
-      const fills = !status.failed && (rank >= 0 || (!isForced && this.allocates()));
-      const evicted = fills ? this.fillData(address, size, rank, word, status.low) : -1;
-      this.counters[Counter.DcacheReadMisses]++;
-      this.cpu.hooks.cacheMiss?.(MissKind.Load, this.cpu.pc, address >>> 0, evicted, stall);
+      word = this.loadMiss(address, size, access, isForced, rank);
     }
-    if (isSuspect) caches.review('dcache', line);
+    if (!isPlain) caches.review('dcache', line);
     return word;
+  }
+
+  private loadMiss(address: number, size: number, access: Access, isForced: boolean, rank: number): number {
+    const { counters, status, translation } = this;
+    const before = counters[Counter.DcacheStallCycles];
+    let [word, evicted] = [0, -1];
+    const isAllowed = translation.translate(address, MmuAccess.Load);
+    if (translation.mayFill) {
+      const hasFirstWord = size === 8 && !isForced && this.caches.dcache.holds(address);
+      word = this.loadFromBus(
+        translation.physical & ~3,
+        Math.max(size, 4),
+        access,
+        hasFirstWord,
+        Counter.DcacheStallCycles,
+      );
+      const fills = !status.failed && (rank >= 0 || (!isForced && this.allocates()));
+      if (fills) evicted = this.fillData(address, size, rank, word, status.low);
+    } else if (isAllowed) {
+      word = this.loadFromBus(translation.physical, size, access, false, Counter.DcacheStallCycles);
+    }
+    counters[Counter.DcacheReadMisses]++;
+    const stall = counters[Counter.DcacheStallCycles] - before;
+    this.cpu.hooks.cacheMiss?.(MissKind.Load, this.cpu.pc, address >>> 0, evicted, stall);
+    return word;
+  }
+
+  private translate(address: number, asi: number, access: MmuAccess): boolean {
+    return asi === Asi.Bypass ? this.translation.bypass(address) : this.translation.translate(address, access);
+  }
+
+  /** The cache takes a store before the MMU can refuse it, and then gives up the whole line. */
+  private dropLine(address: number, asi: number): void {
+    const { dcache } = this.caches;
+    if (!this.usesDcache(address, asi) || !dcache.holds(address)) return;
+    const line = dcache.lineOf(address);
+    dcache.setTag(line, dcache.find(address, dcache.validBitOf(address)), address & Geometry.TagMask);
+    this.caches.review('dcache', line);
   }
 
   /** A double whose first word hits needs the bus only for the other, and only in its second step. */
@@ -137,9 +180,10 @@ export class CachedPort implements MemoryPort {
   private isFollowedAtOnce(access: Access): boolean {
     const { slots } = this;
     if ((slots[Slot.Ccr] & Ccr.DcacheUsed) === 0) return false;
-    return (
-      isAtomic(access) || (!this.status.isInJumpSlot && accessesAtOnce(this.code, slots[Slot.Npc], slots[Slot.Hazards]))
-    );
+    if (isAtomic(access)) return true;
+    // Another page may not be mapped, so with the MMU on nothing is known of it.
+    const leavesPage = this.translation.mmu.isOn && (slots[Slot.Pc] ^ slots[Slot.Npc]) >>> 0 >= PAGE_BYTES;
+    return !this.status.isInJumpSlot && !leavesPage && accessesAtOnce(this.code, slots[Slot.Npc], slots[Slot.Hazards]);
   }
 
   private storeInCache(address: number, size: number, word: number, low: number): void {
@@ -154,8 +198,8 @@ export class CachedPort implements MemoryPort {
       return;
     }
     const line = dcache.lineOf(address);
-    const isSuspect = dcache.needsCheck(line);
-    if (isSuspect) caches.checkParity('dcache', address, size < 4 ? 1 : 0);
+    const isPlain = dcache.isPlain(line);
+    if (dcache.needsCheck(line)) caches.checkParity('dcache', address, size < 4 ? 1 : 0);
 
     const valid = dcache.validBitOf(address) * (size === 8 ? 3 : 1);
     const rank = dcache.find(address, valid);
@@ -168,7 +212,7 @@ export class CachedPort implements MemoryPort {
       const lanes = laneMask(address, size);
       this.fillData(address, size, rank, (dcache.data(address, rank) & ~lanes) | (word & lanes), 0);
     }
-    if (isSuspect) caches.review('dcache', line);
+    if (!isPlain) caches.review('dcache', line);
     if (isHit) return;
     this.counters[Counter.DcacheWriteMisses]++;
     this.cpu.hooks.cacheMiss?.(MissKind.Store, this.cpu.pc, address >>> 0, evicted, 0);
@@ -185,9 +229,12 @@ export class CachedPort implements MemoryPort {
     return evicted;
   }
 
+  /** With the MMU on, the cache is looked up before anything is known of the page. */
   private usesDcache(address: number, asi: number): boolean {
     const isUsed = asi !== Asi.Bypass && (this.slots[Slot.Ccr] & Ccr.DcacheUsed) !== 0;
-    return isUsed && !this.caches.isFlushing('dcache') && this.caches.isCacheable(address);
+    return (
+      isUsed && !this.caches.isFlushing('dcache') && (this.translation.mmu.isOn || this.caches.isCacheable(address))
+    );
   }
 
   private allocates(): boolean {

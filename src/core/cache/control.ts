@@ -1,6 +1,7 @@
 import type { Bank } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
+import { MmuControl, MmuRegister } from '../mmu/registers.js';
 import { DataArrays, Geometry, InstructionArrays, parityOf } from './arrays.js';
 import type { CacheArrays } from './arrays.js';
 import type { CacheModel } from './model.js';
@@ -44,6 +45,8 @@ export class Caches {
   beforeControlWrite: () => void = () => {};
   /** What the program has done that depends on the cache rules. It serves to explain a crash, and is no machine state. */
   readonly seen = { asi10: false, dcacheDiagnostics: false };
+  /** Hears that the instruction cache is about to be changed by a diagnostic store or an upset. */
+  onIcacheWrite: () => void = () => {};
   private readonly slots: Int32Array;
 
   /** Without `holdsContents` there is only the control register: nothing is cached, and a flush takes no time. */
@@ -110,12 +113,23 @@ export class Caches {
     if (ccr & Ccr.DF && (ccr & Ccr.DCS) === Ccr.DCS) this.slots[Slot.Ccr] ^= Ccr.DCS ^ Ccr.DcacheUsed;
   }
 
+  /** The MMU was turned on or off, or its context was `previous` until now. Nothing is flushed. */
+  switchContext(previous: number): void {
+    if (!this.holdsContents) return;
+    for (const cache of ['icache', 'dcache'] as const)
+      this[cache].switchContext(previous, (line) => this.review(cache, line));
+  }
+
   /** Another master has written this word. */
   snoop(address: number): void {
-    const rank = this.holdsContents && this.slots[Slot.Ccr] & Ccr.DS ? this.dcache.find(address, 0) : -1;
-    if (rank < 0) return;
-    this.dcache.setTag(this.dcache.lineOf(address), rank, address & Geometry.TagMask);
-    this.review('dcache', this.dcache.lineOf(address));
+    if (!this.holdsContents || (this.slots[Slot.Ccr] & Ccr.DS) === 0) return;
+    const { dcache } = this;
+    const line = dcache.lineOf(address);
+    for (let rank = 0; rank < 2; rank++) {
+      if (((this.physicalAddressOf(dcache, line, rank) ?? ~address) ^ address) & Geometry.TagMask) continue;
+      dcache.setTag(line, rank, dcache.tag(line, rank) & Geometry.TagMask);
+      this.review('dcache', line);
+    }
   }
 
   /** A debugger has written this range of memory: cached copies follow, so that the program sees the change. */
@@ -124,9 +138,9 @@ export class Caches {
       const arrays = this[cache];
       for (let line = 0; this.holdsContents && line < arrays.lineCount; line++) {
         for (let rank = 0; rank < 2; rank++) {
-          const first = arrays.addressOf(line, rank);
+          const first = this.physicalAddressOf(arrays, line, rank) ?? Infinity;
           const end = Math.min(first + arrays.lineWords * 4, start + length);
-          if (end <= Math.max(first, start) || (arrays.tag(line, rank) & arrays.validMask) === 0) continue;
+          if (end <= Math.max(first, start)) continue;
           for (let at = Math.max(first, start - (start % 4)); at < end; at += 4)
             arrays.setData(at, rank, bank.read(at));
           this.review(cache, line);
@@ -150,6 +164,8 @@ export class Caches {
 
   /** What a program's store does: CCR.TB corrupts the parity. */
   storeDiagnostic(cache: CacheName, part: CachePart, cacheAddress: number, value: number): void {
+    const [arrays, line, rank] = this.locate(cache, cacheAddress);
+    if (part === 'tag') arrays.setContext(line, rank);
     this.write(cache, part, cacheAddress, value, (this.slots[Slot.Ccr] & Ccr.TB) >> TEST_BITS_SHIFT);
   }
 
@@ -185,10 +201,18 @@ export class Caches {
   /** Compiled code stands for what is in memory, so an instruction line that holds anything else is suspect too. */
   review(cache: CacheName, line: number): void {
     const { bus } = this.cpu;
+    // With the MMU on, the JIT compares a page with the cache before it runs the page's code.
+    const isTranslated = (this.slots[Slot.Mmu + MmuRegister.Control] & MmuControl.E) !== 0;
     const wasSuspect = this[cache].needsCheck(line);
     if (cache === 'dcache') this.dcache.review(line);
-    else this.icache.review(line, (address, word) => bus.bankAt(address)?.read(address) !== word);
+    else this.icache.review(line, (address, word) => !isTranslated && bus.bankAt(address)?.read(address) !== word);
     if (this[cache].needsCheck(line) !== wasSuspect) this.cpu.clock.yieldNow();
+  }
+
+  /** Where a line that has a valid word is in memory. The chip keeps a physical tag for this; we ask the MMU again. */
+  private physicalAddressOf(arrays: CacheArrays, line: number, rank: number): number | undefined {
+    if ((arrays.tag(line, rank) & arrays.validMask) === 0) return undefined;
+    return this.cpu.peekTranslation(arrays.addressOf(line, rank), arrays.contextOf(line, rank));
   }
 
   private takeError(cache: CacheName, part: CachePart, cacheAddress: number, counts = true): boolean {
@@ -203,6 +227,7 @@ export class Caches {
 
   private write(cache: CacheName, part: CachePart, cacheAddress: number, value: number, wrongParity: number): void {
     const [arrays, line, rank] = this.locate(cache, cacheAddress);
+    if (cache === 'icache') this.onIcacheWrite();
     if (part === 'tag') arrays.setTag(line, rank, value);
     else arrays.setData(cacheAddress, rank, value);
     this.wrongParity(cache, part, cacheAddress)[0] = wrongParity;

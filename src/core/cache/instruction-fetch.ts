@@ -6,6 +6,8 @@ import { FetchKind } from '../../memory/port.js';
 import { Counter, Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
 import { followsJump } from '../iu/interlocks.js';
+import { peekCodeAddress } from '../mmu/debug-translation.js';
+import { MmuAccess } from '../mmu/page-tables.js';
 import { MissKind } from '../observers/observer.js';
 import { Geometry, LineFlag, Part, SPOILED_TAG } from './arrays.js';
 import { Pipeline } from './bus-timing.js';
@@ -14,6 +16,7 @@ import { Ccr } from './control.js';
 import type { Caches } from './control.js';
 import { mayStopStream, stepsBeforeStop, streamedSteps, wordsLeftInLine, wordsPastTrap } from './streaming.js';
 import type { Code } from './streaming.js';
+import type { TimedMmu } from './timed-mmu.js';
 
 /** A LEON3's way to its code: through the instruction cache, or past it. */
 export class InstructionFetch {
@@ -28,6 +31,7 @@ export class InstructionFetch {
     private readonly caches: Caches,
     private readonly timing: BusTiming,
     private readonly code: Code,
+    private readonly translation: TimedMmu,
   ) {
     this.slots = cpu.slots;
     this.counters = cpu.counters;
@@ -50,7 +54,8 @@ export class InstructionFetch {
 
   /** The conditional branch at `pc`, which waited for `stall` steps, was taken. */
   branchTaken(pc: number, stall: number): void {
-    const wordClocks = this.bus.decodedBankAt(pc)?.waits[Access.Fetch] ?? 0;
+    const physical = peekCodeAddress(this.translation.mmu, pc);
+    const wordClocks = physical === undefined ? 0 : (this.bus.decodedBankAt(physical)?.waits[Access.Fetch] ?? 0);
     if (!mayStopStream(pc, stall, wordClocks) || (this.slots[Slot.Ccr] & Ccr.IB) === 0) return;
     const cycles = this.stopStream(Counter.IcacheStallCycles);
     if (cycles > 0) this.cpu.hooks.cacheLog.streamStopped(pc, cycles);
@@ -77,10 +82,13 @@ export class InstructionFetch {
 
   private fetchInVain(address: number, kind: number): void {
     const { icache } = this.caches;
-    const bank = this.bus.decodedBankAt(address);
+    const { mmu } = this.translation;
+    const physical = mmu.isOn ? mmu.findQuietly(address, MmuAccess.Fetch) : address;
+    if (physical === undefined) return;
+    const bank = this.bus.decodedBankAt(physical);
     if (bank === undefined || icache.needsCheck(icache.lineOf(address))) return;
     for (let n = 0; bank.hasWordsToCheck && n < wordsLeftInLine(address); n++) {
-      if (bank.hasMark(address + 4 * n, Mark.NeedsCheck)) return;
+      if (bank.hasMark(physical + 4 * n, Mark.NeedsCheck)) return;
     }
     this.fetchSlowly(address & ~3, kind);
   }
@@ -104,11 +112,13 @@ export class InstructionFetch {
   private fetchSlowly(address: number, kind: number): number {
     const { caches } = this;
     const { icache } = caches;
-    if (!this.usesCache || !caches.isCacheable(address)) return this.fetchPastCache(address, kind, false);
+    if (!this.usesCache || !(this.translation.mmu.isOn || caches.isCacheable(address))) {
+      return this.translate(address, true) ? this.fetchPastCache(address, kind, false) : 0;
+    }
     if (!this.isPastTrap) this.counters[Counter.IcacheReads]++;
     const line = icache.lineOf(address);
-    const isSuspect = icache.needsCheck(line);
-    if (isSuspect) caches.checkParity('icache', address, 1);
+    const isPlain = icache.isPlain(line);
+    if (icache.needsCheck(line)) caches.checkParity('icache', address, 1);
 
     const valid = icache.validBitOf(address);
     const rank = icache.find(address, valid);
@@ -119,21 +129,30 @@ export class InstructionFetch {
     } else {
       word = this.miss(address, rank, kind);
     }
-    if (isSuspect) caches.review('icache', line);
+    if (!isPlain) caches.review('icache', line);
     return word;
   }
 
   /** A frozen cache fills only a line whose tag matches. */
   private miss(address: number, rank: number, kind: number): number {
     const { slots } = this;
+    const allocates = rank >= 0 || (slots[Slot.Ccr] & Ccr.ICS) === Ccr.ICS;
+    const isAllowed = this.translate(address, !allocates);
     const start = slots[Slot.Tick];
-    const fills = rank >= 0 || (slots[Slot.Ccr] & Ccr.ICS) === Ccr.ICS;
+    const fills = allocates && this.translation.mayFill;
     const evicted = fills ? this.caches.icache.claimWay(address, rank) : -1;
-    const word = fills ? this.fill(address, kind) : this.fetchPastCache(address, kind, true);
+    const word = fills ? this.fill(address, kind) : isAllowed ? this.fetchPastCache(address, kind, true) : 0;
     if (this.isPastTrap) return word;
     this.counters[Counter.IcacheMisses]++;
     this.cpu.hooks.cacheMiss?.(MissKind.Fetch, address >>> 0, address >>> 0, evicted, slots[Slot.Tick] - start);
     return word;
+  }
+
+  /** A burst past the cache pays for one look-up, at its start. */
+  private translate(address: number, isPastCache: boolean): boolean {
+    const { slots } = this;
+    const isInBurst = isPastCache && address === slots[Slot.BurstAddress] && slots[Slot.NextWordAt] !== 0;
+    return this.translation.translate(address, MmuAccess.Fetch, isInBurst ? 0 : undefined);
   }
 
   /** With CCR.IB a miss fetches from its word to the end of the line; without, that word alone. */
@@ -145,7 +164,8 @@ export class InstructionFetch {
     const count = slots[Slot.Ccr] & Ccr.IB ? wordsLeftInLine(address) : 1;
     let [wanted, wordClocks, clocks] = [0, 0, 0];
     for (let n = 0, at = address; n < count; n++, at += 4) {
-      const done = bus.read(at, 4, n === 0 ? Access.Fetch : Access.Burst, true) === BusFault.None;
+      const done =
+        bus.read(this.translation.physical + 4 * n, 4, n === 0 ? Access.Fetch : Access.Burst, true) === BusFault.None;
       clocks += bus.transfer.waits + (n === 0 ? 0 : 1);
       if (n === 0) [wanted, wordClocks, status.failed] = [bus.transfer.word | 0, clocks, !done];
       // A burst that fails in part leaves a hole in the valid bits, which changes what compiled code may assume.
@@ -161,7 +181,7 @@ export class InstructionFetch {
 
   private fetchPastCache(address: number, kind: number, isCacheOn: boolean): number {
     const { bus, slots } = this;
-    this.cpu.status.failed = bus.read(address, 4, Access.Fetch, true) !== BusFault.None;
+    this.cpu.status.failed = bus.read(this.translation.physical, 4, Access.Fetch, true) !== BusFault.None;
     const { word, waits: wordClocks } = bus.transfer;
     if (slots[Slot.FetchIsPaid] !== 0) {
       slots[Slot.FetchIsPaid] = 0;

@@ -9,6 +9,8 @@ import type { Cpu } from '../iu/cpu.js';
 import { followsJump, hazardsAfter, hazardsAfterAnnulledSlot, stallFor } from '../iu/interlocks.js';
 import type { Issuing } from '../iu/interlocks.js';
 import type { InterlockModel } from '../iu/model.js';
+import { peekCodeAddress } from '../mmu/debug-translation.js';
+import type { Mmu } from '../mmu/mmu.js';
 import { Geometry } from './arrays.js';
 import { Pipeline } from './bus-timing.js';
 
@@ -23,10 +25,17 @@ export interface Code {
   instructionAt(address: number): Issuing;
 }
 
-export function codeOf({ model, bus }: Cpu, decoded: (address: number, word: number) => Issuing): Code {
+export function codeOf(
+  { model, bus }: Cpu,
+  mmu: Mmu | undefined,
+  decoded: (address: number, word: number) => Issuing,
+): Code {
   return {
     interlocks: model.interlocks,
-    instructionAt: (address) => decoded(address, bus.decodedBankAt(address)?.read(address) ?? 0),
+    instructionAt: (address) => {
+      const physical = mmu ? peekCodeAddress(mmu, address) : address;
+      return decoded(address, physical === undefined ? 0 : (bus.decodedBankAt(physical)?.read(physical) ?? 0));
+    },
   };
 }
 

@@ -40,6 +40,8 @@ export class Cpu {
   /** A chip with caches goes on fetching until a trap empties its pipeline. `isFetched` is false for an interrupt. */
   fetchPastTrap: (isFetched: boolean) => void = () => {};
   private readonly wakeUpAlarm: Alarm | undefined;
+  /** Where an address leads now, with no side effect; undefined if nowhere. A chip with an MMU replaces it. */
+  peekTranslation: (address: number, context?: number) => number | undefined = (address) => address >>> 0;
 
   constructor(
     readonly model: CpuModel,
@@ -130,6 +132,12 @@ export class Cpu {
 
   setRegister(register: number, value: number, cwp = this.cwp): void {
     if (register !== Reg.G0) this.slots[physicalRegister(register, cwp)] = value;
+  }
+
+  /** The word that memory has for an address of code, or 0. */
+  peekCode(address: number): number {
+    const physical = this.peekTranslation(address);
+    return physical === undefined ? 0 : (this.bus.bankAt(physical)?.read(physical) ?? 0);
   }
 
   jumpTo(address: number): void {

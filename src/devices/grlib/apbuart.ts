@@ -1,11 +1,11 @@
+import * as is from '../../state/schema.js';
 import type { Alarm } from '../../clock/clock.js';
 import { FULL_TRANSMITTER_WARNING, SerialLine } from '../serial-line.js';
 import type { UartMode } from '../serial-line.js';
 import type { System } from '../system.js';
+import { missingInput } from '../uart-input.js';
 import type { InterruptLines } from './interrupt-lines.js';
 import type { ApbSlave } from './unit.js';
-import * as is from '../../state/schema.js';
-import { missingInput } from '../uart-input.js';
 
 export enum UartRegister {
   Data = 0x0,
@@ -33,7 +33,7 @@ export enum UartControl {
   FA = 1 << 31,
 }
 
-enum UartStatus {
+export enum UartStatus {
   DR = 1 << 0,
   TS = 1 << 1,
   TE = 1 << 2,
@@ -245,7 +245,8 @@ export class Apbuart implements ApbSlave<ApbuartState> {
       if (!isFull) transmitFifo.push(DELIVERED);
       return;
     }
-    if (!this.has(UartControl.LB))
+    // Drivers write zeros with the transmitter off to learn the FIFO's size.
+    if (!this.has(UartControl.LB) && byte !== 0)
       this.system.warn(this.has(UartControl.TE) ? DEBUG_MODE_WARNING : TRANSMITTER_OFF_WARNING);
     // A full FIFO's write pointer is on its oldest byte.
     transmitFifo[isFull ? 0 : transmitFifo.length] = byte;

@@ -36,9 +36,9 @@ export const AHB_IO_START = 0xfff00000;
 export const AHB_MASTER_RECORDS = 0xfffff000;
 const AHB_SLAVE_RECORDS = 0xfffff800;
 const AHB_RECORD_BYTES = 32;
-const APB_RECORD_BYTES = 8;
+export const APB_RECORD_BYTES = 8;
 const FIRST_AHB_BAR = 16;
-const BUILD_ID = 0xfffffff0;
+export const BUILD_ID = 0xfffffff0;
 
 enum BarType {
   ApbIo = 1,

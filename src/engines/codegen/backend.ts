@@ -64,6 +64,8 @@ export interface Backend {
   moveToWindow(cwp: I32, step: -1 | 0 | 1): void;
   /** A mask that has at least the registers that the instruction writes. */
   readonly writtenRegisters: I32;
+  /** Not 0 in supervisor mode. */
+  isSupervisor(): I32;
   /** The four flags. */
   icc(): I32;
   /** 1 if this condition holds for icc, else 0. Without `cond`, the instruction's own condition. */

@@ -17,6 +17,7 @@ import type { Location } from './locate.js';
 import { logHit, notifyMiss } from './misses.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
+import { payForLookUp } from './translation.js';
 
 const KEYS = (Slot.Dcache + Part.Tags) * 4;
 const DCACHE_DATA = (Slot.Dcache + Part.Data) * 4;
@@ -38,7 +39,7 @@ export function lacks(address: I32, place: I32, size: number, rank = 0): I32 {
 
 export function missesLineToCheck(address: I32, place: I32, size: number): I32 {
   const flags = i32.load(i32.shrU(i32.and(address, Geometry.WayBytes - LINE_BYTES), 2), LINES);
-  return select(lacks(address, place, size), i32.and(flags, LineFlag.NeedsCheck), 0);
+  return select(lacks(address, place, size), i32.and(flags, LineFlag.NotPlain), 0);
 }
 
 /** Where rank 0 has the bytes of an access. */
@@ -155,6 +156,7 @@ class Load {
   /** A double whose first word hits needs the bus only for the other, and only in its second step. */
   payForMiss(hasFirstWord: I32 = 0): void {
     const { context, f, now, location } = this;
+    payForLookUp(context, f, 'dtlb', now, this.address);
     const waits = select(hasFirstWord, location.waits(loadKind(4)), location.waits(loadKind(this.size)));
     const issuedAt = f.keep(i32.add(now, hasFirstWord));
     const [end, stall] = payForLoad(f, issuedAt, i32.add(waits, this.overhead), Counter.DcacheStallCycles);

@@ -13,6 +13,7 @@ import { EngineSlot, count } from './engine-slots.js';
 import { notifyMiss } from './misses.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
+import { payForLookUp, physicalPc } from './translation.js';
 
 const TAGS = (Slot.Icache + Part.Tags) * 4;
 const DATA = (Slot.Icache + Part.Data) * 4;
@@ -45,13 +46,13 @@ export function cachedWord(pc: I32): I32 {
 }
 
 /** Whether the line for `pc` is suspect, or a word that it would be filled from. */
-export function isSuspectFill(bank: Bank, pc: I32): I32 {
-  const marks = i64.load(i32.shrU(i32.sub(i32.and(pc, -LINE_BYTES), bank.start), 2), bank.marks.byteOffset);
+export function isSuspectFill(bank: Bank, pc: I32, physical: I32): I32 {
+  const marks = i64.load(i32.shrU(i32.sub(i32.and(physical, -LINE_BYTES), bank.start), 2), bank.marks.byteOffset);
   const hasSuspectWord = i64.ne(
     i64.and(marks, i64.const(BigInt(Mark.NeedsCheck) * 0x0101010101010101n)),
     i64.const(0n),
   );
-  return i32.or(hasSuspectWord, i32.and(i32.load(i32.shrU(lineOf(pc), 3), LINES), LineFlag.NeedsCheck));
+  return i32.or(hasSuspectWord, i32.and(i32.load(i32.shrU(lineOf(pc), 3), LINES), LineFlag.NotPlain));
 }
 
 /** The clocks for which a miss at this word of a line keeps the bus. */
@@ -63,7 +64,8 @@ function fillClocks({ mode }: ModuleContext, { waits }: Bank, word: I32): I32 {
 /** Most misses are on the first word of a line, and a burst then fills all of it. */
 function emitFill(context: ModuleContext, f: FunctionBuilder, bank: Bank, pc: I32, word: I32, to: I32): void {
   const bursts = (context.mode & Mode.Bursts) !== 0;
-  const from = f.keep(i32.sub(word === 0 ? pc : i32.and(pc, -LINE_BYTES), bank.start));
+  const physical = physicalPc(context, pc);
+  const from = f.keep(i32.sub(word === 0 ? physical : i32.and(physical, -LINE_BYTES), bank.start));
   const first = f.set(f.local('v128'), v128.splat(i32.shl(word, 2)));
   for (let half = 0; half < LINE_BYTES; half += 16) {
     const words = v128.load(from, bank.words.byteOffset + half);
@@ -110,6 +112,7 @@ export function lineRoutine(context: ModuleContext, bank: Bank, isLineStart = fa
     f.do(i32.store(tags, TAGS, i32.or(bursts && isLineStart ? ownTag : recent, filled)));
     emitFill(context, f, bank, pc, word, f.keep(i32.add(i32.shl(way, Math.log2(Geometry.WayBytes)), line)));
 
+    payForLookUp(context, f, 'itlb', now, pc);
     const after = timeFill(f, now, fillClocks(context, bank, word), steps);
     const stall = f.keep(i32.sub(after, now));
     f.do(count(Counter.IcacheStallCycles, stall));

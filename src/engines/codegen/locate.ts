@@ -8,12 +8,14 @@ import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { hostAddress } from './host-memory.js';
 import type { HostAddress } from './host-memory.js';
+import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 import { PAGE_SHIFT, PageEntry, PageFlag } from './page-table.js';
+import { ShadowEntry } from './shadow-page-table.js';
 
 /** Where the bytes of an access are. All but `isRefused` hold only if the access is not refused. */
 export interface Location {
-  /** The address is misaligned, or in no memory that this code reaches. */
+  /** The address is misaligned, or in no memory that this code reaches. With the MMU on, use `checkDataPage`. */
   readonly isRefused: I32;
   readonly data: HostAddress;
   readonly marks: HostAddress;
@@ -26,12 +28,14 @@ export function locate(context: ModuleContext, bank: Bank | undefined, address: 
   if (bank) return locateInBank(bank, indexInBank(bank, address, 0, size), size);
   const { entries, waits } = context.target.pageTable;
   const place = i32.shl(i32.shrU(address, PAGE_SHIFT), PageEntry.Shift);
-  const entry = i32.load(place, entries + PageEntry.Data);
+  const [entry, marks] = context.has(Mode.Translates)
+    ? [ShadowEntry.Data, ShadowEntry.Marks].map((field) => context.translation.shadow.field(address, field))
+    : [PageEntry.Data, PageEntry.Marks].map((field) => i32.load(place, entries + field));
   const isUnmapped = i32.eqz(i32.and(entry, PageFlag.Mapped));
   return {
     isRefused: size === 1 ? isUnmapped : i32.or(isUnmapped, i32.and(address, size - 1)),
     data: hostAddress(i32.add(address, i32.and(entry, -PAGE_BYTES)), 0, size),
-    marks: [i32.add(i32.shrU(address, 2), i32.load(place, entries + PageEntry.Marks)), 0],
+    marks: [i32.add(i32.shrU(address, 2), marks), 0],
     waits: (kind) => i32.load(i32.and(entry, PageFlag.WaitsRow), waits + 4 * kind),
   };
 }

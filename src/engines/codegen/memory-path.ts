@@ -4,10 +4,11 @@
  */
 import { loadKind, loadOverhead, storeKind, storeOverhead } from '../../core/cache/bus-timing.js';
 import { AsiRoute } from '../../core/iu/asi-routes.js';
+import { MmuClocks } from '../../core/mmu/mmu.js';
 import { Access } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
-import { i32 } from '../../wasm/expressions.js';
+import { i32, select } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import type { FunctionIndex } from '../../wasm/function.js';
 import { ExitReason } from './backend.js';
@@ -29,6 +30,8 @@ import { indexInBank, isMarkedForLoad, isMarkedForStore, locate, locateInBank } 
 import type { Location } from './locate.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
+import { Right } from './shadow-page-table.js';
+import { checkDataPage, lookUpRoutine, payForLookUp, rightFor } from './translation.js';
 
 export interface StoreData {
   readonly writeTo: Writer;
@@ -38,13 +41,24 @@ export interface StoreData {
 
 type Reader = (host: HostAddress) => void;
 
+/** For how long a store keeps the write buffer. */
+function storeClocks(context: ModuleContext, location: Location, size: number, isAtomic: boolean): I32 {
+  const [kind, overhead] = [storeKind(size), storeOverhead(size, isAtomic)];
+  const clocks = i32.add(location.waits(kind), overhead);
+  const { banks } = context.target.cpu.bus;
+  if (!context.has(Mode.Translates) || banks.every(({ waits }) => waits[kind] + overhead >= MmuClocks.ShortestStore))
+    return clocks;
+  return select(i32.ltU(clocks, MmuClocks.ShortestStore), MmuClocks.ShortestStore, clocks);
+}
+
 /** (now, address, value) -> the time after the store. For an integer of up to a word, with the cache on. */
 function writeThroughRoutine(context: ModuleContext, bank: Bank | undefined, size: number): FunctionIndex {
   return context.routine(`write through ${size} ${bank?.name}`, { parameters: 3, results: 1 }, (f) => {
     const [start, address, value] = f.parameters;
     const location = locate(context, bank, address, size);
     const writeTo = integerWriter(value, size);
-    const now = payForStore(f, start, i32.add(location.waits(storeKind(size)), storeOverhead(size, false)));
+    payForLookUp(context, f, 'dtlb', start, address);
+    const now = payForStore(f, start, storeClocks(context, location, size, false));
     storeInCache(context, f, now, { address, place: placeOf(address, size), size }, writeTo, 'inline');
     f.do(writeTo(location.data));
     f.return(now);
@@ -59,6 +73,7 @@ export class DataAccess {
   /** These two are only worked out where they are needed. `place` is as `placeOf` gives it. */
   private readonly address: I32 = 0;
   private readonly place: I32 = 0;
+  private readonly isSupervisor: I32 = 0;
 
   constructor(
     private readonly m: Backend,
@@ -77,17 +92,19 @@ export class DataAccess {
     } else {
       this.location = locateInBank(bank, m.hold('offset', indexInBank(bank, a, b, size)), size);
     }
+    if (context.has(Mode.Translates)) this.isSupervisor = m.isSupervisor();
     if (this.isCacheOn) this.place = m.hold('place', placeOf(this.address, size));
   }
 
   get isAlwaysRefused(): boolean {
+    if (this.context.has(Mode.Translates)) return this.route === AsiRoute.Bypass;
     return typeof this.location.isRefused === 'number' && this.location.isRefused !== 0;
   }
 
   /** A whole load: its checks, the issue and the read. */
   load(readFrom: Reader): void {
     const { m, context, location } = this;
-    const checkAddress = (): void => m.exitIf(location.isRefused, ExitReason.Address);
+    const checkAddress = (): void => this.checkAddress(Right.ReadOrExecute);
     if (this.mayCheckOnMiss) {
       m.issue();
       return this.readThroughCache(readFrom, location.isRefused === 0 ? undefined : checkAddress);
@@ -102,7 +119,7 @@ export class DataAccess {
   /** The checks of a store or an atomic. */
   checkStore(): void {
     const { m, location } = this;
-    m.exitIf(location.isRefused, ExitReason.Address);
+    this.checkAddress(Right.Write);
     m.exitIf(isMarkedForStore(location, this.size), ExitReason.MarkedStore);
     this.checkLine();
   }
@@ -134,6 +151,7 @@ export class DataAccess {
       m.notifyCacheAccess(address, true);
       m.stallIn(writeThroughRoutine(context, m.bank, size), [address, data.integer]);
     } else {
+      if (context.has(Mode.Translates)) m.stallInIf(1, lookUpRoutine(context), [address]);
       this.takeWriteBuffer();
       m.f.if(this.isCacheOn ? i32.ne(this.route, AsiRoute.Bypass) : 0, () => this.writeToCache(data));
       m.f.do(data.writeTo(location.data));
@@ -157,7 +175,7 @@ export class DataAccess {
     const step = isAtomic ? 1 : 0;
     const issuedAt = m.hold('issuedAt', i32.add(m.now, step));
     const busFree = m.hold('busFree', slotValue(Slot.BusFreeAt));
-    const clocks = i32.add(this.location.waits(storeKind(size)), storeOverhead(size, isAtomic));
+    const clocks = storeClocks(this.context, this.location, size, isAtomic);
     m.stallInIf(i32.gtS(busFree, issuedAt), storeTimeRoutine(this.context), [clocks, step], undefined, () =>
       noteStore(m.f, issuedAt, busFree, issuedAt, clocks),
     );
@@ -168,6 +186,13 @@ export class DataAccess {
     const { m, context } = this;
     const isPlainLookUp = this.isCacheOn && this.route === AsiRoute.Cached && !m.skipsQuickTest;
     return isPlainLookUp && m.mayExitAfterIssue && !context.has(Mode.ChecksMarks | Mode.NotifiesCacheAccesses);
+  }
+
+  private checkAddress(right: Right): void {
+    const { m } = this;
+    if (!this.context.has(Mode.Translates)) return m.exitIf(this.location.isRefused, ExitReason.Address);
+    m.exitIf(i32.eq(this.route, AsiRoute.Bypass), ExitReason.Address);
+    checkDataPage(m, this.address, this.size, rightFor(right, this.isSupervisor));
   }
 
   private checkLine(): void {

@@ -32,6 +32,8 @@ export enum Mode {
   BankByInstruction = 1 << 12,
   /** Every instruction finds its bank in the page table. */
   AllBanks = 1 << 13,
+  /** The MMU is on. */
+  Translates = 1 << 20,
 }
 
 /** Valid bits as a burst leaves them: from some word to the end of the line. */
@@ -53,7 +55,14 @@ function cacheMode({ icache, dcache }: Caches, slots: Int32Array): number | unde
   let flags = 0;
   for (let line = 0; line < icache.lineCount; line++) flags |= slots[Slot.Icache + Part.Lines + line];
   for (let line = 0; line < dcache.lineCount; line++) flags |= slots[Slot.Dcache + Part.Lines + line];
-  return mode | (flags & LineFlag.NeedsCheck ? Mode.ChecksMarks : 0);
+  return mode | (flags & LineFlag.NotPlain ? Mode.ChecksMarks : 0);
+}
+
+/** With accurate timing, generated code translates only behind both caches, and through the TLBs. */
+function withMmu({ translation, caches }: Target, mode: number | undefined): number | undefined {
+  if (mode === undefined || !translation?.mmu.isOn) return mode;
+  const hasBothCaches = mode & Mode.IcacheOn && mode & Mode.DcacheOn;
+  return caches === undefined || (hasBothCaches && translation.mmu.usesTlbs) ? mode | Mode.Translates : undefined;
 }
 
 function cacheHooksMode({ cacheAccess, cacheMiss, onlyLogsCaches }: Hooks): number {
@@ -62,10 +71,11 @@ function cacheHooksMode({ cacheAccess, cacheMiss, onlyLogsCaches }: Hooks): numb
 }
 
 /** The part of the mode that holds for a whole run of the engine; undefined if only the interpreter will do. */
-export function runMode({ cpu, caches, reference }: Target): number | undefined {
+export function runMode(target: Target): number | undefined {
+  const { cpu, caches, reference } = target;
   const { hooks } = cpu;
   if (hooks.needInterpreter || cpu.ancillary.hasArmedWatchpoint) return undefined;
-  const mode = caches ? cacheMode(caches, cpu.slots) : 0;
+  const mode = withMmu(target, caches ? cacheMode(caches, cpu.slots) : 0);
   if (mode === undefined) return undefined;
   return (
     mode |

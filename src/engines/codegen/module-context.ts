@@ -1,8 +1,10 @@
 /** One module in the making, for one machine in one `Mode`. */
 import type { FunctionBuilder, FunctionIndex, Signature } from '../../wasm/function.js';
 import { ModuleBuilder } from '../../wasm/module.js';
-import type { Mode } from './mode.js';
+import { Mode } from './mode.js';
+import type { ShadowPageTable } from './shadow-page-table.js';
 import type { Target } from './target.js';
+import type { TranslationImports } from './translation.js';
 
 export class ModuleContext {
   readonly module: ModuleBuilder;
@@ -10,6 +12,7 @@ export class ModuleContext {
   cacheMiss: FunctionIndex = -1;
   /** `CacheLog.drain`, in the mode that writes the log. */
   drainLog: FunctionIndex = -1;
+  private readonly translationImports: TranslationImports | undefined;
   private readonly routines = new Map<string, FunctionIndex>();
 
   constructor(
@@ -17,6 +20,14 @@ export class ModuleContext {
     readonly mode: number,
   ) {
     this.module = new ModuleBuilder(target.state.memory);
+    if (mode & Mode.Translates) this.translationImports = target.translation?.importInto(this.module);
+  }
+
+  /** Only in `Mode.Translates`. */
+  get translation(): { shadow: ShadowPageTable; imports: TranslationImports } {
+    const [shadow, imports] = [this.target.translation?.shadow, this.translationImports];
+    if (shadow === undefined || imports === undefined) throw new Error('This code is for a machine whose MMU is off');
+    return { shadow, imports };
   }
 
   has(mode: Mode): boolean {

@@ -3,6 +3,7 @@
  * marks are in the host's memory, and which wait states it has.
  */
 import { PAGE_BYTES } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
 import type { Bus } from '../../memory/bus.js';
 import type { State } from '../../state/state.js';
 
@@ -25,6 +26,11 @@ export enum PageFlag {
 }
 
 const ROW_BYTES = 1 << 6;
+
+/** The `PageFlag.WaitsRow` of a bank. */
+export function waitsRowOf(bus: Bus, bank: Bank): number {
+  return bus.banks.indexOf(bank) * ROW_BYTES;
+}
 
 export class PageTable {
   static readonly AREAS = [PAGE_COUNT << PageEntry.Shift, PageFlag.WaitsRow + ROW_BYTES];
@@ -56,7 +62,7 @@ export class PageTable {
     this.setting = bus.setting;
     bus.banks.forEach((bank, row) => {
       const first = (bank.start >>> PAGE_SHIFT) * 2;
-      const data = (bank.words.byteOffset - bank.start) | PageFlag.Mapped | (row * ROW_BYTES);
+      const data = (bank.words.byteOffset - bank.start) | PageFlag.Mapped | waitsRowOf(bus, bank);
       const marks = bank.marks.byteOffset - (bank.start >>> 2);
       const [had, has] = [mapped[row], bank.decoded].map((bytes) => first + (bytes >>> PAGE_SHIFT) * 2);
       words.fill(0, has, had);

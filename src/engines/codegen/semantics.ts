@@ -153,7 +153,12 @@ function psrOf(m: Backend): I32 {
 function writePsr(m: Backend, { op }: InstructionRow): void {
   const { model } = m.context.target.cpu;
   const psr = m.hold('psr', i32.xor(m.a, m.b));
-  m.exitIf(i32.or(i32.and(psr, Psr.CWP & -WINDOW_COUNT), letsInterruptIn(psr)), ExitReason.Trap);
+  // With the MMU on, the user may have no right to the next instruction.
+  const leavesSupervisor = m.context.has(Mode.Translates) ? i32.eqz(i32.and(psr, Psr.S)) : 0;
+  m.exitIf(
+    [i32.and(psr, Psr.CWP & -WINDOW_COUNT), letsInterruptIn(psr), leavesSupervisor].reduce(i32.or),
+    ExitReason.Trap,
+  );
   m.issue();
   m.moveToWindow(i32.and(psr, WINDOW_COUNT - 1), 0);
   m.setControl(Slot.Psr, i32.and(psr, model.writablePsr));

@@ -1,7 +1,9 @@
 /** The description of instructions, over the decode cache and the machine's slots. One serves one kind of instruction. */
 import { ICC_TRUTH } from '../../core/iu/conditions.js';
+import { Psr } from '../../core/iu/psr.js';
 import { Trait } from '../../isa/instructions.js';
 import type { FpType } from '../../isa/instructions.js';
+import { PAGE_BYTES } from '../../memory/pages.js';
 import { Slot } from '../../state/state.js';
 import type { Counter } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
@@ -13,6 +15,7 @@ import { IccForm, count, slotValue } from '../codegen/engine-slots.js';
 import { precisionOf } from '../codegen/floats.js';
 import type { Float } from '../codegen/floats.js';
 import { flagsOf, signAndZeroOf } from '../codegen/integer-expressions.js';
+import { Mode } from '../codegen/mode.js';
 import type { ModuleContext } from '../codegen/module-context.js';
 import { FpField, RecordField } from './decode-cache.js';
 import type { InterpreterEmitter } from './emitter.js';
@@ -76,6 +79,10 @@ export class InterpreterBackend implements Backend {
     this.e.moveTo(cwp);
   }
 
+  isSupervisor(): I32 {
+    return i32.and(slotValue(Slot.Psr), Psr.S);
+  }
+
   icc(): I32 {
     return slotValue(Slot.Icc);
   }
@@ -136,7 +143,8 @@ export class InterpreterBackend implements Backend {
 
   get isFollowedAtOnce(): I32 {
     const { e } = this;
-    return select(e.followsJump, 0, call<'i32'>(e.lookAhead.accessesAtOnce, e.npc, e.hazardsAfter));
+    const leavesPage = e.has(Mode.Translates) ? i32.and(i32.xor(e.pc, e.npc), -PAGE_BYTES) : 0;
+    return select(i32.or(e.followsJump, leavesPage), 0, call<'i32'>(e.lookAhead.accessesAtOnce, e.npc, e.hazardsAfter));
   }
 
   stallIn(routine: FunctionIndex, values: I32[]): void {

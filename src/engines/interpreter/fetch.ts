@@ -16,20 +16,25 @@ import {
   uncachedRoutine,
 } from '../codegen/instruction-cache.js';
 import { Mode } from '../codegen/mode.js';
+import { isRefusedCode, physicalPc } from '../codegen/translation.js';
 import type { InterpreterEmitter } from './emitter.js';
 
-function offsetOf({ bank }: InterpreterEmitter, pc: I32): I32 {
-  return i32.sub(pc, bank.start);
+function offsetOf({ bank, context }: InterpreterEmitter, pc: I32): I32 {
+  return i32.sub(physicalPc(context, pc), bank.start);
 }
 
 /** Whether a fetch that gets past the cache is one for `ReferenceInterpreter.step`. */
 export function mayFailToFetch(e: InterpreterEmitter, pc: I32): I32 {
-  const { bank, f } = e;
-  const isOutside = i32.geU(offsetOf(e, pc), bank.decoded);
+  const { bank, f, context } = e;
+  const isOutside = e.has(Mode.Translates)
+    ? isRefusedCode(context, f, bank, pc)
+    : i32.geU(offsetOf(e, pc), bank.decoded);
   if (!e.has(Mode.ChecksMarks)) return isOutside;
   const fails = f.keep(isOutside);
   const isSuspect = i32.and(i32.load8U(i32.shrU(offsetOf(e, pc), 2), bank.marks.byteOffset), Mark.NeedsCheck);
-  f.if(i32.eqz(fails), () => f.set(fails, e.has(Mode.IcacheOn) ? isSuspectFill(bank, pc) : isSuspect));
+  f.if(i32.eqz(fails), () =>
+    f.set(fails, e.has(Mode.IcacheOn) ? isSuspectFill(bank, pc, physicalPc(context, pc)) : isSuspect),
+  );
   return fails;
 }
 

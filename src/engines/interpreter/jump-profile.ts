@@ -14,8 +14,8 @@ const MOST_JUMPS = 1 << 17;
 /**
  * What the interpreter sees of a program, for the JIT: how often jumps arrive where, and where indirect ones go.
  *
- * The WebAssembly interpreter counts arrivals itself, but stops at each one that would make a count a multiple of `stride`, and leaves
- * that one to the JIT. The JIT does not count where it has code, so there the WebAssembly interpreter soon stops every time.
+ * The interpreter's loop counts arrivals itself. It stops at each one that would make a count a multiple of `stride`,
+ * and leaves that one to the JIT. The JIT does not count where it has code, so there the loop soon stops every time.
  */
 export class JumpProfile {
   static readonly AREA_BYTES = 4 * Table.Size;
@@ -31,6 +31,7 @@ export class JumpProfile {
     this.counts = new Uint32Array(state.memory.buffer, state.allocate(JumpProfile.AREA_BYTES), Table.Size);
   }
 
+  /** `pc` is physical. */
   indexOf(pc: number): number {
     return ((pc >> 2) ^ (pc >>> 21)) & (Table.Size - 1);
   }

@@ -18,6 +18,7 @@ import { EngineSlot, count, slotValue } from '../codegen/engine-slots.js';
 import { marksOfWindow } from '../codegen/integer-expressions.js';
 import { Mode } from '../codegen/mode.js';
 import type { ModuleContext } from '../codegen/module-context.js';
+import { physicalPc } from '../codegen/translation.js';
 import { enterTrap } from '../codegen/traps.js';
 import { Issue, RecordField, RecordLayout } from './decode-cache.js';
 import type { DecodeCache } from './decode-cache.js';
@@ -69,7 +70,7 @@ class Loop {
         const expected = f.keep(i32.add(pc, 4));
         this.runInstruction();
         f.if(profile ? i32.and(i32.ne(pc, expected), countsArrivals) : 0, () =>
-          profile?.emitCount(f, pc, () => this.finish(Outcome.Arrived)),
+          profile?.emitCount(f, f.keep(physicalPc(e.context, pc)), () => this.finish(Outcome.Arrived)),
         );
         f.ifSeldom(i32.geS(tick, until), () => this.finish(Outcome.Done));
         f.branch(again);

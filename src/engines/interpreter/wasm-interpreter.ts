@@ -8,6 +8,7 @@ import { EngineSlot, settleCounts } from '../codegen/engine-slots.js';
 import { fpGateOf, settleCexc } from '../codegen/fsr.js';
 import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
 import { ModuleContext } from '../codegen/module-context.js';
+import { updatePageTables } from '../codegen/target.js';
 import type { Target } from '../codegen/target.js';
 import type { Engine } from '../engine.js';
 import { DecodeCache } from './decode-cache.js';
@@ -22,7 +23,8 @@ const MOST_VARIANTS = 32;
 const LONGEST_RUN = 1 << 16;
 /** For fewer cycles, finding the loop takes longer than stepping. */
 const SHORTEST_RUN = 8;
-const LOOP_MODES = Mode.ChecksMarks | Mode.NotifiesTraps | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts;
+const LOOP_MODES =
+  Mode.ChecksMarks | Mode.NotifiesTraps | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts | Mode.Translates;
 
 interface Variant {
   readonly mode: number;
@@ -73,7 +75,6 @@ export class WasmInterpreter implements Engine {
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
       const loop = mayLoop ? this.loopFor(fixedMode) : undefined;
       if (loop !== undefined) {
-        target.pageTable.update();
         slots[EngineSlot.FpGate] = fpGateOf(target);
         const counted = slots[EngineSlot.Counts + Counter.Instructions];
         const outcome = loop(Math.min(slots[Slot.Limit], slots[Slot.Tick] + LONGEST_RUN), untilArrival ? 1 : 0);
@@ -113,7 +114,8 @@ export class WasmInterpreter implements Engine {
   private loopFor(fixedMode: number): InterpreterLoop | undefined {
     const { slots, target } = this;
     const { bus } = target.cpu;
-    const bank = bus.decodedBankAt(slots[Slot.Pc]);
+    updatePageTables(target, fixedMode | Mode.AllBanks);
+    const bank = this.codeBank(fixedMode);
     if (bank === undefined || (slots[Slot.Pc] | slots[Slot.Npc]) & 3 || isFlushing(slots)) return undefined;
     const mode = (fixedMode & LOOP_MODES) | stepMode(target);
     let { variant } = this;
@@ -125,6 +127,13 @@ export class WasmInterpreter implements Engine {
       variant.loop = buildInterpreterLoop(new ModuleContext(target, mode), bank, this.table, this.profile);
     }
     return variant.loop;
+  }
+
+  /** The bank that the code at the PC is in. */
+  private codeBank(mode: number): Bank | undefined {
+    const { cpu, translation } = this.target;
+    const address = mode & Mode.Translates && translation ? translation.shadow.findCode(cpu.pc) : cpu.pc;
+    return address < 0 ? undefined : cpu.bus.decodedBankAt(address);
   }
 
   private variantFor(mode: number, setting: string, bank: Bank): Variant {

@@ -1,34 +1,16 @@
-import { Part, SPOILED_TAG } from '../../core/cache/arrays.js';
 import type { Code } from '../../core/cache/streaming.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
 import { Hazard, HazardShift, followsJump, hazardsAfter, stallFor } from '../../core/iu/interlocks.js';
 import type { InterlockModel } from '../../core/iu/model.js';
 import { Mark } from '../../memory/bank.js';
-import { Slot } from '../../state/state.js';
+import type { Bank } from '../../memory/bank.js';
 import { isSupported } from '../codegen/supported-instructions.js';
 import type { Target } from '../codegen/target.js';
-
-/** The words for which the instruction cache would give something other than what is in memory, with no warning. */
-export function staleWords({ caches, cpu }: Target): Set<number> {
-  const stale = new Set<number>();
-  if (caches === undefined) return stale;
-  const { icache } = caches;
-  for (let line = 0; line < icache.lineCount; line++) {
-    for (let rank = 0; rank < 2; rank++) {
-      const tag = cpu.slots[Slot.Icache + Part.Tags + line * 2 + rank];
-      const first = icache.addressOf(line, rank);
-      const bank = tag & icache.validMask && !(tag & SPOILED_TAG) ? cpu.bus.decodedBankAt(first) : undefined;
-      for (let n = 0, at = first; bank && n < icache.lineWords; n++, at += 4) {
-        if (tag & (1 << n) && icache.data(at, rank) !== bank.read(at)) stale.add(at | 0);
-      }
-    }
-  }
-  return stale;
-}
+import type { CodeSpace } from './code-space.js';
 
 const RECENT = 16;
 
-/** The guest's code as the compiler reads it. It notes every word that the compiled code will depend on. */
+/** The guest's code in one space, as the compiler reads it. It notes every word that the compiled code will depend on. */
 export class CodeReader {
   /** By signed address. */
   readonly words = new Map<number, number>();
@@ -39,23 +21,27 @@ export class CodeReader {
   private readonly recent = new Array<DecodedInstruction | undefined>(RECENT).fill(undefined);
   private readonly recentAddresses = new Int32Array(RECENT);
 
-  /** `isOffLimits` names the addresses that must be left to the interpreter. */
   constructor(
     readonly target: Target,
-    private readonly isOffLimits: (address: number) => boolean,
+    readonly space: CodeSpace,
   ) {
     this.interlocks = target.isAccurate ? target.cpu.model.interlocks : undefined;
   }
 
+  bankAt(address: number): Bank | undefined {
+    const { space, target } = this;
+    return space.contains(address) ? target.cpu.bus.decodedBankAt(address + space.physicalOffset) : undefined;
+  }
+
   word(address: number): number {
-    const word = this.target.cpu.bus.decodedBankAt(address)?.read(address);
+    const word = this.bankAt(address)?.read(address + this.space.physicalOffset);
     if (word !== undefined) this.words.set(address | 0, word);
     return word ?? 0;
   }
 
   /** Whether compiled code must not depend on this word. */
   isRewritten(address: number): boolean {
-    return this.isOffLimits(address | 0) && !this.target.reference.breakpoints.has(address >>> 0);
+    return this.space.isOffLimits(address | 0) && !this.target.reference.breakpoints.has(address >>> 0);
   }
 
   /** For the timing rules that look ahead. */
@@ -71,8 +57,9 @@ export class CodeReader {
   instruction(address: number): DecodedInstruction | undefined {
     const index = (address >> 2) & (RECENT - 1);
     if (this.recentAddresses[index] === (address | 0) && this.recent[index]) return this.recent[index];
-    const bank = this.target.cpu.bus.decodedBankAt(address);
-    if (bank === undefined || bank.hasMark(address, Mark.NeedsCheck) || this.isOffLimits(address | 0)) return undefined;
+    const { space } = this;
+    const isSound = this.bankAt(address)?.hasMark(address + space.physicalOffset, Mark.NeedsCheck) === false;
+    if (!isSound || space.isOffLimits(address | 0)) return undefined;
     this.recentAddresses[index] = address;
     return (this.recent[index] = this.target.reference.decoded(address, this.word(address)));
   }

@@ -1,7 +1,7 @@
 import type { CacheName } from '../../core/cache/control.js';
-import { JumpProfile } from '../interpreter/jump-profile.js';
 import { Counter } from '../../state/state.js';
 import type { State } from '../../state/state.js';
+import { JumpProfile } from '../interpreter/jump-profile.js';
 import type { Entry } from './convention.js';
 
 const MOST_REMEMBERED = 1 << 17;
@@ -10,14 +10,16 @@ const LISTED_SHARE = 50;
 const MOST_STRIDE = 32;
 const WARM_SHARE = 5;
 /**
- * So many listed places, with so many new ones in so few profile, are one huge loop. There the interpreter falls out of the host's
- * caches, so they all count as warm once the list has stopped growing.
+ * A list of so many places, which has gained so many in so few arrivals, means one huge loop. The interpreter is slow
+ * there, since it falls out of the host's caches. So all of them count as warm once the list has stopped growing.
  */
-const CROWD = { places: 1200, newPlaces: 300, profile: 20_000 };
+const CROWD = { places: 1200, newPlaces: 300, arrivals: 20_000 };
 
 /** Miss rates are taken over at least this many fetches. A fetch can miss at most once a line. */
 const LEAST_SAMPLE = 20_000;
 const THRASHING_RATES = { icache: 1 / 32, dcache: 1 / 4 };
+
+type Place = Pick<Entry, 'pc' | 'space'>;
 
 export interface Candidate extends Entry {
   /** Whether a call led there. */
@@ -52,13 +54,13 @@ export class CompilePolicy {
 
   /** Counts an arrival, and returns whether it is time to compile. */
   arrive(place: Candidate, weight: number): boolean {
-    const count = (this.counts[this.profile.indexOf(place.pc)] += weight);
+    const count = (this.counts[this.indexOf(place)] += weight);
     if (count >= this.listedAt && count - weight < this.listedAt && this.listed.length < MOST_REMEMBERED) {
       this.listed.push(place);
       this.recentlyListed++;
     }
     if (count % this.listedAt === 0) this.recentArrivals += this.listedAt;
-    if (this.recentArrivals >= CROWD.profile) {
+    if (this.recentArrivals >= CROWD.arrivals) {
       const isFilling = this.recentlyListed >= CROWD.newPlaces;
       this.isCrowded ||= this.wasFilling && !isFilling && this.listed.length >= CROWD.places;
       this.wasFilling = isFilling;
@@ -67,8 +69,8 @@ export class CompilePolicy {
     return count >= this.threshold || this.isCrowded;
   }
 
-  isWarm(pc: number): boolean {
-    return this.counts[this.profile.indexOf(pc)] >= this.warmAt;
+  isWarm(place: Place): boolean {
+    return this.counts[this.indexOf(place)] >= this.warmAt;
   }
 
   /** Offers each warm place of a mode, and says whether it is halfway to hot. Those that are taken start cold again. */
@@ -77,7 +79,8 @@ export class CompilePolicy {
     this.listed = this.listed
       .sort((a, b) => a.pc - b.pc)
       .filter((candidate) => {
-        const index = this.profile.indexOf(candidate.pc);
+        const index = this.indexOf(candidate);
+        if (candidate.space.isRetired) this.counts[index] = 0;
         const count = this.counts[index];
         if (candidate.mode === mode && count >= least && take(candidate, 2 * count >= this.threshold))
           this.counts[index] = 0;
@@ -86,8 +89,8 @@ export class CompilePolicy {
   }
 
   /** After a batch. A full one has left warm code for the next. */
-  restart(hot: number, wasFull: boolean): void {
-    this.counts[this.profile.indexOf(hot)] = 0;
+  restart(hot: Place, wasFull: boolean): void {
+    this.counts[this.indexOf(hot)] = 0;
     this.isCrowded &&= wasFull;
   }
 
@@ -102,5 +105,10 @@ export class CompilePolicy {
     };
     this.sampled = counters.slice();
     return this.thrashing;
+  }
+
+  /** Counts go by physical address, so that processes do not warm each other's code. */
+  private indexOf({ pc, space }: Place): number {
+    return this.profile.indexOf((pc + space.physicalOffset) | 0);
   }
 }

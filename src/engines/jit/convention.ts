@@ -6,6 +6,7 @@
  * frame to the region for that key. So the host's stack is only ever a prediction.
  */
 import type { Signature } from '../../wasm/function.js';
+import type { CodeSpace } from './code-space.js';
 
 export const REGION: Signature = { parameters: 2, results: 2 };
 /** (tick, depth, key) -> (tick, key): goes on at any key. */
@@ -28,6 +29,7 @@ export enum Tag {
 
 /** A place at which compiled code starts. */
 export interface Entry {
+  readonly space: CodeSpace;
   readonly pc: number;
   readonly hazards: number;
   readonly isDelaySlot: boolean;
@@ -37,7 +39,12 @@ export function keyOf({ pc, hazards, isDelaySlot }: Entry): number {
   return pc | (isDelaySlot ? Tag.DelaySlot : hazards === 0 ? Tag.Plain : Tag.Hazards);
 }
 
+/** The key that the entry has in an `EntryTable`. */
+export function tableKeyOf(entry: Entry): number {
+  return (keyOf(entry) + entry.space.keyOffset) | 0;
+}
+
 /** One number for each distinct entry. */
 export function identityOf(entry: Entry): number {
-  return entry.hazards === 0 ? keyOf(entry) : keyOf(entry) + entry.hazards * 2 ** 33;
+  return entry.hazards === 0 ? tableKeyOf(entry) : tableKeyOf(entry) + entry.hazards * 2 ** 33;
 }

@@ -1,6 +1,8 @@
 import { Pipeline } from '../../core/cache/bus-timing.js';
 import { wordsLeftInLine } from '../../core/cache/streaming.js';
 import type { DecodedInstruction } from '../../core/iu/decoded-instruction.js';
+import { MmuClocks } from '../../core/mmu/mmu.js';
+import { LAST_LEVEL } from '../../core/mmu/page-tables.js';
 import { decode } from '../../isa/decode.js';
 import { FP_OPERATIONS, Op, Trait } from '../../isa/instructions.js';
 import { Access } from '../../memory/bank.js';
@@ -27,6 +29,8 @@ export class CycleBounds {
   /** Kept in hand besides, so that the interpreter runs the last two instructions and leaves the exact hazards. */
   readonly tailCycles: number;
   private readonly dataCycles: number;
+  /** A look-up that walks the tables. Compiled code makes no write-back. */
+  private readonly mmuCycles: number;
   private readonly fpCycles: number;
 
   constructor(
@@ -34,12 +38,15 @@ export class CycleBounds {
     private readonly mode: number,
   ) {
     const { cpu, fpu, caches, isAccurate } = target;
-    const banks = mode & (Mode.AllBanks | Mode.BankByInstruction) ? cpu.bus.banks : [cpu.bus.ram];
+    const banks = mode & (Mode.AllBanks | Mode.BankByInstruction | Mode.Translates) ? cpu.bus.banks : [cpu.bus.ram];
     const longestAccess = isAccurate ? Math.max(...banks.flatMap(({ waits }) => [...waits])) : 0;
     const claims = FP_OPERATIONS.flatMap(({ opf }) => fpu.plan(decode(FPOP1 | (opf << 5))).claims);
     const extra = fpu.traits.plansAreComplete ? 0 : MOST_EXTRA_FP_CYCLES;
     this.busCycles = caches ? longestAccess + MOST_OVERHEAD : 0;
-    this.dataCycles = caches ? 2 * this.busCycles : longestAccess;
+    const longestRead = MmuClocks.PerRead + Math.max(...banks.map(({ waits }) => waits[Access.Load]));
+    const longestWalk = MmuClocks.LookUp + MmuClocks.Walk + (LAST_LEVEL + 1) * longestRead;
+    this.mmuCycles = caches && mode & Mode.Translates ? longestWalk : 0;
+    this.dataCycles = caches ? 2 * this.busCycles + this.mmuCycles : longestAccess;
     this.fpCycles = Math.max(0, ...claims.map(({ delay }) => delay)) + extra;
     const longestFetch = this.fetchCycles(cpu.bus.ram);
     this.checkInterval = Math.max(LEAST_CREDIT, 3 * this.fpCycles) + 4 * longestFetch;
@@ -54,7 +61,7 @@ export class CycleBounds {
     // Past the cache, a fetch may also wait for the end of the burst before it.
     const words =
       this.mode & Mode.IcacheOn ? this.burstWords(pc) : this.mode & Mode.Bursts ? 1 + Pipeline.WordsPastStop : 1;
-    return this.busCycles + MOST_FILL_OVERHEAD + words * waits[Access.Fetch];
+    return this.busCycles + this.mmuCycles + MOST_FILL_OVERHEAD + words * waits[Access.Fetch];
   }
 
   /**

@@ -22,6 +22,7 @@ const CHANGING_COUNTERS = [
   Counter.IcacheMisses,
   Counter.DcacheReadMisses,
   Counter.WriteBufferStallCycles,
+  Counter.MmuStallCycles,
 ];
 
 export class IdleLoops {
@@ -42,7 +43,7 @@ export class IdleLoops {
   /** Runs the loop that the PC is in for up to two trips, and skips the rest if it can. Returns whether it idles. */
   skip(): boolean {
     const { slots, counters, hooks } = this.target.cpu;
-    if (hooks.transfer || hooks.cacheAccess) return false;
+    if (hooks.transfer || hooks.cacheAccess || this.target.translation?.mmu.isOn) return false;
     if (this.runTrip() === undefined) return slots[Slot.Tick] >= slots[Slot.Limit];
     const start = slots[Slot.Tick];
     const registers = slots.slice(0, Slot.Tick);

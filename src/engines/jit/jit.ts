@@ -2,14 +2,15 @@ import { Counter, Slot } from '../../state/state.js';
 import { ExitReason } from '../codegen/backend.js';
 import { EngineSlot } from '../codegen/engine-slots.js';
 import { fpGateOf } from '../codegen/fsr.js';
-import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
+import { isFlushing, runMode, stepMode } from '../codegen/mode.js';
+import { updatePageTables } from '../codegen/target.js';
 import type { Target } from '../codegen/target.js';
 import type { Engine } from '../engine.js';
 import { JumpProfile } from '../interpreter/jump-profile.js';
 import { WasmInterpreter } from '../interpreter/wasm-interpreter.js';
 import { callbacksFor, leaveCompiledCode } from './boundary.js';
 import { CodeCache } from './code-cache.js';
-import type { CodeForMode } from './code-cache.js';
+import type { CodeForMode } from './code-space.js';
 import { CompilePolicy } from './compile-policy.js';
 import { keyOf } from './convention.js';
 import { IdleLoops } from './idle-loops.js';
@@ -71,6 +72,7 @@ export class Jit implements Engine {
     const { slots, interpreter } = this;
     const { cpu } = this.target;
     const mode = runMode(this.target);
+    this.cache.noteMmu();
     if (mode === undefined) return void interpreter.advance(mode, false);
     if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
     if (avoidsCompiledCode) return void interpreter.advance(mode, false);
@@ -83,6 +85,7 @@ export class Jit implements Engine {
     let hasArrived = true;
     while (slots[Slot.Tick] < slots[Slot.Limit]) {
       const version = this.versionFor(mode);
+      updatePageTables(this.target, version.mode);
       const { checkInterval, tailCycles } = version.bounds;
       if (slots[Slot.Tick] + checkInterval + tailCycles + version.bounds.streamCycles(cpu.bus.ram) >= slots[Slot.Limit])
         return void interpreter.advance(mode, false);
@@ -114,7 +117,7 @@ export class Jit implements Engine {
   }
 
   breakpointAdded(address: number): void {
-    this.cache.invalidate(address);
+    this.cache.breakpointAdded(address);
   }
 
   restored(): void {
@@ -123,14 +126,14 @@ export class Jit implements Engine {
 
   counters(): Record<string, number> {
     this.settle();
-    const { modules, regions, instructions, bytes, invalidations, flushes } = this.cache.totals;
+    const { modules, regions, instructions, bytes, flushes } = this.cache.totals;
     return {
       'instructions run in compiled code': this.cache.pathCounters.instructions,
       'modules compiled': modules,
       'regions compiled': regions,
       'instructions compiled': instructions,
       'bytes of WebAssembly': bytes,
-      'modules outdated': invalidations,
+      'modules outdated': this.cache.invalidations,
       'code cache flushes': flushes,
       ...this.interpreter.counters(),
       'cycles of idle loops skipped': this.idleLoops.skippedCycles,
@@ -169,10 +172,10 @@ export class Jit implements Engine {
     const hazards = slots[Slot.Hazards];
     const isDelaySlot = slots[Slot.Npc] !== ((pc + 4) | 0);
     if ((pc | slots[Slot.Npc]) & 3 || (isDelaySlot && hazards !== 0)) return undefined;
-    const entry = { pc, hazards, isDelaySlot, isFunction: slots[EngineSlot.Callee] === pc, mode: version.mode };
-    const key = keyOf(entry);
-    if (version.table.find(key, hazards) !== 0) return key;
-    if (hazards !== 0 && version.table.hasAddress(pc) && cache.addAlias(version, entry)) return key;
+    const space = cache.spaceAt(version, pc);
+    if (space === undefined) return undefined;
+    const entry = { space, pc, hazards, isDelaySlot, isFunction: slots[EngineSlot.Callee] === pc, mode: version.mode };
+    if (cache.serves(version, entry)) return keyOf(entry);
     const weight = Math.max(this.weight, this.target.reference.isWatchedClosely ? WATCHED_WEIGHT : 1);
     if (!this.policy.arrive(entry, weight)) return undefined;
 
@@ -184,9 +187,7 @@ export class Jit implements Engine {
     cache.compile(version, entry, this.policy, this.learnedModes.dataBanks);
     this.slice = FIRST_SLICE;
     slots[Slot.Limit] = Math.min(slots[Slot.Limit], slots[Slot.Tick] + FIRST_SLICE);
-    return version.table.find(key, hazards) !== 0 || (hazards !== 0 && cache.addAlias(version, entry))
-      ? key
-      : undefined;
+    return cache.spaceAt(version, pc) === space && cache.serves(version, entry) ? keyOf(entry) : undefined;
   }
 
   /** Compiled code knows nothing of cache flushes, or of stores that take longer than its own. */
@@ -196,15 +197,14 @@ export class Jit implements Engine {
   }
 
   /** Runs compiled code, and then the instruction that it gave up on. */
-  private enter({ table, mode }: CodeForMode, key: number): void {
+  private enter(version: CodeForMode, key: number): void {
     const { slots, target } = this;
-    const { pathCounters, dispatcher } = this.cache;
+    const { pathCounters } = this.cache;
     const start = slots[Slot.Tick];
-    if (mode & Mode.AllBanks) target.pageTable.update();
     slots[EngineSlot.MayStream] = 1;
-    slots[EngineSlot.EntryTable] = table.address;
+    slots[EngineSlot.EntryTable] = version.table.address;
     slots[EngineSlot.FpGate] = fpGateOf(target);
-    const exit = pathCounters.exits[dispatcher.enter(key)];
+    const exit = pathCounters.exits[this.cache.dispatcherFor(version).enter(key)];
     this.isSettled = false;
     leaveCompiledCode(target, exit);
     if (exit?.cost !== undefined) pathCounters.addToCounters(exit.cost);
@@ -218,7 +218,7 @@ export class Jit implements Engine {
     if (slots[Slot.Tick] !== start && reference.breakpoints.size > 0 && reference.breakpoints.has(cpu.pc))
       cpu.clock.yieldNow();
     if (reason === ExitReason.NoRegion || slots[Slot.Tick] >= slots[Slot.Limit]) return;
-    this.learnedModes.noteExit(reason);
+    this.learnedModes.noteExit(reason, version.mode);
     if (reason === ExitReason.Spin) this.idleLoops.skip();
     else reference.step();
   }

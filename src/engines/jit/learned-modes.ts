@@ -41,10 +41,10 @@ export class LearnedModes {
   }
 
   /** Compiled code has left the instruction at the PC to the reference. */
-  noteExit(reason: ExitReason): void {
+  noteExit(reason: ExitReason, mode: number): void {
     const gate: FpGate = this.target.cpu.slots[EngineSlot.FpGate];
     if (reason === ExitReason.FpState && FP_MODES[gate] !== 0) this.fpExits++;
-    if (reason === ExitReason.Address && this.bankMode !== Mode.AllBanks) this.noteBank();
+    if (reason === ExitReason.Address && (mode & (Mode.AllBanks | Mode.Translates)) === 0) this.noteBank();
   }
 
   private get bankMode(): number {

@@ -206,8 +206,8 @@ export class ReferenceInterpreter {
   }
 
   private reportTransfer(from: number, slot: DecodedInstruction | undefined, isSequential: boolean): void {
-    const { hooks, bus, pc } = this.cpu;
-    const word = bus.bankAt(from)?.read(from) ?? 0;
+    const { hooks, pc } = this.cpu;
+    const word = this.cpu.peekCode(from);
     const kind = transferKind(hooks, this.decoded(from, word), slot, from, isSequential);
     if (kind !== undefined) hooks.transfer?.(kind, from >>> 0, pc);
   }

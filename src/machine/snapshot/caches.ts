@@ -2,6 +2,7 @@
 import { Geometry } from '../../core/cache/arrays.js';
 import type { CacheLine } from '../../core/cache/arrays.js';
 import type { CacheName, Caches } from '../../core/cache/control.js';
+import { TlbTag } from '../../core/mmu/tlb.js';
 import type { Field } from '../../formats/json-field.js';
 
 const WAYS = [0, 1];
@@ -15,6 +16,7 @@ export function saveCache(caches: Caches, name: CacheName): object {
     leastRecentlyUsedWay: linesOf(1).map(({ isLeastRecentlyUsed }) => Number(isLeastRecentlyUsed)),
     ways: WAYS.map((way) => ({
       tags: linesOf(way).map(({ tag }) => tag),
+      contexts: linesOf(way).map(({ context }) => context),
       words: linesOf(way).flatMap(({ words }) => words),
       wrongTagParity: [...arrays.tagParity.subarray(way * lineCount, (way + 1) * lineCount)],
       wrongWordParity: [...arrays.dataParity.subarray(way * Geometry.WayWords, (way + 1) * Geometry.WayWords)],
@@ -22,7 +24,7 @@ export function saveCache(caches: Caches, name: CacheName): object {
   };
 }
 
-/** Memory must be restored already. */
+/** Memory and the MMU's registers must be restored already. */
 export function restoreCache(saved: Field, caches: Caches, name: CacheName): void {
   const arrays = caches[name];
   const { lineCount } = arrays;
@@ -38,6 +40,9 @@ export function restoreCache(saved: Field, caches: Caches, name: CacheName): voi
         .map((field) => field.word(mask));
     const tags = words('tags', lineCount, Geometry.TagMask | arrays.validMask);
     tags.forEach((tag, line) => arrays.setTag(line, rankOf(line, way), tag));
+    // Version 1 had no contexts, since it could not turn the MMU on.
+    const contexts = part.at('contexts').isPresent ? words('contexts', lineCount, TlbTag.Context) : [];
+    contexts.forEach((context, line) => arrays.setContext(line, rankOf(line, way), context));
     words('words', Geometry.WayWords).forEach((word, n) =>
       arrays.setData(4 * n, rankOf(arrays.lineOf(4 * n), way), word),
     );

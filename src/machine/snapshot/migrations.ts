@@ -43,11 +43,16 @@ function renewPipeline(saved: Field): void {
   times.set('recentLoads', new Array(16).fill(never));
 }
 
+/** Version 1 had no MMU. */
+function addMmuStalls(saved: Field): void {
+  saved.at('counters').set('mmuStallCycles', 0);
+}
+
 /**
  * The steps from version 1 to 2, then from 2 to 3, and so on. Until a version is released, add to its steps. After
  * that, start a new list when a release would write what the last one misreads.
  */
-const MIGRATIONS: readonly (readonly Step[])[] = [[dropAbsentClockGate, renewPipeline]];
+const MIGRATIONS: readonly (readonly Step[])[] = [[dropAbsentClockGate, renewPipeline, addMmuStalls]];
 
 export const SNAPSHOT_VERSION = MIGRATIONS.length + 1;
 

@@ -90,6 +90,7 @@ const COUNTERS = {
   icacheStallCycles: Counter.IcacheStallCycles,
   dcacheStallCycles: Counter.DcacheStallCycles,
   writeBufferStallCycles: Counter.WriteBufferStallCycles,
+  mmuStallCycles: Counter.MmuStallCycles,
   idleCycles: Counter.IdleCycles,
   icacheReads: Counter.IcacheReads,
   icacheMisses: Counter.IcacheMisses,

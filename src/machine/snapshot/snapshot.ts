@@ -1,13 +1,15 @@
 /** A whole machine as a file: see docs/guide/debugging.md for the format. */
-import { InputError, quote } from '../../text/input-error.js';
+import { INSTRUMENT_PREFIX } from '../../devices/links/instrument.js';
+import type { Field } from '../../formats/json-field.js';
 import { MOST_CYCLES_ADRIFT } from '../../state/schema.js';
+import { InputError, quote } from '../../text/input-error.js';
 import type { Checkpoint } from '../checkpoint.js';
 import { Machine } from '../machine.js';
 import type { EngineName, MachineOptions } from '../options.js';
 import { restoreCache, saveCache } from './caches.js';
 import { SnapshotReader, SnapshotWriter } from './container.js';
 import { checkConsistency, readDeviceState } from './devices.js';
-import type { Field } from '../../formats/json-field.js';
+import { restoreLink, saveLink } from './links.js';
 import { readBank, saveBank } from './memory.js';
 import {
   restoreCounters,
@@ -18,8 +20,7 @@ import {
   saveTimes,
 } from './processor.js';
 import { readFault, readProgram, saveFault, saveProgram } from './program.js';
-import { restoreLink, saveLink } from './links.js';
-import { INSTRUMENT_PREFIX } from '../../devices/links/instrument.js';
+import { restoreTlb } from './tlbs.js';
 
 export interface RestoreOptions {
   /** The file's name, for errors. */
@@ -35,6 +36,7 @@ export interface RestoreOptions {
 const CACHES = ['icache', 'dcache'] as const;
 /** They say how the host runs the machine, or are the host's code. */
 const HOST_OPTIONS: readonly string[] = ['engine', 'compileThreshold', 'devices'] satisfies (keyof MachineOptions)[];
+const TLBS = ['itlb', 'dtlb'] as const;
 /** Two years at 66 MHz. Sums of cycles are still exact. */
 const MOST_CYCLES = 2 ** 52;
 
@@ -65,7 +67,7 @@ function savedOptions({ options, clock, bus, fpu, caches }: Machine): object {
 
 /** The machine's whole state and its options, as the bytes of a file. Equal machines give equal bytes. */
 export function saveSnapshot(machine: Machine): Uint8Array {
-  const { cpu, bus, caches, board, program, lastFault } = machine;
+  const { cpu, bus, caches, mmu, board, program, lastFault } = machine;
   const { cycles, slots, banks, alarms } = machine.capture();
   const writer = new SnapshotWriter();
   return writer.finish({
@@ -75,6 +77,8 @@ export function saveSnapshot(machine: Machine): Uint8Array {
     registers: saveRegisters(slots),
     busyFor: saveTimes(slots),
     ...(caches?.holdsContents && Object.fromEntries(CACHES.map((name) => [name, saveCache(caches, name)]))),
+    // With the MMU off they are empty.
+    ...(mmu?.isOn && mmu.hasTlbs && Object.fromEntries(TLBS.map((name) => [name, mmu[name].entries()]))),
     memory: byName(bus.banks, (bank) => saveBank(bank, banks[bank.name], writer)),
     devices: byName(devicesOf(machine), ({ state }) => state),
     serialLines: byName(board.serialLines, (line) => saveLink(line, writer)),
@@ -153,7 +157,8 @@ export function restoreSnapshot(bytes: Uint8Array, options: RestoreOptions = {})
   machine.restore(readCheckpoint(reader, machine));
   checkConsistency(saved.at('devices'), devicesOf(machine));
 
-  const { caches } = machine;
+  const { caches, mmu } = machine;
+  if (mmu?.isOn && mmu.hasTlbs) for (const tlb of TLBS) restoreTlb(saved.at(tlb), mmu[tlb]);
   if (caches?.holdsContents) for (const cache of CACHES) restoreCache(saved.at(cache), caches, cache);
   if (saved.at('program').isPresent) machine.program = readProgram(saved.at('program'), machine);
   if (saved.at('lastFault').isPresent) machine.lastFault = readFault(saved.at('lastFault'));

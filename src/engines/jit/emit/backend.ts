@@ -2,11 +2,13 @@
 import { accessesAtOnce } from '../../../core/cache/streaming.js';
 import type { DecodedInstruction } from '../../../core/iu/decoded-instruction.js';
 import { followsJump } from '../../../core/iu/interlocks.js';
+import { Psr } from '../../../core/iu/psr.js';
 import { firstRd } from '../../../isa/decode.js';
 import { FpType } from '../../../isa/instructions.js';
 import type { Bank } from '../../../memory/bank.js';
 import { Slot } from '../../../state/state.js';
 import type { Counter } from '../../../state/state.js';
+import { i32 } from '../../../wasm/expressions.js';
 import type { Code, I32, Value, ValueType } from '../../../wasm/expressions.js';
 import { call } from '../../../wasm/function.js';
 import type { FunctionBuilder, FunctionIndex, Local } from '../../../wasm/function.js';
@@ -22,7 +24,7 @@ import type { Emitter } from './emitter.js';
 import { getDouble, getSingle, setDouble, setSingle } from './f-registers.js';
 import { issue } from './issue.js';
 import type { JitModule } from './jit-module.js';
-import { Cell } from './path-state.js';
+import { Cell, Fact } from './path-state.js';
 import { admit, stall } from './scoreboard.js';
 import { emitTrap } from './traps.js';
 
@@ -115,6 +117,11 @@ export class JitBackend implements Backend {
 
   moveToWindow(cwp: I32, step: -1 | 0 | 1): void {
     this.e.registers.changeWindow(cwp, step);
+  }
+
+  isSupervisor(): I32 {
+    const isKnown = this.e.path.facts & Fact.Supervisor || this.context.reader.space.isSupervisorOnly;
+    return isKnown ? Psr.S : i32.and(this.control(Slot.Psr), Psr.S);
   }
 
   icc(): I32 {

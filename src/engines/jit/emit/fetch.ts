@@ -44,7 +44,11 @@ export function dependsOnNextFetch(e: Emitter, { pc, hazards }: Step): boolean {
 /** Whether a miss at `pc` is one for the interpreter: the line, or a word that it would be filled from, is suspect. */
 export function isSuspectMiss(e: Emitter, pc: number): I32 {
   if (!e.has(Mode.ChecksMarks) || !e.has(Mode.IcacheOn) || isSureToHit(e, pc)) return 0;
-  return select(fetchMisses(pc), isSuspectFill(e.context.bankAt(pc), pc), 0);
+  return select(
+    fetchMisses(pc),
+    isSuspectFill(e.context.bankAt(pc), pc, (pc + e.context.reader.space.physicalOffset) | 0),
+    0,
+  );
 }
 
 /**

@@ -20,7 +20,7 @@ import type { Emitter } from './emitter.js';
 import { emitFetch, mostFetchCycles } from './fetch.js';
 import { Cell, Fact } from './path-state.js';
 
-function require(e: Emitter, fact: Fact, fails: () => I32, reason: ExitReason): void {
+export function require(e: Emitter, fact: Fact, fails: () => I32, reason: ExitReason): void {
   if ((e.path.facts & fact) === 0) e.exitIf(fails(), reason);
   e.path.facts |= fact;
 }

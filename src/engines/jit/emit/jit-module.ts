@@ -58,7 +58,8 @@ export class JitModule extends ModuleContext {
 
   constructor(
     { target, mode, bounds, pathCounters, imports, thrashes, dataBanks }: JitModuleSetting,
-    readonly reader: CodeReader,
+    /** That of the region that is being emitted. */
+    public reader: CodeReader,
   ) {
     super(target, mode);
     this.bounds = bounds;
@@ -75,13 +76,12 @@ export class JitModule extends ModuleContext {
 
   /** The bank that compiled code at this address is in. */
   bankAt(pc: number): Bank {
-    const { bus } = this.target.cpu;
-    return bus.decodedBankAt(pc) ?? bus.ram;
+    return this.reader.bankAt(pc) ?? this.target.cpu.bus.ram;
   }
 
   /** See `Backend.bank`. */
   dataBankOf(pc: number): Bank | undefined {
-    if (this.has(Mode.AllBanks)) return undefined;
+    if (this.has(Mode.AllBanks | Mode.Translates)) return undefined;
     return (this.has(Mode.BankByInstruction) && this.dataBanks.get(pc)) || this.target.cpu.bus.ram;
   }
 

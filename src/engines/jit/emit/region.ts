@@ -4,6 +4,7 @@ import { i32 } from '../../../wasm/expressions.js';
 import type { FunctionBuilder, Label } from '../../../wasm/function.js';
 import { ExitReason } from '../../codegen/backend.js';
 import { slotValue } from '../../codegen/engine-slots.js';
+import { Mode } from '../../codegen/mode.js';
 import { MOST_DEPTH } from '../convention.js';
 import type { Entry } from '../convention.js';
 import { Otherwise } from '../region.js';
@@ -15,7 +16,7 @@ import { emitSteps } from './instruction.js';
 import type { JitModule } from './jit-module.js';
 import { enterLoop, isIdle, tightLoopOf } from './loops.js';
 import type { TightLoop } from './loops.js';
-import { PathState } from './path-state.js';
+import { Fact, PathState } from './path-state.js';
 import { emitEnding, emitHandOver } from './transfers.js';
 
 const NOTHING: readonly number[] = [];
@@ -52,7 +53,7 @@ class Layout {
     e.closePath();
     const cells = enterLoop(e, loop, this.tight.get(node));
     e.f.loop((label) => {
-      this.loops.set(node, { label, cells, isIdle: isIdle(loop) });
+      this.loops.set(node, { label, cells, isIdle: !e.has(Mode.Translates) && isIdle(loop) });
       this.emitWithJoins(node, 0);
     });
   }
@@ -110,6 +111,7 @@ class Layout {
 
 export function emitRegion(context: JitModule, f: FunctionBuilder, entry: Entry, first: Block): void {
   const e = new Emitter(context, f);
+  if (entry.space.isSupervisorOnly) e.path.facts = Fact.Supervisor;
   const nodes = structure(first);
   const blocks = [...nodes.keys()];
   if (blocks.some(({ ending }) => ending.kind === 'jump' && ending.otherwise === Otherwise.Call)) {

@@ -1,5 +1,6 @@
 /** Code for the ends of blocks: branches, jumps, calls, returns and Ticc, each with its delay slot. */
 import { FCC_TRUTH } from '../../../core/iu/conditions.js';
+import { Psr } from '../../../core/iu/psr.js';
 import { Op } from '../../../isa/instructions.js';
 import { FetchKind } from '../../../memory/port.js';
 import { Counter, Slot } from '../../../state/state.js';
@@ -18,9 +19,9 @@ import { holds } from './conditions.js';
 import type { Emitter } from './emitter.js';
 import { dependsOnNextFetch, emitFetch, emitStreamStop, isSuspectMiss } from './fetch.js';
 import { emitDelaySlot, emitInstruction } from './instruction.js';
-import { begin, complete, issue } from './issue.js';
+import { begin, complete, issue, require } from './issue.js';
 import { notifyTransfer } from './notify.js';
-import { Cell, PathState } from './path-state.js';
+import { Cell, Fact, PathState } from './path-state.js';
 import { admit, retire } from './scoreboard.js';
 
 /** Emits the way along an edge, which ends the path. */
@@ -34,8 +35,10 @@ const MOST_TABLE_WORDS = 4096;
 function regionFor(e: Emitter, target: I32, hazards: number): [FunctionIndex, ...I32[]] {
   const { context } = e;
   e.closeFrame();
-  if (typeof target !== 'number') return [context.imported.dispatch, keyFor(e, target, hazards)];
-  const entry = { pc: target, hazards: context.reader.hazardsThatMatter(hazards, target), isDelaySlot: false };
+  const { space } = context.reader;
+  if (typeof target !== 'number' || !space.contains(target))
+    return [context.imported.dispatch, keyFor(e, target, hazards)];
+  const entry = { space, pc: target, hazards: context.reader.hazardsThatMatter(hazards, target), isDelaySlot: false };
   const region = context.regions.get(identityOf(entry));
   return region === undefined ? [context.imported.dispatch, keyFor(e, target, entry.hazards)] : [region];
 }
@@ -58,6 +61,11 @@ function emitCall(e: Emitter, target: I32, hazards: number, back: Edge, follow: 
   e.f.callInto([e.tick, returned], callee, e.tick, i32.add(e.depth, 1), ...key);
   e.f.ifSeldom(i32.ne(returned, back.pc), () => e.f.tailCall(e.context.imported.dispatch, e.tick, e.depth, returned));
   e.path = new PathState();
+  if (e.context.reader.space.isSupervisorOnly) {
+    // The callee may have left supervisor mode, and this page is then out of bounds.
+    e.arriveAt(back.pc, (back.pc + 4) | 0, back.hazards);
+    require(e, Fact.Supervisor, () => i32.eqz(i32.and(e.registers.get(Cell.Psr), Psr.S)), ExitReason.Trap);
+  }
   follow(back);
 }
 

@@ -1,0 +1,22 @@
+/** `--initrd` and `--append`, for every command that runs a program. */
+import type { Program } from '../formats/executables/program.js';
+import { findKernelHeader } from '../machine/linux/kernel.js';
+import { Machine } from '../machine/machine.js';
+import type { MachineOptions } from '../machine/options.js';
+import { protectFile, readBytes } from './files.js';
+import { flag } from './flags.js';
+
+export const LINUX_FLAGS = [
+  flag('--initrd <file>', 'for a Linux vmlinux: its initial RAM disk'),
+  flag('--append <text>', 'for a Linux vmlinux: its command line (default: console=ttyS0)'),
+];
+
+/** A Linux kernel is packed with an OpenPROM for this machine. Any other program stays as it is. */
+export async function bootable(program: Program, options: MachineOptions, flags: object): Promise<Program> {
+  const { initrd, append } = flags as { initrd?: string; append?: string };
+  if (initrd === undefined && append === undefined && findKernelHeader(program) === undefined) return program;
+  if (initrd !== undefined) protectFile(initrd);
+  const { linuxImage } = await import('../machine/linux/linux-image.js');
+  const disk = initrd === undefined ? undefined : readBytes(initrd, 'programBytes');
+  return linuxImage(program, new Machine(options), { initrd: disk, append });
+}
