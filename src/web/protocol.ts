@@ -11,6 +11,8 @@ export interface Settings {
   readonly timing: 'accurate' | 'fast';
   readonly ramSize?: number;
   readonly sdramSize?: number;
+  /** As `MachineOptions.links`. */
+  readonly links?: string;
 }
 
 export const DEFAULT_SETTINGS: Settings = { timing: 'accurate' };

@@ -368,3 +368,17 @@ test('a text that the browser will not store is named until it is stored', async
   await editor().press('Space');
   await banners().toBe(0);
 });
+
+test('with a link looped back, the Packets panel lists what the program sent, up to where it stands', async () => {
+  const source = readFileSync(join(ROOT, 'programs/bench/spacewire.s'), 'utf8');
+  await openSource('loop.s', source.replace('.word   100000', '.word   3'));
+  await click('Board');
+  await menu('Cables').selectOption({ label: 'Each looped back' });
+  for (const key of ['Escape', 'Alt+5', 'F8']) await press(key);
+  await status().toContain('Exited with status 0');
+  const packets = page.locator('[data-drawing=packets]');
+  await eventually(() => packets.getByText('spw0 out').count()).toBe(3);
+  await text(packets.locator('tbody tr').first()).toMatch(/32fe 02 (00 ){29}02$/);
+  await press('Shift+F8');
+  await text(packets).toContain('None so far');
+});

@@ -66,7 +66,7 @@ function fieldsOf(state: unknown, path: string): string[][] {
 }
 
 export function showDevices(machine: Machine, wanted = ''): string {
-  const all = [...machine.board.devices, ...machine.board.serialLines];
+  const all = [...machine.board.devices, ...machine.links.flatMap((link) => [link, ...link.instruments])];
   const devices = all.filter(({ name }) => name.includes(wanted));
   if (devices.length === 0) {
     const hint = `there are ${all.map(({ name }) => name).join(', ')}`;

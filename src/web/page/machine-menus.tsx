@@ -12,6 +12,13 @@ type Choices<T> = readonly (readonly [value: T, label: string])[];
 
 const MiB = 2 ** 20;
 
+const CABLES: Choices<string | undefined> = [
+  [undefined, 'Unplugged'],
+  ['spw0=loop,spw1=loop,spw2=loop,spw3=loop,can0=loop,can1=loop,eth0=loop', 'Each looped back'],
+  ['spw0=spw1,spw2=spw3,can0=can1,eth0=loop', 'spw0–1, spw2–3, can0–1'],
+  ['spw0=spw2,spw1=spw3,can0=can1,eth0=loop', 'spw0–2, spw1–3, can0–1'],
+];
+
 function sizes(leastMiB: number, mostMiB: number): Choices<number> {
   const count = Math.log2(mostMiB / leastMiB) + 1;
   return Array.from({ length: count }, (_, power) => leastMiB * MiB * 2 ** power).map((size) => [size, byteSize(size)]);
@@ -53,7 +60,7 @@ export function MachineMenus(): JSX.Element {
           ['fast', 'Fast'],
         ]}
       />
-      <button class="quiet" title="The board's memory sizes" popovertarget="board">
+      <button class="quiet" title="The board's memory sizes and cables" popovertarget="board">
         Board
         <Icon name="down" />
       </button>
@@ -64,6 +71,12 @@ export function MachineMenus(): JSX.Element {
           <>
             <span>SDRAM size, at 0x60000000</span>
             <Menu setting="sdramSize" label="SDRAM size" choices={[[undefined, 'None'], ...sizes(1, 256)]} />
+          </>
+        )}
+        {(program?.chip ?? settings.chip) === 'ut699' && (
+          <>
+            <span>SpaceWire, CAN and Ethernet</span>
+            <Menu setting="links" label="Cables" choices={CABLES} />
           </>
         )}
       </div>

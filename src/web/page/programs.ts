@@ -32,9 +32,9 @@ export function settingsKey(sourceName: string): string {
 }
 
 function storedSettings(sourceName: string): Settings {
-  const { chip, timing, ramSize, sdramSize }: Partial<Settings> = recallJson(settingsKey(sourceName)) ?? {};
+  const { chip, timing, ramSize, sdramSize, links }: Partial<Settings> = recallJson(settingsKey(sourceName)) ?? {};
   const isValid = (chip === undefined || chip in CHIP_TITLES) && (timing === 'fast' || timing === 'accurate');
-  return isValid ? { chip, timing, ramSize, sdramSize } : DEFAULT_SETTINGS;
+  return isValid ? { chip, timing, ramSize, sdramSize, links } : DEFAULT_SETTINGS;
 }
 
 /** Records the loaded program's name and settings, for a reload and for the user's return to it. */

@@ -125,8 +125,9 @@ export class Controller {
     const result = content instanceof File ? await readFile(content, wanted) : assembleSource(content, wanted);
     if (result.kind !== 'program') return result;
     const { program, chip, lines } = result;
-    // The ERC32 has no SDRAM, so a change to that chip drops the setting.
-    const settings = { ...wanted, sdramSize: chip === 'erc32' ? undefined : wanted.sdramSize };
+    // The ERC32 has no SDRAM and only the UT699 has links, so a change of chip may drop those settings.
+    const sdramSize = chip === 'erc32' ? undefined : wanted.sdramSize;
+    const settings = { ...wanted, sdramSize, links: chip === 'ut699' ? wanted.links : undefined };
     const session = new Session(program, { ...settings, chip });
     this.presenter = new Presenter(session, lines, this.presenter);
     this.isStarted = false;
