@@ -29,6 +29,19 @@ export type { Report } from './machine/report.js';
 export type { ChipName } from './boards/chips.js';
 export type { DeviceDefinition, DeviceHandle } from './devices/user/definition.js';
 export type { DeviceSetup } from './machine/device-setup.js';
+export { TestBench } from './tools/testing/test-bench.js';
+export type {
+  BenchCheckpoint,
+  BenchSendOptions,
+  ExpectOptions,
+  ReceiveOptions,
+  WaitOptions,
+} from './tools/testing/test-bench.js';
+export { ExpectationError } from './tools/testing/expectation-error.js';
+export type { CallResult } from './tools/testing/call.js';
+export type { Received } from './tools/testing/inbox.js';
+export type { Duration } from './tools/testing/time.js';
+export type { CValue } from './formats/dwarf/values/values.js';
 export { MissKind, TransferKind } from './core/observers/observer.js';
 export type { Observer } from './core/observers/observer.js';
 export type { AssembleOptions, AssembledProgram } from './assembler/assemble.js';

@@ -1,13 +1,12 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import { QUEUE_NAME } from '../../src/cli/campaign/queue-format.js';
 import { radsparc, scratchFolder, startRadsparc } from '../support/cli.js';
+import { freePort, startRedis as redisServer } from '../support/redis.js';
 import { workload } from '../support/upsets.js';
 
 const PASSWORD = 'open-sesame';
@@ -18,11 +17,8 @@ let port: number;
 let url: string;
 
 beforeAll(async () => {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  port = server.address().port;
+  port = await freePort();
   url = `redis://:${PASSWORD}@127.0.0.1:${port}`;
-  await once(server.close(), 'close');
 });
 
 async function kill(child) {
@@ -36,14 +32,9 @@ afterEach(async () => {
 
 /** It keeps nothing over a restart. */
 async function startRedis() {
-  const flags = ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', '--requirepass', PASSWORD];
-  const child = spawn('redis-server', flags, { cwd });
-  children.push(child);
-  await new Promise((resolve, reject) => {
-    child.on('error', reject).on('exit', () => reject(new Error('redis-server ended')));
-    child.stdout.on('data', (data) => String(data).includes('Ready to accept') && resolve(child));
-  });
-  return child;
+  const { server } = await redisServer(cwd, port, '--requirepass', PASSWORD);
+  children.push(server);
+  return server;
 }
 
 function start(args: string[], folder = cwd) {

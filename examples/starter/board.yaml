@@ -1,0 +1,3 @@
+chip: ut699
+# This module is host code: radsparc runs it with your rights.
+device: sensor.mjs
