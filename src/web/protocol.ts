@@ -1,6 +1,7 @@
 /** The messages between the page and the worker. Everything here is plain data. */
 import type { CacheName } from '../core/cache/control.js';
 import { CHIP_NAMES, CHIPS } from '../boards/chips.js';
+import type { LineRange } from '../formats/dwarf/source-lines.js';
 import type { AssemblyProblem, ChipName } from '../index.js';
 
 export type { CacheName };
@@ -25,6 +26,7 @@ export interface Focus {
   /** The name of one of `PANELS`. */
   readonly panel: string;
   readonly cache: CacheName;
+  readonly isConsoleInHex?: boolean;
 }
 
 export const DEFAULT_FOCUS: Focus = { panel: 'caches', cache: 'dcache' };
@@ -34,7 +36,7 @@ export interface Source {
   readonly text: string;
 }
 
-export type Motion = 'run' | 'pause' | 'step' | 'step-over' | 'step-back' | 'run-back';
+export type Motion = 'run' | 'pause' | 'step' | 'step-over' | 'step-line' | 'next-line' | 'step-back' | 'run-back';
 
 export type Request =
   /** Answered by `outcome`. Unless that is `loaded`, the machine is left as it was. */
@@ -75,6 +77,8 @@ export interface ProgramView {
   readonly content: Source | File;
   /** The source line of each instruction, by address. Empty for an executable. */
   readonly lines: ReadonlyMap<number, number>;
+  /** The source lines of an executable, in the order of their addresses. */
+  readonly sourceLines: readonly LineRange[];
   /** The address of each symbol. */
   readonly symbols: ReadonlyMap<string, number>;
 }

@@ -9,6 +9,7 @@ import { useEffect, useRef } from 'preact/hooks';
 import { breakpointLines, toggleBreakpointOnLine } from '../page/breakpoints.js';
 import { edit } from '../page/sources.js';
 import { editorText, isEdited, isRunning, problems, program, sourceName, view } from '../page/store.js';
+import { SourceFile } from '../panels/source-file.js';
 import { commonEnds } from './follow-line.js';
 import { sparcAssembly } from './language.js';
 import { debuggerMarks, setBreakpoints, setCurrentLines } from './marks.js';
@@ -97,6 +98,7 @@ export function SourcePanel(): JSX.Element {
     <section class="panel source" aria-label="Source">
       <SourceHeader />
       <div class="editor" ref={holder} />
+      <SourceFile />
       {problems.value.length > 0 && (
         <div class="problems" aria-label="Problems">
           {problems.value.map(({ line, message }) => (

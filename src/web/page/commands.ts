@@ -14,6 +14,8 @@ export const COMMANDS = {
   run:      { label: 'Run or pause',             keys: 'F8',         act: runOrPause },
   step:     { label: 'Step',                     keys: 'F10',        act: () => move('step') },
   stepOver: { label: 'Step over a call',         keys: 'F7',         act: () => move('step-over') },
+  stepLine: { label: 'Step to another line',     keys: 'F6',         act: () => move('step-line') },
+  nextLine: { label: 'Next line, over calls',    keys: 'Shift+F6',   act: () => move('next-line') },
   stepBack: { label: 'Step back',                keys: 'Shift+F10',  act: () => move('step-back') },
   runBack:  { label: 'Run back to a breakpoint', keys: 'Shift+F8',   act: () => move('run-back') },
   restart:  { label: 'Assemble and restart',     keys: 'Ctrl+Enter', act: restart },

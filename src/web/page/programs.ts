@@ -5,6 +5,7 @@ import type { LoadOutcome, Motion, Settings, Source } from '../protocol.js';
 import { breakpointAddresses, recallBreakpoints } from './breakpoints.js';
 import { freeName, saveDraft, textOf } from './drafts.js';
 import { exampleNamed } from './examples.js';
+import { addSourceFiles, isSourceFile } from './source-files.js';
 import { recallJson, remember, rememberInTab } from './storage.js';
 import * as store from './store.js';
 import { clearError, editorText, isEdited, isRunning, loaded, problems, program, showError } from './store.js';
@@ -120,7 +121,7 @@ export function restart(): void {
 
 /** Going forward in an edited source assembles it first. */
 export function move(motion: Motion): void {
-  const goesForward = motion === 'run' || motion === 'step' || motion === 'step-over';
+  const goesForward = motion !== 'pause' && !motion.endsWith('-back');
   enqueue((isCurrent) => {
     if (goesForward && (isEdited.value || !program.value)) return reload(isCurrent, loaded.value.settings, motion);
     return send({ type: 'move', motion });
@@ -156,12 +157,19 @@ function openFile(file: File): void {
 }
 
 export function open(files: FileList | null | undefined): void {
-  if (files?.length === 1) openFile(files[0]);
-  else if (files?.length) showError('the workbench takes one file at a time');
+  const all = [...(files ?? [])];
+  const programs = all.filter((file) => !isSourceFile(file, all.length === 1));
+  const sources = all.filter((file) => !programs.includes(file));
+  if (programs.length > 1) return showError('the workbench takes one program at a time, with any of its source files');
+  if (programs.length === 1) openFile(programs[0]);
+  else if (sources.length > 0 && loaded.value.kind !== 'executable') {
+    return showError(`the workbench compiles nothing; open the executable together with ${sources[0].name}`);
+  }
+  void addSourceFiles(sources);
 }
 
 export function chooseFile(): void {
-  const input = Object.assign(document.createElement('input'), { type: 'file' });
+  const input = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
   input.onchange = () => open(input.files);
   input.click();
 }

@@ -8,11 +8,12 @@ import { Disassembly } from '../panels/disassembly.js';
 import { PANELS } from '../panels/list.js';
 import { Notes } from '../panels/notes.js';
 import { Registers } from '../panels/registers.js';
-import { StrikeBox } from '../panels/word.js';
+import { StrikeBox, classes } from '../panels/word.js';
 import { TAB_COMMANDS, handleShortcut } from './commands.js';
 import { unsavedSources } from './drafts.js';
 import { IconButton } from './icons.js';
 import { open } from './programs.js';
+import { hasSourceFiles } from './source-files.js';
 import { analysis, banner, focus, problems, program, sourceName, view } from './store.js';
 import { Toolbar } from './toolbar.js';
 
@@ -111,19 +112,20 @@ function DropZone(): JSX.Element | null {
   if (!dragging) return null;
   return (
     <div class="drop" onDragLeave={() => setDragging(false)}>
-      Drop an executable or assembly source
+      Drop an executable, its source files, or assembly source
     </div>
   );
 }
 
 export function Workbench(): JSX.Element {
   useEffect(() => addEventListener('keydown', handleShortcut, { capture: true }), []);
+  const hasFiles = hasSourceFiles.value && Boolean(program.value?.sourceLines.length);
   return (
     <>
       <Toolbar />
       <Banners />
       <main>
-        <div class={sourceName.value !== undefined ? 'program' : 'program folded'}>
+        <div class={classes({ program: true, folded: sourceName.value === undefined, 'has-files': hasFiles })}>
           <SourcePanel />
           <Disassembly />
         </div>

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { view } from '../page/store.js';
+import { focus, look, view } from '../page/store.js';
 import { command } from '../page/worker-client.js';
 
 const NAMED_KEYS: Readonly<Record<string, string>> = { Enter: '\n', Backspace: '\b', Escape: '\x1b' };
@@ -22,6 +22,7 @@ function sendInput(event: Event, text: string | undefined): void {
 
 export function Console(): JSX.Element {
   const text = view.value?.console ?? '';
+  const { isConsoleInHex = false } = focus.value;
   const screen = useRef<HTMLPreElement>(null);
   const following = useRef(true);
   useLayoutEffect(() => {
@@ -34,6 +35,13 @@ export function Console(): JSX.Element {
         <h2>Console</h2>
         <span class="spring" />
         <span class="dim">Click and type to send input</span>
+        <span class="switch">
+          {[false, true].map((isHex) => (
+            <button aria-pressed={isHex === isConsoleInHex} onClick={() => look({ isConsoleInHex: isHex })}>
+              {isHex ? 'Hex' : 'Text'}
+            </button>
+          ))}
+        </span>
       </header>
       <pre
         class="body"

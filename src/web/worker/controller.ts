@@ -134,6 +134,7 @@ export class Controller {
     const symbols = new Map(
       program.symbols.places.map((symbol) => [program.symbols.sourceName(symbol), symbol.address]),
     );
-    return { kind: 'loaded', settings, program: { chip, content: result.content, lines, symbols } };
+    const sourceLines = result.content instanceof File ? session.map.lines : [];
+    return { kind: 'loaded', settings, program: { chip, content: result.content, lines, sourceLines, symbols } };
   }
 }

@@ -1,6 +1,6 @@
 import { explain } from '../../index.js';
 import type { Explanation } from '../../index.js';
-import { ProgramMap, lineText } from '../../tools/analysis/program-map.js';
+import { lineText } from '../../tools/analysis/program-map.js';
 import type { Panel, PanelContext } from '../panels/panel.js';
 import type { AnalysisView, Focus, MachineView, Note } from '../protocol.js';
 import { AnalysisRunner } from './analysis-runner.js';
@@ -28,7 +28,6 @@ export class Presenter {
   readonly upsetTracker: UpsetTracker;
   private analysisRunner: AnalysisRunner | undefined;
   private recentDetail: RecentDetail | undefined;
-  private programMap: ProgramMap | undefined;
   private codeMiddle: number;
   private codeTarget: MachineView['codeTarget'];
   /** Undefined until the user has moved the memory view. */
@@ -81,7 +80,7 @@ export class Presenter {
       code: codeView(machine, this.codeMiddle),
       codeTarget: this.codeTarget,
       ...registerViews(machine),
-      console: session.transcript.text,
+      console: focus.isConsoleInHex ? session.transcript.hexDump : session.transcript.text,
       notes: this.notes(ending, verdict),
       panel: { name: panel.name, state: panel.state(this.contextFor(focus)) },
     };
@@ -100,7 +99,7 @@ export class Presenter {
   /** For backtraces: the editor's line, or the one that an executable's debug information gives. */
   private sourceOf(address: number): string | undefined {
     if (this.lines.has(address)) return `line ${this.lines.get(address)}`;
-    const line = (this.programMap ??= new ProgramMap(this.session.program)).lineAt(address);
+    const line = this.session.map.lineAt(address);
     return line && lineText(line);
   }
 

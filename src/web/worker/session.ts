@@ -1,6 +1,8 @@
 import { History, Machine, inject } from '../../index.js';
 import type { Checkpoint, MachineOptions, Program } from '../../index.js';
+import { ProgramMap } from '../../tools/analysis/program-map.js';
 import type { Motion } from '../protocol.js';
+import { LineStep } from './line-step.js';
 import { Slicer } from './slicer.js';
 import { StepOver, isAtCall } from './step-over.js';
 import { Transcript } from './transcript.js';
@@ -26,6 +28,7 @@ const MOST_SET_UP_CYCLES = 10_000;
 /** One loaded program under the user's control: its machine, its past, and all that the user did to it. */
 export class Session {
   readonly machine: Machine;
+  readonly map: ProgramMap;
   readonly start: ReplayPoint;
   readonly transcript: Transcript;
   readonly warnings: { cycle: number; text: string }[] = [];
@@ -41,6 +44,7 @@ export class Session {
   /** The addresses that the page last sent, each with the function that removes its breakpoint. */
   private breakpoints = new Map<number, () => void>();
   private stepOver: StepOver | undefined;
+  private lineStep: LineStep | undefined;
 
   constructor(
     readonly program: Program,
@@ -49,6 +53,7 @@ export class Session {
     const machine = (this.machine = new Machine(options));
     machine.onWarning = (text) => this.warnings.push({ cycle: machine.cycles, text });
     machine.load(program);
+    this.map = new ProgramMap(program);
     this.start = this.beforeUpsets = { checkpoint: machine.capture(), upsets: 0 };
     this.history = new History(machine, { interval: CHECKPOINT_INTERVAL });
     this.transcript = new Transcript(machine.console);
@@ -85,23 +90,27 @@ export class Session {
   move(motion: Motion): void {
     this.pause();
     this.slicer.reset();
+    const isByLine = motion === 'step-line' || motion === 'next-line';
     if (motion === 'run') this.direction = 'forward';
     else if (motion === 'run-back') this.direction = 'back';
     else if (motion === 'step-back') this.history.stepBack();
     else if (motion === 'step-over' && isAtCall(this.machine)) this.runOverCall();
+    else if (isByLine && this.map.lines.length > 0) this.runToNextLine(motion === 'next-line');
     else if (motion !== 'pause') this.history.step();
     this.revision++;
   }
 
   /** Runs for a short while, in the session's direction. */
   slice(): void {
-    const { history, machine, stepOver } = this;
+    const { history, machine, stepOver, lineStep } = this;
+    this.revision++;
+    if (lineStep && !lineStep.isOnDetour) return lineStep.step(() => this.isAtBreakpoint) ? this.pause() : undefined;
     const { reason } = this.slicer.slice((cycles) =>
       this.direction === 'back' ? history.runBack(cycles) : history.run({ untilCycle: machine.cycles + cycles }),
     );
-    const isInCall = reason === 'breakpoint' && stepOver && !this.isAtBreakpoint && !stepOver.hasReturned();
-    if (reason !== 'limit' && !isInCall) this.pause();
-    this.revision++;
+    const isOwnStop = reason === 'breakpoint' && !this.isAtBreakpoint;
+    const goesOn = isOwnStop && (stepOver?.hasReturned() ?? lineStep?.hasArrived()) === false;
+    if (reason !== 'limit' && !goesOn) this.pause();
   }
 
   type(text: string): void {
@@ -137,8 +146,14 @@ export class Session {
     this.direction = 'forward';
   }
 
+  private runToNextLine(passesCalls: boolean): void {
+    this.lineStep = new LineStep(this.history, (address) => this.map.lineAt(address), passesCalls);
+    this.direction = 'forward';
+  }
+
   private pause(): void {
+    this.lineStep?.close();
     this.stepOver?.close();
-    this.direction = this.stepOver = undefined;
+    this.direction = this.stepOver = this.lineStep = undefined;
   }
 }

@@ -1,7 +1,10 @@
 import type { Machine } from '../../index.js';
+import { hexDigits } from '../../text/numbers.js';
 
 const KEPT_BYTES = 1 << 20;
 const SHOWN_BYTES = 1 << 15;
+const SHOWN_IN_HEX = 1 << 12;
+const ROW_BYTES = 8;
 
 /* eslint-disable no-control-regex -- these are a terminal's control characters */
 const ESCAPE_SEQUENCE = /\x1b\[[0-?]*[ -/]*[@-~]/g;
@@ -41,14 +44,30 @@ export class Transcript {
     return (isCut ? '[earlier output is not shown]\n' : '') + text;
   }
 
+  /** Rows of an offset, the bytes in hex, and the same bytes as characters. */
+  get hexDump(): string {
+    const end = this.line.state.sent;
+    const rows: string[] = [];
+    for (let start = Math.max(end - (end % ROW_BYTES) - SHOWN_IN_HEX, 0); start < end; start += ROW_BYTES) {
+      const bytes = [...this.bytes.subarray(start % KEPT_BYTES).subarray(0, Math.min(ROW_BYTES, end - start))];
+      const digits = bytes.map((byte) => hexDigits(byte, 2)).join(' ');
+      const characters = String.fromCharCode(...bytes).replace(/[^ -~]/g, '.');
+      if (this.isKept(start)) rows.push(`${hexDigits(start)}  ${digits.padEnd(3 * ROW_BYTES)} ${characters}\n`);
+    }
+    return rows.join('');
+  }
+
   /** The output after the first `skipped` bytes, or as much of its end as is kept. */
   since(skipped: number, mostBytes = KEPT_BYTES): { text: string; isCut: boolean } {
     const end = this.line.state.sent;
-    const isKept = (index: number): boolean => this.passes[index % KEPT_BYTES] === Math.floor(index / KEPT_BYTES);
     let start = end;
-    while (start > Math.max(skipped, end - mostBytes) && isKept(start - 1)) start--;
+    while (start > Math.max(skipped, end - mostBytes) && this.isKept(start - 1)) start--;
     const bytes = Uint8Array.from({ length: end - start }, (_, at) => this.bytes[(start + at) % KEPT_BYTES]);
     const text = new TextDecoder().decode(bytes).replace(ESCAPE_SEQUENCE, '').replace(UNPRINTABLE, '');
     return { text: text.split('\n').map(overstrike).join('\n'), isCut: start > skipped };
+  }
+
+  private isKept(index: number): boolean {
+    return this.passes[index % KEPT_BYTES] === Math.floor(index / KEPT_BYTES);
   }
 }
