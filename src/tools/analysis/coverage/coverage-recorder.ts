@@ -11,6 +11,8 @@ import { addFunctions } from './functions.js';
 import { codeWarnings, lineWarnings, runWarnings } from './warnings.js';
 import { SourceCoverage } from './lcov.js';
 import type { CoverageRatio } from './lcov.js';
+import { pathChooser } from './source-paths.js';
+import type { SourcePaths } from './source-paths.js';
 import * as check from '../../../text/arguments.js';
 import { checkMachine } from '../../../machine/arguments.js';
 
@@ -48,9 +50,15 @@ export class CoverageRecorder {
   readonly detach: () => void;
   private readonly counts: InstructionTable<Counts>;
   private readonly startCycle: number;
+  private readonly choose: (path: string) => string | undefined;
 
-  constructor(private readonly machine: Machine) {
+  /** `paths` limits the results to some source files, and says where those are now. */
+  constructor(
+    private readonly machine: Machine,
+    private readonly paths: SourcePaths = {},
+  ) {
     checkMachine(machine, "CoverageRecorder's machine");
+    this.choose = pathChooser(paths);
     const counts = new InstructionTable((pc) => new Counts(pc, machine.bus.bankAt(pc)?.read(pc) ?? 0));
     this.counts = counts;
     this.startCycle = machine.cycles;
@@ -90,6 +98,7 @@ export class CoverageRecorder {
     let [hit, found] = [0, 0];
     for (const range of code.ranges) {
       for (const [address] of code.instructionsIn(range)) {
+        if (!this.isChosen(address)) continue;
         found++;
         if (this.countAt(address) > 0) hit++;
       }
@@ -108,7 +117,7 @@ export class CoverageRecorder {
       for (const [address, word] of code.instructionsIn(range)) this.addInstruction(coverage, range, address, word);
     }
     addFunctions(coverage, map, (range) => this.callsOf(range));
-    return coverage;
+    return coverage.select(this.paths);
   }
 
   /** Throws InputError if the program is too large for `byInstruction`. */
@@ -127,6 +136,7 @@ export class CoverageRecorder {
     const coverage = this.newCoverage(code);
     const lines: string[] = [];
     for (const range of code.ranges) {
+      if (!this.isChosen(range.start)) continue;
       const symbol = map.symbolAt(range.start);
       lines.push(...(lines.length > 0 ? [''] : []), `${symbol?.name ?? hexDigits(range.start)}:`);
       if (symbol) coverage.file(path).addFunction(symbol.name, lines.length + 1, this.callsOf(range));
@@ -138,6 +148,12 @@ export class CoverageRecorder {
       }
     }
     return { coverage, listing: `${lines.join('\n')}\n` };
+  }
+
+  /** Code without a source line is in no file, so it is left out if any files are named to be included. */
+  private isChosen(address: number): boolean {
+    const file = this.map.lineAt(address)?.file;
+    return file === undefined ? !this.paths.include?.length : this.choose(file) !== undefined;
   }
 
   private countAt(address: number): number {

@@ -57,6 +57,12 @@ export class FileCoverage {
   private readonly functions = new Map<string, { line: number | undefined; calls: number }>();
   private readonly branches = new Map<string, Branch>();
 
+  addAll(other: FileCoverage): void {
+    for (const [line, count] of other.lines) this.addLine(line, count);
+    for (const [name, { line, calls }] of other.functions) this.addFunction(name, line, calls);
+    for (const { line, name, taken } of other.branches.values()) this.addBranch(line, name, taken);
+  }
+
   get size(): number {
     return this.lines.size + this.functions.size + this.branches.size;
   }

@@ -6,6 +6,8 @@ import { textLines } from '../../../text/decoding.js';
 import * as check from '../../../text/arguments.js';
 import { FileCoverage, MARKER_BRANCH, inOrder, isStandIn } from './file-coverage.js';
 import type { CoverageRatio, CoverageTotals } from './file-coverage.js';
+import { pathChooser } from './source-paths.js';
+import type { SourcePaths } from './source-paths.js';
 
 export type { CoverageRatio, CoverageTotals };
 
@@ -106,6 +108,21 @@ export class SourceCoverage {
     if (file) refuse('the file is cut short: end_of_record is missing');
     line = 0;
     if (!sawFile) refuse('there is no coverage in it');
+  }
+
+  /** The coverage of some of the files, under their paths of today. Files that come to one path are added up. */
+  select(paths: SourcePaths): SourceCoverage {
+    const [choose, selected] = [pathChooser(paths), new SourceCoverage()];
+    selected.addWarnings(this.warnings);
+    for (const [path, file] of this.sorted()) {
+      const now = choose(path);
+      if (now !== undefined) selected.file(now).addAll(file);
+    }
+    const [example] = this.files.keys();
+    if (example !== undefined && selected.files.size === 0) {
+      selected.addWarnings([`no source file is among those that were chosen; their paths are like ${example}`]);
+    }
+    return selected;
   }
 
   /** In the order of their paths. */
