@@ -11,7 +11,7 @@ import type { BoardOptions } from './options.js';
 const VERSION = 1;
 /** Editors allow these in JSON. */
 const SLASH_COMMENTS = /^[ \t]*\/\/.*/gm;
-const KEYS = ['version', 'chip', 'device', ...BOARD_SETTINGS.map(({ name }) => name)];
+const KEYS = ['version', 'chip', 'device', 'prom-file', ...BOARD_SETTINGS.map(({ name }) => name)];
 const NOT_FLAT = 'a setting must be a name and one value';
 const SHAPE_HINT = "write a setting on each line, such as 'ram-size: 4M'";
 
@@ -19,6 +19,8 @@ export interface BoardDescription extends BoardOptions {
   readonly chip?: ChipName;
   /** The paths of device modules, as the file has them. */
   readonly deviceFiles?: readonly string[];
+  /** Likewise the path of the file that keeps the PROM. */
+  readonly promFile?: string;
 }
 
 interface SettingLine {
@@ -62,6 +64,10 @@ function optionOf({ key, text }: SettingLine): BoardDescription {
   if (key === 'device') {
     if (text !== '') return { deviceFiles: [text] };
     throw new InputError('the device has no file', { hint: "write 'device: sensor.mjs', or a list of files" });
+  }
+  if (key === 'prom-file') {
+    if (text !== '') return { promFile: text };
+    throw new InputError('prom-file names no file', { hint: "write 'prom-file: flash.bin'" });
   }
   const setting = BOARD_SETTINGS.find(({ name }) => name === key);
   if (setting) return { [setting.key]: setting.parse(text) };

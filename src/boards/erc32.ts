@@ -14,6 +14,7 @@ import { prepareProcessor, wholeMegahertz } from './loader.js';
 import { checkOptions, ON_OR_OFF } from './option-rules.js';
 import type { OptionRules } from './option-rules.js';
 import { UART_MODES } from './options.js';
+import { isProgrammable, PROM_RULES, promBank, PromSocket } from './prom.js';
 
 const CLOCK_HZ = 14e6;
 const MEMORY_BYTES = 16 * 2 ** 20;
@@ -29,6 +30,7 @@ const RULES: OptionRules = {
   promReadWaits: { min: 0, max: 14 },
   promWriteWaits: { min: 0, max: 14 },
   promWidth: [8, 40],
+  ...PROM_RULES,
   promWritable: ON_OR_OFF,
   edac: ON_OR_OFF,
   rtemsClock: ON_OR_OFF,
@@ -61,7 +63,7 @@ export const ERC32: Chip<'erc32'> = {
     }
     return [
       { name: 'ram', kind: 'ram', start: Area.Ram, size: options.ramSize ?? MEMORY_BYTES },
-      { name: 'prom', kind: 'prom', start: Area.Prom, size: options.promSize ?? MEMORY_BYTES },
+      promBank(options, Area.Prom, options.promSize ?? MEMORY_BYTES),
       { name: 'exchange', kind: 'ram', start: Area.Exchange, size: Area.Registers - Area.Exchange },
     ];
   },
@@ -71,15 +73,17 @@ export const ERC32: Chip<'erc32'> = {
 function wire(system: System, options: BoardOptions): Board {
   const pins = {
     wideProm: options.promWidth === 40,
-    promWritable: options.promWritable ?? false,
+    promWritable: options.promWritable ?? isProgrammable(options),
     wdclkCycles: options.watchdogHz === undefined ? 4 : system.clock.hertz / options.watchdogHz,
   };
-  const mec = new Mec(system, pins, options.uartMode ?? 'lossless');
+  const socket = new PromSocket(system);
+  const mec = new Mec(socket.system, pins, options.uartMode ?? 'lossless');
   const { memoryMap, parts } = mec;
   system.bus.controller = memoryMap;
+  socket.fit(options, pins.wideProm ? 4 : 1, memoryMap.edac);
   return {
     get devices() {
-      return [...parts, ...memoryMap.userDevices.all];
+      return [...parts, ...socket.devices, ...memoryMap.userDevices.all];
     },
     serialLines: mec.uarts.map(({ line }) => line),
     edac: memoryMap.edac,
@@ -91,7 +95,10 @@ function wire(system: System, options: BoardOptions): Board {
     acknowledge: (level) => mec.interrupts.acknowledge(level),
     errorMode: () => void mec.errors.signal('error-mode'),
     hardwareError: (error) => mec.errors.signal(error),
-    reset: () => mec.reset(ResetCause.System),
+    reset() {
+      socket.reset();
+      mec.reset(ResetCause.System);
+    },
     actAsLoader: (program) => actAsLoader(system, mec, options, program),
   };
 }

@@ -15,6 +15,7 @@ import { prepareProcessor, wholeMegahertz } from './loader.js';
 import { checkOptions, ON_OR_OFF } from './option-rules.js';
 import type { OptionRules } from './option-rules.js';
 import { UART_MODES } from './options.js';
+import { PROM_RULES, promBank, PromSocket } from './prom.js';
 
 /** How one chip that is built from GRLIB differs from another. */
 export interface GrlibDesign<Name extends string = string> extends Omit<
@@ -55,6 +56,7 @@ const RULES: OptionRules = {
   promReadWaits: { min: 0, max: 15 },
   promWriteWaits: { min: 0, max: 15 },
   promWidth: [8, 16, 32],
+  ...PROM_RULES,
   edac: ON_OR_OFF,
   uartMode: UART_MODES,
   fpu: ON_OR_OFF,
@@ -78,7 +80,7 @@ function banksOf(options: BoardOptions): BankPlan[] {
   const { ramStart = MemoryArea.Ram, ramSize = 64 * MiB, promSize = 16 * MiB, sdramSize } = options;
   const banks: BankPlan[] = [
     { name: 'ram', kind: 'ram', start: ramStart, size: ramSize },
-    { name: 'prom', kind: 'prom', start: MemoryArea.Prom, size: promSize },
+    promBank(options, MemoryArea.Prom, promSize),
   ];
   if (sdramSize === undefined) return banks;
   if (ramStart === MemoryArea.Sdram) {
@@ -89,13 +91,15 @@ function banksOf(options: BoardOptions): BankPlan[] {
 }
 
 function wire(design: GrlibDesign, system: System, options: BoardOptions): Board {
-  const amba = new AmbaBus(system, design.units, design.buildId, options);
+  const socket = new PromSocket(system);
+  const amba = new AmbaBus(socket.system, design.units, design.buildId, options);
   system.bus.controller = amba;
   const [irqmp, ftmctrl] = [amba.find(Irqmp), amba.find(Ftmctrl)];
+  socket.fit(options, (options.promWidth ?? 32) / 8, ftmctrl.edac);
   const devices = amba.devices.flatMap((device) => [device, ...(device.parts ?? [])]);
   return {
     get devices() {
-      return [...devices, ...amba.userDevices.all];
+      return [...devices, ...socket.devices, ...amba.userDevices.all];
     },
     serialLines: amba.devices.flatMap(({ line }) => line ?? []),
     packetLinks: amba.devices.flatMap(({ links }) => links ?? []),
@@ -109,7 +113,10 @@ function wire(design: GrlibDesign, system: System, options: BoardOptions): Board
     acknowledge: (level) => irqmp.acknowledge(level),
     // Only the ERROR pin shows it.
     errorMode: () => {},
-    reset: () => amba.reset(),
+    reset() {
+      socket.reset();
+      amba.reset();
+    },
     actAsLoader: (program) => actAsLoader(design, system, options, amba, program),
   };
 }

@@ -1,7 +1,9 @@
+import { PROM_TYPES } from '../devices/prom/model.js';
+import type { PromType } from '../devices/prom/model.js';
 import type { UartMode } from '../devices/serial-line.js';
 import { byteSize, counted, grouped, hex } from '../text/numbers.js';
 import { InputError, quote } from '../text/input-error.js';
-import { parseAddress, parseFrequency, parseInteger, parseSize } from '../text/quantity.js';
+import { parseAddress, parseDuration, parseFrequency, parseInteger, parseSize } from '../text/quantity.js';
 
 /** What users may set about a board: see docs/guide/chips.md. Plain data: a snapshot carries it. */
 export interface BoardOptions {
@@ -19,6 +21,16 @@ export interface BoardOptions {
   readonly promWriteWaits?: number;
   /** In bits. */
   readonly promWidth?: number;
+  /** What is in the PROM's place: see docs/guide/flash.md. Default: `rom`. */
+  readonly promType?: PromType;
+  /** Of each EEPROM or flash chip: its bits, and the bytes of a sector or of an EEPROM's page. */
+  readonly promChipWidth?: number;
+  readonly promSectorSize?: number;
+  /** How many microseconds a write and an erase take. */
+  readonly promWriteUs?: number;
+  readonly promEraseUs?: number;
+  /** A flash's manufacturer code in the upper half, and its device code in the lower. */
+  readonly promId?: number;
   /** ERC32: the ROMWRT pin. */
   readonly promWritable?: boolean;
   /** Whether the loader turns on EDAC. */
@@ -59,10 +71,16 @@ function parseSwitch(text: string, where?: string): boolean {
 
 export const UART_MODES: readonly UartMode[] = ['lossless', 'exact', 'instant'];
 
-function parseUartMode(text: string, where?: string): UartMode {
-  const mode = UART_MODES.find((name) => name === text.toLowerCase());
-  if (mode !== undefined) return mode;
-  throw new InputError(`${quote(text)} is not a UART mode`, { file: where, hint: `use ${UART_MODES.join(', ')}` });
+function parserOf(choices: readonly (UartMode | PromType)[], what: string): BoardSetting['parse'] {
+  return (text, where) => {
+    const choice = choices.find((name) => name === text.toLowerCase());
+    if (choice !== undefined) return choice;
+    throw new InputError(`${quote(text)} is not ${what}`, { file: where, hint: `use ${choices.join(', ')}` });
+  };
+}
+
+function parseMicroseconds(text: string, where?: string): number {
+  return Math.round(parseDuration(text, where) * 1e6);
 }
 
 /** Rounded, a size that is refused could read as one that is allowed. */
@@ -76,7 +94,10 @@ const SIZE = { value: 'size', parse: parseSize, show: (bytes: Value) => exactSiz
 const ADDRESS = { value: 'address', parse: parseAddress, show: (address: Value) => hex(Number(address)) };
 const COUNT = { value: 'n', parse: (text: string, where?: string) => parseInteger(text, where), show: String };
 const SWITCH = { value: 'on|off', parse: parseSwitch, show: (on: Value) => (on ? 'on' : 'off') };
-const MODE = { value: 'mode', parse: parseUartMode, show: String };
+const MODE = { value: 'mode', parse: parserOf(UART_MODES, 'a UART mode'), show: String };
+const TYPE = { value: 'type', parse: parserOf(PROM_TYPES, 'a type of PROM'), show: String };
+const TIME = { value: 'time', parse: parseMicroseconds, show: (microseconds: Value) => `${microseconds}us` };
+const CODES = { ...COUNT, value: 'codes', show: (codes: Value) => `0x${codes.toString(16)}` };
 
 // prettier-ignore
 export const BOARD_SETTINGS: readonly BoardSetting[] = [
@@ -90,7 +111,13 @@ export const BOARD_SETTINGS: readonly BoardSetting[] = [
   { key: 'promReadWaits',  name: 'prom-read-waits',  ...COUNT,   help: 'the same for PROM reads' },
   { key: 'promWriteWaits', name: 'prom-write-waits', ...COUNT,   help: 'the same for PROM writes' },
   { key: 'promWidth',      name: 'prom-width',       ...COUNT,   help: 'bits of PROM: 8 (default) or 40 on erc32, else 8, 16 or 32 (default)' },
-  { key: 'promWritable',   name: 'prom-writable',    ...SWITCH,  help: 'erc32: assert the ROMWRT pin (default: off)' },
+  { key: 'promType',       name: 'prom-type',        ...TYPE,    help: 'rom (default), eeprom, amd-flash or intel-flash' },
+  { key: 'promChipWidth',  name: 'prom-chip-width',  ...COUNT,   help: 'bits of each flash chip: 8, 16 (default, if the PROM is that wide) or 32' },
+  { key: 'promSectorSize', name: 'prom-sector-size', ...SIZE,    help: "each chip's sector or page (default: 128 for eeprom, 64K for amd-flash, 128K for intel-flash)" },
+  { key: 'promWriteUs',    name: 'prom-write-time',  ...TIME,    help: 'for a write (default: 10ms, 16us and 128us)' },
+  { key: 'promEraseUs',    name: 'prom-erase-time',  ...TIME,    help: 'for an erase (default: 20ms, 512ms and 1024ms)' },
+  { key: 'promId',         name: 'prom-id',          ...CODES,   help: "a flash's manufacturer and device codes, as in 0x000122d7" },
+  { key: 'promWritable',   name: 'prom-writable',    ...SWITCH,  help: 'erc32: assert the ROMWRT pin (default: on for an EEPROM or a flash)' },
   { key: 'edac',           name: 'edac',             ...SWITCH,  help: 'whether the loader turns on EDAC (default: on, but off on leon3)' },
   { key: 'rtemsClock',     name: 'rtems-clock',      ...SWITCH,  help: 'erc32: whether the loader tells RTEMS the clock rate (default: on)' },
   { key: 'watchdogHz',     name: 'watchdog-clock',   ...RATE,    help: 'erc32: rate of WDCLK (default: a quarter of the clock)' },

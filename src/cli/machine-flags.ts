@@ -46,26 +46,44 @@ const BOARD_FLAGS = Object.fromEntries(
 
 const BOARD_FILE_FLAG = flag('--board <file>', 'take the chip and the settings below from YAML or JSON; flags win');
 
+const PROM_FILE_FLAG = flag(
+  '--prom-file <file>',
+  "keep the PROM's contents in this raw file; only radsparc run writes it",
+);
+
 export function addMachineFlags(command: Command): void {
   addFlags(command, 'Machine', Object.values(FLAGS));
-  addFlags(command, 'Board', [BOARD_FILE_FLAG, ...Object.values(BOARD_FLAGS), DEVICE_FLAG]);
+  addFlags(command, 'Board', [BOARD_FILE_FLAG, ...Object.values(BOARD_FLAGS), PROM_FILE_FLAG, DEVICE_FLAG]);
   addFlags(command, 'Linux', LINUX_FLAGS);
 }
 
-/** The device modules that it names are found from its own folder. */
+/** The files that it names are found from its own folder. */
 async function readBoard(path: string): Promise<BoardDescription> {
   protectFile(path);
   const board = (await import('../boards/board-file.js')).readBoardFile(readBytes(path, 'boardFileBytes'), path);
-  return {
-    ...board,
-    deviceFiles: board.deviceFiles?.map((file) => (isAbsolute(file) ? file : join(dirname(path), file))),
-  };
+  const find = (file: string): string => (isAbsolute(file) ? file : join(dirname(path), file));
+  return { ...board, deviceFiles: board.deviceFiles?.map(find), promFile: board.promFile && find(board.promFile) };
+}
+
+/** By the flags that name them. A board file may be a pipe, which can be read only once. */
+const boards = new WeakMap<object, BoardDescription>();
+
+async function boardOf(flags: object): Promise<BoardDescription> {
+  const { board } = flags as { board?: string };
+  if (board !== undefined && !boards.has(flags)) boards.set(flags, await readBoard(board));
+  return boards.get(flags) ?? {};
+}
+
+/** The file that keeps the PROM, if the flags or the board file name one. */
+export async function promFileOf(flags: object): Promise<string | undefined> {
+  return (flags as { promFile?: string }).promFile ?? (await boardOf(flags)).promFile;
 }
 
 /** The options that the flags and the board file set, and no others. This loads, and so runs, the device modules. */
 export async function machineOptions(flags: object): Promise<Partial<MachineOptions>> {
-  const { board, device = [] } = flags as { board?: string; device?: string[] };
-  const { deviceFiles = [], ...fromFile } = board === undefined ? {} : await readBoard(board);
+  const { device = [] } = flags as { device?: string[] };
+  const { deviceFiles = [], ...fromFile } = await boardOf(flags);
+  delete fromFile.promFile;
   const paths = [...deviceFiles, ...device];
   const devices =
     paths.length === 0 ? {} : { devices: await (await import('./devices/modules.js')).loadDeviceModules(paths) };
@@ -84,19 +102,26 @@ export function flagsOf(options: Partial<MachineOptions>): string[] {
     if (key === 'links') return `${value}`.split(',').flatMap((cable) => ['--link', cable]);
     const setting = BOARD_SETTINGS.find((other) => other.key === key);
     const name = setting ? `--${setting.name}` : (FLAGS[key as keyof typeof FLAGS].long ?? key);
-    if (typeof value !== 'boolean') return [name, `${value}${key.endsWith('Hz') ? 'Hz' : ''}`];
+    if (typeof value !== 'boolean')
+      return [name, `${value}${key.endsWith('Hz') ? 'Hz' : key.endsWith('Us') ? 'us' : ''}`];
     if (setting) return [name, setting.show(value)];
     return value ? [name] : [];
   });
 }
 
-/** The program in a command line's files, and the whole options of the machine that it is to run on. */
+/** The program in a command line's files and in its PROM file, and the whole options of the machine to run it on. */
 export async function programAndOptions(
   paths: readonly string[],
   flags: object,
 ): Promise<{ program: Program; options: MachineOptions }> {
   const given = await machineOptions(flags);
-  const { program, chip } = await loadPrograms(paths, given.chip);
+  const promFile = await promFileOf(flags);
+  const { program, chip } =
+    promFile !== undefined && paths.length === 0
+      ? (await import('./prom-file.js')).noProgram(promFile, given.chip)
+      : await loadPrograms(paths, given.chip);
   const options = { ...given, chip };
-  return { program: await bootable(program, options, flags), options };
+  const whole = await bootable(program, options, flags);
+  if (promFile === undefined) return { program: whole, options };
+  return { program: (await import('./prom-file.js')).withPromFile(whole, options, promFile), options };
 }

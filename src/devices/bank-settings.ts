@@ -11,10 +11,7 @@ export function waitTable(waits: Record<Exclude<Access, Access.Count>, number>):
 
 /** Configures a bank only if something changes, since a change costs the compiled code. */
 export function updateBank(bus: Bus, bank: Bank, decoded: number, waits: WaitTable): void {
-  if (
-    Math.min(decoded, bus.decodable(bank)) === bank.decoded &&
-    waits.every((wait, access) => wait === bank.waits[access])
-  ) {
+  if (Math.min(decoded, bank.size) === bank.enabled && waits.every((wait, access) => wait === bank.waits[access])) {
     return;
   }
   bus.configure(bank, { decoded, waits });

@@ -31,6 +31,8 @@ export interface BankPlan {
   readonly start: number;
   /** A multiple of `PAGE_BYTES`. */
   readonly size: number;
+  /** What each word holds at first: all ones in an EEPROM or a flash. 0 if left out. */
+  readonly blank?: number;
 }
 
 /** A RAM or PROM: its words, in the host's byte order, and their marks. */
@@ -39,10 +41,13 @@ export class Bank implements BankPlan {
   readonly kind: BankPlan['kind'];
   readonly start: number;
   readonly size: number;
+  readonly blank: number;
   readonly words: Int32Array;
   readonly marks: Uint8Array;
   /** How many bytes from `start` the CPU reaches without asking the controller. Set it with `Bus.configure`. */
   decoded: number;
+  /** How many bytes the controller's registers would decode, if no device stood in the way. */
+  enabled: number;
   /**
    * By `Access`: the clocks that it takes beyond one for each word. On the ERC32 they are added to the instruction's
    * own cycles; on a LEON3 they are spent only when the access gets past the cache. Set them with `Bus.configure`.
@@ -62,14 +67,16 @@ export class Bank implements BankPlan {
     return [size, size / 4];
   }
 
-  constructor(state: State, { name, kind, start, size }: BankPlan) {
+  constructor(state: State, { name, kind, start, size, blank = 0 }: BankPlan) {
     this.name = name;
     this.kind = kind;
     this.start = start;
-    this.size = this.decoded = size;
+    this.size = this.decoded = this.enabled = size;
     this.words = new Int32Array(state.memory.buffer, state.allocate(size), size / 4);
     this.marks = new Uint8Array(state.memory.buffer, state.allocate(size / 4), size / 4);
-    this.pages = new PageTracker(this.words);
+    this.blank = blank;
+    if (blank !== 0) this.words.fill(blank);
+    this.pages = new PageTracker(this.words, blank);
   }
 
   contains(address: number): boolean {
@@ -123,8 +130,12 @@ export class Bank implements BankPlan {
     }
   }
 
-  /** Zeroes a range without touching the pages that were never written. */
+  /**
+   * Zeroes the `.bss` of a program, without touching the pages that were never written. A flash keeps what it has
+   * there, since a programmer writes only the bytes that are in the file.
+   */
   clear(address: number, length: number): void {
+    if (this.blank !== 0) return;
     for (let at = address, next: number; at < address + length; at = next) {
       const page = Math.floor((at - this.start) / PAGE_BYTES);
       next = Math.min(this.start + (page + 1) * PAGE_BYTES, address + length);
@@ -149,6 +160,7 @@ export class Bank implements BankPlan {
 
   /** Takes `PlainStore` from every word. The bus grants it again as stores come. */
   revokePlainStores(): void {
+    if (this.kind === 'prom') return;
     for (const page of this.pages.dirty) this.setPlainStores(page, false);
   }
 

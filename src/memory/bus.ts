@@ -27,6 +27,7 @@ export class Bus {
   /** The main RAM, which is the first bank. */
   readonly ram: Bank;
   private knownSetting: string | undefined;
+  private readonly intercepted = new Set<Bank>();
   private readonly covered: { readonly start: number; readonly end: number }[] = [];
 
   /** `banks` is all the memory of the board. */
@@ -69,7 +70,8 @@ export class Bus {
    * Applies the memory controller's registers. With `decoded` at 0 the controller sees every access to the bank, as a
    * test mode may need.
    */
-  configure(bank: Bank, { decoded = bank.decoded, waits = bank.waits }: BankSettings = {}): void {
+  configure(bank: Bank, { decoded = bank.enabled, waits = bank.waits }: BankSettings = {}): void {
+    bank.enabled = Math.min(decoded, bank.size);
     bank.decoded = Math.min(decoded, this.decodable(bank));
     bank.waits.set(waits);
     bank.revokePlainStores();
@@ -83,8 +85,17 @@ export class Bus {
     for (const bank of this.banks) if (bank.decoded > this.decodable(bank)) this.configure(bank);
   }
 
+  /** While this is on, the controller sees every access to the bank, as a flash needs while it shows its status. */
+  intercept(bank: Bank, on: boolean): void {
+    if (on === this.intercepted.has(bank)) return;
+    if (on) this.intercepted.add(bank);
+    else this.intercepted.delete(bank);
+    this.configure(bank);
+  }
+
   /** How much of the bank can be reached without the controller: its pages below the first that a device covers. */
-  decodable(bank: Bank): number {
+  private decodable(bank: Bank): number {
+    if (this.intercepted.has(bank)) return 0;
     let { size } = bank;
     for (const { start, end } of this.covered) {
       if (end > bank.start && start < bank.start + size) size = Math.max(start - bank.start, 0) & -PAGE_BYTES;

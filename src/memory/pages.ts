@@ -4,17 +4,22 @@ export const PAGE_WORDS = PAGE_BYTES / 4;
 /** The pages that were ever written, by number. Images share unchanged pages, so nobody may modify one. */
 export type BankImage = ReadonlyMap<number, Int32Array>;
 
-const ZERO_PAGE = new Int32Array(PAGE_WORDS);
-
 /** Knows which pages of a bank have changed since its last image, so that the next image copies only those. */
 export class PageTracker {
   /** The pages written since the last `capture` or `restore`. Whoever writes a word adds its page. */
   readonly dirty = new Set<number>();
   private image: BankImage = new Map();
+  private readonly blankPage: Int32Array;
 
-  constructor(private readonly words: Int32Array) {}
+  /** `blank` is the word that fills the pages that were never written. */
+  constructor(
+    private readonly words: Int32Array,
+    blank: number,
+  ) {
+    this.blankPage = new Int32Array(PAGE_WORDS).fill(blank);
+  }
 
-  /** False for a page that is known to hold only zeros. */
+  /** False for a page that is known to be blank. */
   wasWritten(page: number): boolean {
     return this.dirty.has(page) || this.image.has(page);
   }
@@ -32,7 +37,7 @@ export class PageTracker {
 
   /** Calls `replacePage` for each page that may have to change. */
   restore(image: BankImage, replacePage: (page: number, words: Int32Array) => void): void {
-    for (const page of this.pagesThatMayDiffer(image)) replacePage(page, image.get(page) ?? ZERO_PAGE);
+    for (const page of this.pagesThatMayDiffer(image)) replacePage(page, image.get(page) ?? this.blankPage);
     this.startFrom(image);
   }
 
@@ -40,7 +45,7 @@ export class PageTracker {
   differences(image: BankImage, most: number): number[] {
     const indices: number[] = [];
     for (const page of this.pagesThatMayDiffer(image)) {
-      const theirs = image.get(page) ?? ZERO_PAGE;
+      const theirs = image.get(page) ?? this.blankPage;
       for (let word = 0, index = page * PAGE_WORDS; word < PAGE_WORDS; word++, index++) {
         if (this.words[index] !== theirs[word] && indices.push(index) >= most) return indices;
       }
@@ -61,7 +66,7 @@ export class PageTracker {
     this.image = image;
   }
 
-  private pageEquals(page: number, words: Int32Array = ZERO_PAGE): boolean {
+  private pageEquals(page: number, words: Int32Array = this.blankPage): boolean {
     const first = page * PAGE_WORDS;
     for (let word = 0; word < PAGE_WORDS; word++) if (this.words[first + word] !== words[word]) return false;
     return true;

@@ -1,4 +1,4 @@
-/** RAM and PROM in a snapshot: the runs of pages that are not all zeros. */
+/** RAM and PROM in a snapshot: the runs of pages that are not blank. */
 import { PAGE_BYTES, PAGE_WORDS } from '../../memory/bank.js';
 import type { Bank, BankImage } from '../../memory/bank.js';
 import type { SnapshotReader, SnapshotWriter } from './container.js';
@@ -7,7 +7,7 @@ import type { Field } from '../../formats/json-field.js';
 export function saveBank(bank: Bank, image: BankImage, writer: SnapshotWriter): object[] {
   const runs: { address: number; offset: number; length: number }[] = [];
   for (const [page, words] of [...image].sort(([a], [b]) => a - b)) {
-    if (words.every((word) => word === 0)) continue;
+    if (words.every((word) => word === bank.blank)) continue;
     const address = bank.start + page * PAGE_BYTES;
     const place = writer.add(words);
     const last = runs.at(-1);
