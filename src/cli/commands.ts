@@ -21,6 +21,11 @@ const COMMANDS: readonly CommandEntry[] = [
     load: () => import('./campaign/command.js'),
   },
   {
+    name: 'compare',
+    summary: 'say whether two campaigns differ significantly',
+    load: () => import('./campaign/compare-command.js'),
+  },
+  {
     name: 'worker',
     summary: "do campaigns' runs from a Redis queue",
     load: () => import('./campaign/worker-command.js'),

@@ -51,6 +51,8 @@ export const LIMITS = {
   packetBytes:        { max: 32 * MiB,  unit: 'bytes', of: 'in a packet that is sent to a link' },
   ethernetFrameBytes: { max: 64 * KiB,  unit: 'bytes', of: 'in an Ethernet frame from a port' },
   linkQueueBytes:     { max: 64 * MiB,  unit: 'bytes', of: 'of packets that a loop, an instrument or another machine has sent to a link and that wait there' },
+  timedInputMessages: { max: 500_000,                  of: 'packets and pieces of text in timed input, with its repeats' },
+  timedInputBytes:    { max: 64 * MiB,  unit: 'bytes', of: 'of timed input, with its repeats' },
   linkLogBytes:       { max: 256 * MiB, unit: 'bytes', of: 'of past input that a link keeps for going back in time (the oldest is forgotten)' },
   boardFileBytes:   { max: 16 * KiB,  unit: 'bytes', of: 'in a board file' },
   batchDepth:       { max: 16,                       of: 'batch files of radsparc-sis within each other' },

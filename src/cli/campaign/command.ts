@@ -11,9 +11,10 @@ import { parseDuration, parseInteger } from '../../text/quantity.js';
 import { addExamples, addFlags, choiceFlag, flag } from '../flags.js';
 import { addMachineFlags } from '../machine-flags.js';
 import { PROGRAM_ARGUMENT } from '../programs.js';
+import { TIMED_INPUT_FLAG } from '../run/timed-input-flags.js';
 import { runCampaign } from './coordinator.js';
 import type { CampaignFlags } from './coordinator.js';
-import { RESULT_FLAG } from './inject-flags.js';
+import { RESULT_FLAG, parseList } from './inject-flags.js';
 import { jobsFlag, queueFlag } from './shared-flags.js';
 import { SYMBOLS_FLAG } from '../symbols-flag.js';
 
@@ -37,6 +38,13 @@ export function define(command: Command): void {
       parseWeighted,
     ),
     flag('--bursts <list>', 'adjacent bits in an upset, with weights, as in 2 or 1=9,2=1 (default: 1)', parseBursts),
+    flag(
+      '--during <list>',
+      'confine the upsets to when the CPU is awake, or to these functions: awake, or f,g',
+      parseList,
+    ),
+    flag('--input <file>', "give the console this file's bytes, from the start of each run"),
+    TIMED_INPUT_FLAG,
     RESULT_FLAG,
     choiceFlag(
       '--protection <mode>',
@@ -65,6 +73,7 @@ export function define(command: Command): void {
     command,
     'radsparc campaign app.elf --runs 10000 --seed 1 --out upsets',
     'radsparc campaign app.elf --sites registers --bursts 1=9,2=1 --rate 1e-7 --out registers',
+    'radsparc campaign app.elf --time-limit 2s --timed-input commands.txt --during awake --out awake',
     'radsparc campaign app.elf --plan plan.yaml --queue redis://127.0.0.1 --out upsets',
   );
 }

@@ -1,11 +1,10 @@
 /** `radsparc campaign` from start to end: hands out batches, and writes their rows in order. */
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { grouped } from '../../text/numbers.js';
 import { tablesAsText } from '../../tools/analysis/table.js';
 import { Campaign } from '../../tools/faults/campaign/campaign.js';
 import type { Row } from '../../tools/faults/campaign/campaign.js';
-import { DEFAULT_PLAN } from '../../tools/faults/campaign/plan.js';
-import type { Locator, Plan, PlanSettings } from '../../tools/faults/campaign/plan.js';
 import { drawReport } from '../../tools/faults/campaign/report.js';
 import { formatRow, replayFlags } from '../../tools/faults/campaign/results.js';
 import { summarise } from '../../tools/faults/campaign/summary.js';
@@ -13,8 +12,8 @@ import type { Summary } from '../../tools/faults/campaign/summary.js';
 import { dailyTable, outcomeTables } from '../../tools/faults/campaign/tables.js';
 import { modulesIn } from '../devices/identity.js';
 import { statusAfter } from '../exit.js';
-import { jsonText, readText, writeFileAtomically } from '../files.js';
-import { flagsOf, programAndOptions } from '../machine-flags.js';
+import { jsonText, writeFileAtomically } from '../files.js';
+import { flagsOf, programAndOptions, promFileOf } from '../machine-flags.js';
 import { withSymbolFiles } from '../symbols-flag.js';
 import type { SymbolsFlags } from '../symbols-flag.js';
 import { note, print, warn } from '../terminal.js';
@@ -23,11 +22,12 @@ import { CampaignFolder, FILES, rowsOfOtherTiming } from './folder.js';
 import { MOST_BATCH_RUNS, jobOf } from './job.js';
 import type { Batch, Executor, Job } from './job.js';
 import { reportOtherRelease } from './other-release.js';
+import { planOf } from './plan-flags.js';
+import type { PlanFlags } from './plan-flags.js';
 import { Progress } from './progress.js';
 import { parseRedisAddress } from './redis-address.js';
 
-export interface CampaignFlags extends Omit<PlanSettings, 'times'>, SymbolsFlags {
-  readonly plan?: string;
+export interface CampaignFlags extends PlanFlags, SymbolsFlags {
   readonly out: string;
   readonly jobs: number;
   readonly queue?: string;
@@ -37,24 +37,6 @@ export interface CampaignFlags extends Omit<PlanSettings, 'times'>, SymbolsFlags
 const BATCH_INSTRUCTIONS = 2e9;
 /** So that even a small campaign is shared out, and shows progress. */
 const FEWEST_BATCHES = 50;
-
-async function planOf(flags: CampaignFlags): Promise<{ plan: Plan; rate: number | undefined; locator: Locator }> {
-  const path = flags.plan;
-  const file =
-    path === undefined
-      ? undefined
-      : (await import('../../tools/faults/campaign/plan-file.js')).readPlan(readText(path, 'planBytes'), path);
-  const { rate, runs, seed, sites, bursts, times, result, protection, timeLimit, hangFactor } = {
-    ...DEFAULT_PLAN,
-    ...file?.settings,
-    ...flags,
-  };
-  return {
-    plan: { runs, seed, sites, bursts, times, result, protection, timeLimit, hangFactor },
-    rate,
-    locator: (key, index) => (file && !(key in flags) ? file.locator(key, index) : { file: `--${key}` }),
-  };
-}
 
 function* batchesFrom(first: number, { plan: { runs }, clean }: Job): Generator<Batch> {
   const size = Math.ceil(Math.min(MOST_BATCH_RUNS, BATCH_INSTRUCTIONS / clean.instructions, runs / FEWEST_BATCHES));
@@ -84,9 +66,11 @@ function report(summary: Summary, out: string): void {
 /** Returns the exit status. */
 export async function runCampaign(paths: readonly string[], flags: CampaignFlags): Promise<number> {
   const address = flags.queue === undefined ? undefined : parseRedisAddress(flags.queue);
-  const { plan, rate, locator } = await planOf(flags);
+  const { plan, rate, locator, inputFlags } = await planOf(flags);
   const { program: loaded, options } = await programAndOptions(paths, flags);
   const program = await withSymbolFiles(loaded, options.chip, flags);
+  const promFile = await promFileOf(flags);
+  if (promFile !== undefined && !existsSync(promFile)) warn(`there is no ${promFile}, so each run starts without it`);
   tuneV8();
   const campaign = new Campaign(program, options, plan, locator);
   const job = jobOf(campaign, program);
@@ -119,8 +103,9 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
 
   // The engine is left to whoever replays.
   const symbolFlags = flags.symbols?.flatMap((path) => ['--symbols', path]) ?? [];
+  const promFlags = promFile === undefined ? [] : ['--prom-file', promFile];
   const sharedFlags = replayFlags(
-    [...flagsOf({ ...options, engine: undefined }), ...symbolFlags],
+    [...flagsOf({ ...options, engine: undefined }), ...symbolFlags, ...promFlags, ...inputFlags],
     plan,
     campaign.timeLimitNs,
   );

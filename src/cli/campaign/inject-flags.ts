@@ -6,10 +6,12 @@ export interface InjectFlags {
   readonly unprotected?: boolean;
   readonly result?: readonly string[];
   readonly timeLimit?: number;
+  readonly gdb?: unknown;
 }
 
-function parseList(text: string): string[] {
-  return text.split(',').map((item) => item.trim());
+/** A comma between brackets belongs to a name, as in `mix(int, int)`. */
+export function parseList(text: string): string[] {
+  return text.split(/,(?![^(<]*[)>])/).map((item) => item.trim());
 }
 
 export const RESULT_FLAG = flag(
@@ -21,7 +23,7 @@ export const RESULT_FLAG = flag(
 export const INJECT: RunExtension<InjectFlags> = {
   heading: 'Upsets',
   flags: [
-    repeatedFlag('--inject <site:bits@when>', 'flip bits, as in f4:2,3@50000, l0:31@2ms or counter:7@1000'),
+    repeatedFlag('--inject <site:bits@when>', 'flip bits, as in f4:2,3@50000, l0:31@2ms or counter:7@main'),
     flag('--unprotected', 'flip them as if the chip had no parity, EDAC or checker'),
     RESULT_FLAG,
   ],

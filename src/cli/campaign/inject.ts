@@ -4,6 +4,7 @@ import type { Story } from '../../tools/faults/experiment.js';
 import { locate } from '../../tools/faults/locate.js';
 import { OUTCOMES } from '../../tools/faults/outcome.js';
 import { formatEvent } from '../../tools/faults/strike.js';
+import { Diary } from '../debug/when.js';
 import type { RunSession, RunTool } from '../run/extension.js';
 import { printAside, warn } from '../terminal.js';
 import type { InjectFlags } from './inject-flags.js';
@@ -22,12 +23,28 @@ function printStory({ events, missed, outcome }: Story): void {
   printAside(['Upset', ...lines].join('\n  '));
 }
 
-export function attach({ machine }: RunSession, flags: InjectFlags): RunTool {
+function awaitArrivals(session: RunSession, { arrivals }: Experiment): RunTool {
+  const diary = Diary.of(session);
+  for (const { address, count, strike } of arrivals) {
+    let left = count;
+    const arrive = (): void => (--left === 0 ? strike() : diary.at({ address }, arrive, false));
+    diary.at({ address }, arrive);
+  }
+  return diary.tool(false, () => {});
+}
+
+export function attach(session: RunSession, flags: InjectFlags): RunTool {
+  const { machine } = session;
   const { inject, timeLimit = Infinity } = flags;
+  const limit = Math.round(timeLimit * machine.clock.hertz);
   const experiment = locate({ file: '--inject' }, () => new Experiment(machine, inject, flags));
+  // The breakpoints belong to GDB when it is there.
+  const hasGdb = flags.gdb !== undefined;
+  if (hasGdb) locate({ file: '--inject' }, () => experiment.foreseeArrivals(limit));
   return {
+    ...(!hasGdb && experiment.arrivals.length > 0 && awaitArrivals(session, experiment)),
     finish(stop) {
-      const story = experiment.story(stop, Math.round(timeLimit * machine.clock.hertz));
+      const story = experiment.story(stop, limit);
       printStory(story);
       return { upsets: story };
     },

@@ -61,6 +61,9 @@ const JOB = z.object({
     protection: z.enum(PROTECTION_CHOICES),
     timeLimit: z.number().nonnegative().optional(),
     hangFactor: z.number().min(1).max(MOST_HANG_FACTOR),
+    during: z.array(z.string()).optional(),
+    input: z.string().optional(),
+    timedInput: z.string().optional(),
   }),
   clean: z.object({ cycles: count, instructions: count }),
 });

@@ -11,7 +11,7 @@ export function cleanRunWarnings(machine: Machine, clean: CleanRun, result: read
   const warnings: string[] = [];
   const { faults, outputs, stop } = clean;
   const isEndless = stop.reason === 'limit';
-  const isSilent = outputs.every(({ bytes }) => bytes.length === 0);
+  const isSilent = outputs.every(({ values }) => values.length === 0);
   if (faults.first) {
     const { tt, pc } = faults.first;
     const traps = `it takes ${counted(faults.count, 'error trap')} without any upset, first ${trapName(tt)} at ${machine.describe(pc)}`;

@@ -1,4 +1,6 @@
 /** The run without upsets, which every other run starts from and is judged against. */
+import type { Link } from '../../devices/links/link.js';
+import { SerialLine } from '../../devices/serial-line.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import type { Fault, Machine, Stop } from '../../machine/machine.js';
 import { Trap } from '../../isa/traps.js';
@@ -17,22 +19,36 @@ export interface ReferenceCheckpoint {
   readonly lastFault: Fault | undefined;
 }
 
-/** What was sent on each serial line since the recording began, and when. */
+/** What was sent on each link since the recording began, and when. */
 export interface Output {
-  /** How many bytes the line had sent before. */
+  /** How much the link had sent before. */
   readonly first: number;
-  readonly bytes: number[];
+  /** As `onSent` gives them. */
+  readonly values: number[];
   readonly cycles: number[];
 }
 
+/** The constants of the 32-bit FNV-1a hash. */
+const FNV = { offset: 0x811c9dc5, prime: 0x01000193 };
+
+/** Hears each byte that a UART sends, or a hash of each packet of another link, and how many came before it. */
+export function onSent(link: Link, listener: (value: number, count: number) => void): () => void {
+  if (link instanceof SerialLine) return link.onOutput((byte) => listener(byte, link.state.sent - 1));
+  return link.onTraffic(({ bytes, kind }, direction) => {
+    if (direction === 'in') return;
+    const hash = bytes.reduce((sum, byte) => Math.imul(sum ^ byte, FNV.prime), FNV.offset ^ kind.charCodeAt(0));
+    listener(hash, link.state.sent - 1);
+  });
+}
+
 export function recordOutput(machine: Machine): { outputs: Output[]; stop(): void } {
-  const lines = machine.board.serialLines;
-  const outputs = lines.map(({ state }): Output => ({ first: state.sent, bytes: [], cycles: [] }));
-  const ends = lines.map((line, index) =>
-    line.onOutput((byte) => {
-      const { first, bytes, cycles } = outputs[index];
-      bytes[line.state.sent - 1 - first] = byte;
-      cycles[line.state.sent - 1 - first] = machine.cycles;
+  const { links } = machine;
+  const outputs = links.map(({ state }): Output => ({ first: state.sent, values: [], cycles: [] }));
+  const ends = links.map((link, index) =>
+    onSent(link, (value, count) => {
+      const { first, values, cycles } = outputs[index];
+      values[count - first] = value;
+      cycles[count - first] = machine.cycles;
     }),
   );
   return { outputs, stop: () => ends.forEach((end) => end()) };

@@ -1,7 +1,9 @@
 /** Upsets at set times in a run that somebody else drives, and their whole story once it is over. */
+import type { Alarm } from '../../clock/clock.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import { Machine } from '../../machine/machine.js';
 import type { Stop } from '../../machine/machine.js';
+import { InputError } from '../../text/input-error.js';
 import { DEFAULT_TIME_LIMIT, makeCleanRun, recordOutput } from './clean-run.js';
 import type { Output } from './clean-run.js';
 import { weightier } from './detection.js';
@@ -11,6 +13,7 @@ import type { Outcome } from './outcome.js';
 import { Strike } from './strike.js';
 import type { StoryEvent, StrikeOptions } from './strike.js';
 import { parseTarget, parseUpset } from './upset.js';
+import type { Arrival } from './upset.js';
 
 /** In cycles, with all its stalls. */
 const LONGEST_INSTRUCTION = 2000;
@@ -31,16 +34,31 @@ export interface Story {
 interface Appointment {
   readonly text: string;
   readonly target: string;
-  readonly cycle: number;
+  readonly arrival?: Arrival;
+  /** Infinity until the arrival is known. */
+  cycle: number;
+  /** As alarms the upsets are in checkpoints, so a debugger that goes back in time meets them again. */
+  readonly alarm: Alarm;
+  strike?: Strike;
 }
 
-function disagree(clean: Output, { bytes }: Output, sent: number): boolean {
-  return bytes.slice(0, sent - clean.first).some((byte, at) => at < clean.bytes.length && byte !== clean.bytes[at]);
+function byCycle(a: { readonly cycle: number }, b: { readonly cycle: number }): number {
+  return a.cycle === b.cycle ? 0 : a.cycle - b.cycle;
+}
+
+function schedule(upset: Appointment, cycle: number): void {
+  upset.cycle = cycle;
+  upset.alarm.setAt(cycle);
+}
+
+function disagree(clean: Output, { values }: Output, sent: number): boolean {
+  return values
+    .slice(0, sent - clean.first)
+    .some((value, at) => at < clean.values.length && value !== clean.values[at]);
 }
 
 export class Experiment {
   private readonly upsets: readonly Appointment[];
-  private readonly strikes: Strike[] = [];
   private readonly start: Checkpoint;
   private readonly outputs: readonly Output[];
 
@@ -50,28 +68,60 @@ export class Experiment {
     upsets: readonly string[],
     private readonly options: ExperimentOptions = {},
   ) {
-    this.upsets = upsets.map((text) => ({ text, ...parseUpset(machine, text) })).sort((a, b) => a.cycle - b.cycle);
+    const parsed = upsets.map((text) => ({ text, ...parseUpset(machine, text) })).sort(byCycle);
     findVariables(machine, options.result ?? []);
     this.start = machine.capture();
-    // As alarms they are in checkpoints, so a debugger that goes back in time meets them again.
-    this.upsets.forEach(({ target, cycle }, index) => {
+    this.upsets = parsed.map((written, index) => {
       const alarm = machine.clock.alarm(`upset.${index}`, () => {
-        this.strikes.at(index)?.close();
-        this.strikes[index] = new Strike(machine, target, options);
+        upset.strike?.close();
+        upset.strike = new Strike(machine, upset.target, options);
       });
-      alarm.setAt(cycle);
+      const upset: Appointment = { ...written, alarm };
+      if (!upset.arrival) schedule(upset, upset.cycle);
+      return upset;
     });
     this.outputs = recordOutput(machine).outputs;
+  }
+
+  /** The upsets that wait for an arrival. Whoever drives the run calls `strike` once it has stopped there. */
+  get arrivals(): (Arrival & { strike(): void })[] {
+    return this.upsets.flatMap((upset) =>
+      upset.arrival ? { ...upset.arrival, strike: () => schedule(upset, this.machine.cycles) } : [],
+    );
+  }
+
+  /** For a driver that cannot stop at arrivals: takes their cycles from a run without upsets. Call it at the start. */
+  foreseeArrivals(limit = Infinity): void {
+    const untilCycle = Math.min(limit, this.machine.cycles + DEFAULT_TIME_LIMIT * this.machine.clock.hertz);
+    for (const upset of this.upsets) {
+      if (!upset.arrival) continue;
+      const twin = this.twin();
+      if (!twin) throw new InputError('on this machine its time must be a cycle or a simulated time');
+      const { address, count } = upset.arrival;
+      twin.addBreakpoint(address);
+      let left = twin.cpu.pc === address ? count - 1 : count;
+      while (left > 0 && twin.run({ untilCycle }).reason === 'breakpoint') left--;
+      if (left === 0) schedule(upset, twin.cycles);
+    }
+  }
+
+  /** The upsets that have come, in order of time. */
+  private get made(): Appointment[] {
+    return this.upsets.filter(({ strike }) => strike).sort(byCycle);
+  }
+
+  private get strikes(): Strike[] {
+    return this.made.flatMap(({ strike }) => strike ?? []);
   }
 
   /** Repeats the run on two other machines, with the upsets and without. `limit` is the run's limit in cycles. */
   story(stop: Stop, limit = Infinity): Story {
     const verdict = this.judge(stop, limit);
-    const events = this.strikes.flatMap((strike) => strike.events).sort((a, b) => a.cycle - b.cycle);
+    const events = this.strikes.flatMap((strike) => strike.events).sort(byCycle);
     const read = events.find(({ kind }) => kind === 'read');
     const divergence = verdict.outcome && read && this.divergence(read.cycle);
     if (divergence) events.splice(events.findLastIndex(({ cycle }) => cycle <= divergence.cycle) + 1, 0, divergence);
-    return { events, missed: this.upsets.slice(this.strikes.length).map(({ text }) => text), ...verdict };
+    return { events, missed: this.upsets.filter(({ strike }) => !strike).map(({ text }) => text), ...verdict };
   }
 
   /** The end of the story alone, for which the run is repeated once, without the upsets. */
@@ -86,8 +136,8 @@ export class Experiment {
     const patience = Math.max(DEFAULT_TIME_LIMIT * machine.clock.hertz, 2 * machine.cycles);
     const cleanLimit = Math.min(limit, stop.reason === 'limit' ? machine.cycles : patience);
     const cleanRun = makeCleanRun(clean, cleanLimit, Infinity);
-    const lines = machine.board.serialLines;
-    const hasWrongOutput = cleanRun.outputs.some((output, n) => disagree(output, this.outputs[n], lines[n].state.sent));
+    const { links } = machine;
+    const hasWrongOutput = cleanRun.outputs.some((output, n) => disagree(output, this.outputs[n], links[n].state.sent));
     const course = { sites: strikes.map(({ site }) => site), detection, hasWrongOutput };
     const judge = new Judge(clean, cleanRun, options.result ?? DEFAULT_RESULT);
     return { outcome: judge.outcome(machine, stop, course), caughtBy };
@@ -108,7 +158,7 @@ export class Experiment {
   /** Until the first read the two paths are one, so the search starts just before that. */
   private divergence(readCycle: number): StoryEvent | undefined {
     const [struck, clean] = [this.twin(), this.twin()] as Machine[];
-    const made = this.upsets.slice(0, this.strikes.length);
+    const { made } = this;
     const [earlier, later] = [
       made.filter(({ cycle }) => cycle <= readCycle),
       made.filter(({ cycle }) => cycle > readCycle),

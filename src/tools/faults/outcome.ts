@@ -53,7 +53,7 @@ interface Ending {
 export interface Course {
   readonly sites: readonly Site[];
   readonly detection: Detection | undefined;
-  /** A byte of output was not the clean run's byte at that place. */
+  /** A byte or packet of output was not the clean run's at that place. */
   readonly hasWrongOutput: boolean;
 }
 
@@ -86,7 +86,7 @@ export class Judge {
   private readonly variables: { address: number; size: number }[];
   private readonly expected: Ending;
   private readonly end: Checkpoint;
-  /** For each serial line: how many bytes it must have sent, and how many it may. */
+  /** For each link: how many bytes or packets it must have sent, and how many it may. */
   private readonly counts: { least: number; most: number }[];
 
   /** `machine` is at the end of the clean run. */
@@ -98,8 +98,8 @@ export class Judge {
     this.variables = findVariables(machine, result);
     this.expected = this.endingOf(machine, clean.stop);
     this.end = clean.checkpoints[clean.checkpoints.length - 1].checkpoint;
-    this.counts = clean.outputs.map(({ first, bytes, cycles }) => {
-      if (!this.isEndless) return { least: first + bytes.length, most: first + bytes.length };
+    this.counts = clean.outputs.map(({ first, values, cycles }) => {
+      if (!this.isEndless) return { least: first + values.length, most: first + values.length };
       return { least: first + cycles.filter((cycle) => cycle <= clean.cycles * OWED_SHARE).length, most: Infinity };
     });
   }
@@ -115,7 +115,7 @@ export class Judge {
 
   /** `machine` has run to its end, or to the limit that counts as a hang. */
   outcome(machine: Machine, stop: Stop, course: Course): Outcome {
-    const sent = machine.board.serialLines.map(({ state }) => state.sent);
+    const sent = machine.links.map(({ state }) => state.sent);
     const isShort = this.counts.some(({ least }, line) => sent[line] < least);
     const isLong = this.counts.some(({ most }, line) => sent[line] > most);
     const isStillGoing = stop.reason === 'limit' || stop.reason === 'asleep';

@@ -50,7 +50,8 @@ test.each([
   ['f4:@1', /not a list of bits/],
   ['f4@1', /names no bits/],
   ['f4:1', /has no time/],
-  ['f4:1@soon', /not a time/],
+  ['f4:1@soon', /time is 'soon', and there is no such symbol/],
+  ['f4:1@2 moons', /not a time/],
   ['0x90000000:1@1', /no memory at 0x90000000/],
   ['dcache.way0.line0.tag:12@1', /caches need --chip ut699/],
 ])('%s is refused', (text, message) => {

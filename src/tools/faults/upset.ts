@@ -1,6 +1,6 @@
 /** `SITE:BITS@WHEN`, the way that an upset is written. */
 import { InputError, quote } from '../../text/input-error.js';
-import { parseCycle, parseInteger } from '../../text/quantity.js';
+import { parseAddress, parseCycle, parseInteger } from '../../text/quantity.js';
 import type { Machine } from '../../machine/machine.js';
 import { findSite } from './sites/find-site.js';
 import type { Site } from './sites/site.js';
@@ -50,14 +50,36 @@ export function parseTarget(machine: Machine, text: string): UpsetTarget {
   return { site, bits: bits.map((bit) => bit + (field?.low ?? 0)) };
 }
 
-/** Checks the whole of `SITE:BITS@WHEN`. The target stays text, since its window depends on the time. */
-export function parseUpset(machine: Machine, text: string): { target: string; cycle: number } {
+/** The time of an upset that comes when the CPU arrives at an instruction. */
+export interface Arrival {
+  readonly address: number;
+  /** 1 for the first time. */
+  readonly count: number;
+}
+
+/** `step`, `step+8` or `*0x40001000`, and `step#3` for the third arrival. */
+function parseArrival(machine: Machine, text: string): Arrival {
+  const [, place = text, count = '1'] = /^(.*)#([^#}]*)$/s.exec(text) ?? [];
+  const address = place.startsWith('*') ? parseAddress(place.slice(1)) : machine.addressOf(place, "the upset's time");
+  if (address % 4 !== 0 || machine.program?.symbols.at(address)?.kind === 'object') {
+    throw new InputError(`${quote(place)} is no instruction`, { hint: 'give a cycle, a time, a function or a label' });
+  }
+  return { address, count: parseInteger(count, undefined, 1) };
+}
+
+/**
+ * Checks the whole of `SITE:BITS@WHEN`. The target stays text, since its window depends on the time. With an
+ * `arrival`, the cycle is Infinity.
+ */
+export function parseUpset(machine: Machine, text: string): { target: string; cycle: number; arrival?: Arrival } {
   const at = text.lastIndexOf('@');
   if (at < 0)
     throw new InputError(`${quote(text)} has no time`, {
-      hint: 'write SITE:BITS@WHEN, as in f4:2,3@50000 or l0:31@2ms',
+      hint: 'write SITE:BITS@WHEN, as in f4:2,3@50000, l0:31@2ms or o0:1@main',
     });
   const target = text.slice(0, at);
   parseTarget(machine, target);
-  return { target, cycle: parseCycle(text.slice(at + 1), machine.clock.hertz) };
+  const when = text.slice(at + 1).trim();
+  if (/^([-+]?\.?\d|$)/.test(when)) return { target, cycle: parseCycle(when, machine.clock.hertz) };
+  return { target, cycle: Infinity, arrival: parseArrival(machine, when) };
 }

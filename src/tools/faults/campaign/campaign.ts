@@ -5,12 +5,15 @@ import type { Program } from '../../../formats/executables/program.js';
 import { explain } from '../../../machine/explain/explain.js';
 import { Machine } from '../../../machine/machine.js';
 import type { MachineOptions } from '../../../machine/options.js';
+import { sendTimedInput } from '../../../machine/timed-input.js';
 import { DEFAULT_TIME_LIMIT, makeCleanRun } from '../clean-run.js';
 import type { CleanRun } from '../clean-run.js';
 import { cleanRunWarnings } from '../clean-run-warnings.js';
 import { Judge } from '../outcome.js';
 import type { Outcome } from '../outcome.js';
 import type { Site, SiteGroup } from '../sites/site.js';
+import type { UpsetTarget } from '../upset.js';
+import { Confinement, isPoweredDown } from './confinement.js';
 import type { Locator, Plan } from './plan.js';
 import { Population, checkPlan } from './population.js';
 import { Trials } from './trials.js';
@@ -23,7 +26,7 @@ export interface Row {
   readonly site: string;
   readonly bits: readonly number[];
   readonly group: SiteGroup;
-  /** What was running at the time. */
+  /** What was running at the time, or `(asleep)`. */
   readonly function: string;
   /** What the struck word held, if it is in memory or is a cache's copy. */
   readonly variable: string;
@@ -36,6 +39,8 @@ export interface Row {
 const RUNS_WORTH_A_SURVEY = 50;
 /** Room for a short program's error handler, on top of the hang factor. */
 const GRACE_CYCLES = 100_000;
+/** Nearly every first draw lies within a plan's `during`. */
+const MOST_DRAWS = 1000;
 const SAMPLE = { first: 100, thenEvery: 10 };
 
 function isCompared({ protection }: Plan, run: number): boolean {
@@ -50,6 +55,7 @@ export class Campaign {
   readonly warnings: readonly string[];
   /** Each run ends here at the latest, as `radsparc run --time-limit` would end it. */
   readonly timeLimitNs: number;
+  private readonly confinement: Confinement;
   private readonly judge: Judge;
   private readonly trials: Trials;
 
@@ -67,6 +73,9 @@ export class Campaign {
     machine.onWarning = (message) => heard.push(`in the clean run, ${message}`);
     machine.load(program);
     checkPlan(machine, plan, locator);
+    this.confinement = new Confinement(machine, plan, locator);
+    if (plan.input !== undefined) machine.console.send(Uint8Array.from(plan.input, (byte) => byte.charCodeAt(0)));
+    if (plan.timedInput !== undefined) sendTimedInput(machine, plan.timedInput, locator('timedInput', 0).file);
 
     const windowNs = Math.round((plan.timeLimit ?? DEFAULT_TIME_LIMIT) * 1e9);
     this.clean = makeCleanRun(machine, cyclesIn(windowNs));
@@ -74,7 +83,7 @@ export class Campaign {
     this.checkCleanRun(program.name);
     this.warnings = [...cleanRunWarnings(machine, this.clean, plan.result), ...heard];
     machine.onWarning = () => {};
-    this.population = new Population(machine, plan, locator);
+    this.population = new Population(machine, plan, locator, this.confinement.eligibleCycles(this.clean));
     const patience = this.clean.cycles * plan.hangFactor + GRACE_CYCLES;
     this.timeLimitNs = this.judge.isEndless ? windowNs : Math.ceil((patience / hertz) * 1e6) * 1e3;
     this.trials = new Trials(machine, this.clean, this.judge, cyclesIn(this.timeLimitNs));
@@ -84,9 +93,7 @@ export class Campaign {
   run(run: number): Row {
     const { machine, plan, trials } = this;
     if (plan.runs >= RUNS_WORTH_A_SURVEY) trials.survey();
-    const { cycle, target } = this.population.draw(run);
-    trials.arrive(cycle);
-    const upset = target();
+    const { cycle, upset } = this.draw(run);
     const { site, bits } = upset;
     const place = { group: site.group, function: this.functionNow(), variable: this.variableIn(site) };
 
@@ -105,6 +112,16 @@ export class Campaign {
     };
   }
 
+  /** Leaves the machine at the upset's time. */
+  private draw(run: number): { cycle: number; upset: UpsetTarget } {
+    for (let attempt = 0; attempt < MOST_DRAWS; attempt++) {
+      const { cycle, target } = this.population.draw(run, attempt);
+      this.trials.arrive(cycle);
+      if (this.confinement.holds) return { cycle, upset: target() };
+    }
+    throw new InputError(`the clean run spends too little time in ${this.plan.during?.join(', ')} for an upset`);
+  }
+
   private checkCleanRun(file: string): void {
     const { machine, clean, judge, plan } = this;
     if (judge.isCleanRunAbnormal) {
@@ -120,6 +137,7 @@ export class Campaign {
 
   private functionNow(): string {
     const { program, cpu } = this.machine;
+    if (isPoweredDown(this.machine)) return '(asleep)';
     const symbol = program?.symbols.at(cpu.pc);
     return program && symbol ? program.symbols.sourceName(symbol) : `(near ${hex(cpu.pc & ~0xff)})`;
   }

@@ -1,10 +1,8 @@
 /** Counts of outcomes, and the rates that follow from them. It takes memory for each name, not for each run. */
+import { Z_95 as Z } from '../../../math/proportions.js';
 import { FAILURES, OUTCOME_NAMES } from '../outcome.js';
 import type { Outcome } from '../outcome.js';
 import type { Finding } from './results.js';
-
-/** The normal distribution's quantile for 95% confidence. */
-const Z = 1.959964;
 
 export interface Rate {
   readonly count: number;

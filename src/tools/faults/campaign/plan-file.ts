@@ -10,8 +10,12 @@ import { parseBurst, parseHangFactor, parseRate, parseRuns, parseWeight, parseWe
 import { PROTECTION_CHOICES } from './plan.js';
 import type { Locator, Plan, PlanSettings, TimeWeight } from './plan.js';
 
+export type InputFiles = Partial<Record<'input' | 'timedInput', string>>;
+
 export interface PlanFile {
   readonly settings: PlanSettings;
+  /** The files that it names, as it has them. */
+  readonly inputFiles: InputFiles;
   readonly locator: Locator;
 }
 
@@ -40,6 +44,7 @@ function checkNesting(text: string, file: string): void {
 class PlanReader {
   /** The line of each item of each list. */
   readonly lines: Partial<Record<keyof Plan, number[]>> = {};
+  readonly inputFiles: InputFiles = {};
 
   private readonly keys: Readonly<Record<string, (node: unknown) => PlanSettings>> = {
     version: (node) =>
@@ -55,6 +60,9 @@ class PlanReader {
     }),
     times: (node) => ({ times: this.items(node, 'times').map((item) => this.stretch(item)) }),
     result: (node) => ({ result: this.weighted(node, 'result').map(({ name }) => name) }),
+    during: (node) => ({ during: this.weighted(node, 'during').map(({ name }) => name) }),
+    input: (node) => this.inputFile(node, 'input'),
+    'timed-input': (node) => this.inputFile(node, 'timedInput'),
     protection: (node) => ({ protection: this.value(node, (text) => choose(text, PROTECTION_CHOICES, 'protection')) }),
     'time-limit': (node) => ({ timeLimit: this.value(node, parseDuration) }),
     'hang-factor': (node) => ({ hangFactor: this.value(node, parseHangFactor) }),
@@ -111,6 +119,15 @@ class PlanReader {
     return found.map(({ entry }) => entry);
   }
 
+  private inputFile(node: unknown, key: keyof InputFiles): PlanSettings {
+    if (Object.keys(this.inputFiles).length > 0) {
+      throw new InputError('a plan takes input or timed-input, but not both', this.place(node));
+    }
+    this.inputFiles[key] = this.value(node, String);
+    if (this.inputFiles[key] === '') throw new InputError('the name of a file belongs here', this.place(node));
+    return {};
+  }
+
   private stretch(node: unknown): TimeWeight {
     const fields = new Map(this.entries(node, ['from', 'to', 'weight'], 'a stretch of time'));
     const field = <T>(key: string, parse: (text: string) => T): T | undefined =>
@@ -138,5 +155,9 @@ export function readPlan(text: string, file: string): PlanFile {
   }
   const reader = new PlanReader(file, lineCounter);
   const settings = reader.plan(document.contents);
-  return { settings, locator: (key, index) => ({ file, line: reader.lines[key]?.[index] }) };
+  return {
+    settings,
+    inputFiles: reader.inputFiles,
+    locator: (key, index) => ({ file, line: reader.lines[key]?.[index] }),
+  };
 }

@@ -38,6 +38,12 @@ export interface Plan {
   readonly timeLimit?: number;
   /** A run has hung when it has taken this many times as long as the clean one. */
   readonly hangFactor: number;
+  /** `awake`, or the functions in whose own instructions the upsets come. By default they come at any time. */
+  readonly during?: readonly string[];
+  /** What waits at the console from the start, with a character for each byte. */
+  readonly input?: string;
+  /** The text of a file of timed input. */
+  readonly timedInput?: string;
 }
 
 export const DEFAULT_PLAN: Plan = {

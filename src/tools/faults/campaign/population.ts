@@ -15,6 +15,7 @@ import { SITE_GROUPS } from '../sites/site.js';
 import type { Site, SiteGroup } from '../sites/site.js';
 import type { UpsetTarget } from '../upset.js';
 import { WeightedChoice } from './weighted-choice.js';
+import type { EligibleCycles } from './eligible-cycles.js';
 import type { BurstWeight, Locator, Plan } from './plan.js';
 
 /** Sites of one group and one width. They are made when they are drawn. */
@@ -150,6 +151,7 @@ export class Population {
   readonly groups: readonly GroupSize[];
   private readonly pools: WeightedChoice<WeighedPool>;
   private readonly bursts: WeightedChoice<BurstWeight>;
+  /** Their ends count eligible cycles only. */
   private readonly stretches: WeightedChoice<Stretch>;
 
   /** `machine` is at the end of its clean run. */
@@ -157,11 +159,23 @@ export class Population {
     machine: Machine,
     private readonly plan: Plan,
     locator: Locator,
+    private readonly eligible: EligibleCycles,
   ) {
     const pools = poolsOfPlan(machine, plan, locator).filter(({ weight }) => weight > 0);
     this.pools = new WeightedChoice(pools, ({ bits, weight }) => bits * weight);
     this.bursts = new WeightedChoice(plan.bursts, ({ weight }) => weight);
-    const stretches = stretchesOfPlan(machine, plan, locator, machine.cycles);
+    const stretches = stretchesOfPlan(machine, plan, locator, machine.cycles).map(({ from, to, weight }) => ({
+      from: eligible.before(from),
+      to: eligible.before(to),
+      weight,
+    }));
+    if (!stretches.some(({ from, to, weight }) => to > from && weight > 0)) {
+      const hint = "check the names, the plan's times and the time limit; an inlined function does not run as itself";
+      throw new InputError(`the clean run spends no time in ${plan.during?.join(', ')}`, {
+        ...locator('during', 0),
+        hint,
+      });
+    }
     this.stretches = new WeightedChoice(stretches, ({ from, to, weight }) => (to - from) * weight);
     this.groups = SITE_GROUPS.flatMap((group) => {
       const own = pools.filter((pool) => pool.group === group);
@@ -172,11 +186,16 @@ export class Population {
     });
   }
 
-  /** Depends on the seed and the run's number alone. Ask for the target once the machine has reached the cycle. */
-  draw(run: number): { cycle: number; target(): UpsetTarget } {
-    const random = new Random(this.plan.seed, run);
+  /** The share of the clean run's time to which the plan confines the upsets. */
+  get timeShare(): number {
+    return this.eligible.share;
+  }
+
+  /** Depends on the seed and its arguments alone. Ask for the target once the machine has reached the cycle. */
+  draw(run: number, attempt = 0): { cycle: number; target(): UpsetTarget } {
+    const random = attempt === 0 ? new Random(this.plan.seed, run) : new Random(this.plan.seed, run, attempt);
     const { from, to } = this.stretches.draw(random);
-    const cycle = from + random.below(to - from);
+    const cycle = this.eligible.at(from + random.below(to - from));
     const pool = this.pools.draw(random);
     const index = random.below(pool.count);
     const burst = this.bursts.draw(random).bits;

@@ -76,12 +76,13 @@ function overall(summary: Summary): Slice {
 function drawPopulation({ population, plan }: Summary): Markup {
   const total = population.reduce((sum, { weighedBits }) => sum + weighedBits, 0);
   const bursts = plan.bursts.map(({ bits, weight }) => `${counted(bits, 'bit')} (weight ${weight})`);
+  const during = plan.during ? ` Upsets come only during: ${plan.during.join(', ')}.` : '';
   return drawTable({
     title: 'Bits that were drawn from',
     columns: ['group', 'bits, with check bits', 'share of the upsets'],
     alignment: 'lrr',
     rows: population.map(({ group, bits, weighedBits }) => [group, grouped(bits), percent(weighedBits, total, 2)]),
-    note: `Each upset flips ${bursts.join(' or ')}. The result is ${plan.result.join(', ')}. The seed is ${plan.seed}.`,
+    note: `Each upset flips ${bursts.join(' or ')}. The result is ${plan.result.join(', ')}. The seed is ${plan.seed}.${during}`,
   });
 }
 
@@ -107,7 +108,14 @@ export function drawReport(summary: Summary): string {
       'By register',
       slices('register', 'Registers and latches. Outs and locals of all windows count together.', summary.byRegister),
     ],
-    ['By function', slices('function', 'What was running when the upset came.', summary.byFunction)],
+    [
+      'By function',
+      slices(
+        'function',
+        'What was running when the upset came. Time in power-down counts as (asleep).',
+        summary.byFunction,
+      ),
+    ],
     [
       'By variable',
       slices('variable or code', 'What the struck word of memory, or its copy in a cache, held.', summary.byVariable),

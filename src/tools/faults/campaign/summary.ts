@@ -38,6 +38,8 @@ export interface Summary extends Totals {
   readonly plan: Plan;
   readonly cleanRun: { readonly cycles: number; readonly instructions: number; readonly seconds: number };
   readonly population: readonly GroupSize[];
+  /** If the plan has `during`: the share of the clean run's time in which the upsets come. */
+  readonly timeShare?: number;
   readonly rate?: number;
   readonly upsetsPerDay?: number;
   readonly unprotected?: Totals;
@@ -58,7 +60,8 @@ export function summarise(
   rate?: number,
 ): Summary {
   const [all] = tally.slices('all');
-  const upsetsPerDay = rate && rate * population.groups.reduce((sum, { weighedBits }) => sum + weighedBits, 0);
+  const bits = population.groups.reduce((sum, { weighedBits }) => sum + weighedBits, 0);
+  const upsetsPerDay = rate && rate * bits * population.timeShare;
   const totalsOf = ({ runs, outcomes, failures }: Result): Totals => ({
     runs,
     outcomes: Object.fromEntries(
@@ -81,6 +84,7 @@ export function summarise(
     plan,
     cleanRun: { cycles: clean.cycles, instructions: clean.instructions, seconds: clean.cycles / machine.clock.hertz },
     population: population.groups,
+    timeShare: plan.during && population.timeShare,
     rate,
     upsetsPerDay,
     ...totalsOf(all),

@@ -71,7 +71,11 @@ export function outcomeTables(summary: Summary): Table[] {
 }
 
 export function dailyTable(summary: Summary): Table {
-  const { rate, upsetsPerDay } = summary;
+  const { rate, upsetsPerDay, timeShare } = summary;
+  const confined =
+    timeShare === undefined
+      ? ''
+      : ` in the ${significant(100 * timeShare)}% of the time that the upsets are confined to`;
   const named = ([name, totals]: Variant): Variant => [`${name}, from ${grouped(totals.runs)} upsets`, totals];
   const variants = isSampled(summary) ? [wholeOf(summary), ...variantsOf(summary)].map(named) : variantsOf(summary);
   const rows = variants.flatMap(([name, { failuresPerDay: daily }]) => {
@@ -86,7 +90,7 @@ export function dailyTable(summary: Summary): Table {
     rows,
     note:
       rate && upsetsPerDay
-        ? `At ${significant(rate)} upsets per bit and day, these sites take ${significant(upsetsPerDay)} a day. The program is taken to run all day, and to meet one upset at a time.`
+        ? `At ${significant(rate)} upsets per bit and day, these sites take ${significant(upsetsPerDay)} a day${confined}. The program is taken to run all day, and to meet one upset at a time.`
         : 'Give --rate, in upsets per bit and day, to see failures a day. The same command then redoes the report alone.',
   };
 }

@@ -1,6 +1,7 @@
 /** Finds what an upset comes to, and simulates as little of its run as that takes. */
+import { isProgrammable } from '../../../boards/prom.js';
 import type { Machine, Stop } from '../../../machine/machine.js';
-import { goTo } from '../clean-run.js';
+import { goTo, onSent } from '../clean-run.js';
 import type { CleanRun } from '../clean-run.js';
 import { detectionOf, weightier } from '../detection.js';
 import type { Detection } from '../detection.js';
@@ -39,11 +40,9 @@ export class Trials {
       this.detection = weightier(this.detection, detectionOf(error));
       if (this.endsAtCorrection && this.detection?.isCorrected && masksCorrections(machine)) machine.requestStop();
     });
-    machine.board.serialLines.forEach((line, index) => {
-      const { bytes } = clean.outputs[index];
-      line.onOutput(
-        (byte) => (this.hasWrongOutput ||= line.state.sent <= bytes.length && byte !== bytes[line.state.sent - 1]),
-      );
+    machine.links.forEach((link, index) => {
+      const { values } = clean.outputs[index];
+      onSent(link, (value, count) => (this.hasWrongOutput ||= count < values.length && value !== values[count]));
     });
   }
 
@@ -63,7 +62,7 @@ export class Trials {
   run(target: UpsetTarget, cycle: number, isProtected: boolean): { outcome: Outcome; caughtBy: string } {
     const { machine, judge } = this;
     const { site, bits } = target;
-    const interval = this.firstTouch(site.place, this.intervalOf(cycle));
+    const interval = this.firstTouch(this.placeOf(site), this.intervalOf(cycle));
     this.endsAtCorrection = isProtected && this.isHarmlessIfCorrected(target, interval);
     this.arrive(cycle, interval);
     site.flip(bits, isProtected);
@@ -78,6 +77,12 @@ export class Trials {
 
   private intervalOf(cycle: number): number {
     return this.clean.checkpoints.findLastIndex(({ checkpoint }) => checkpoint.cycles <= cycle);
+  }
+
+  /** The survey does not hear of the words that a flash erases or programs, so they count as touched at all times. */
+  private placeOf({ group, address, place }: Site): number | undefined {
+    const { bus, options } = this.machine;
+    return group === 'memory' && isProgrammable(options) && bus.prom.contains(address?.() ?? 0) ? undefined : place;
   }
 
   /** The first interval from `interval` on that may touch the place, or `end`. */
