@@ -3,7 +3,8 @@ import type { Bus } from '../memory/bus.js';
 
 /** The CPU's pins, and the registers that a loader sets. */
 export interface Processor {
-  setInterruptLevel(level: number): void;
+  /** `requests` has a bit for each level that is pending and not masked, for tools that measure latency. */
+  setInterruptLevel(level: number, requests: number): void;
   /** From the end of the current instruction until an interrupt wakes it. */
   powerDown(): void;
   psr: number;

@@ -10,10 +10,13 @@ import * as page from '../tools/analysis/html/report.js';
 import * as callgrind from '../tools/analysis/profile/callgrind.js';
 import type { Profile } from '../tools/analysis/profile/profiler.js';
 import * as speedscope from '../tools/analysis/profile/speedscope.js';
+import * as perfetto from '../tools/analysis/timing/perfetto.js';
+import type { TimingAnalysis } from '../tools/analysis/timing/results.js';
 import { checked } from './checked.js';
 
 const profile = check.having<Profile>("a Profiler's result()", 'functions', 'paths');
 const cacheAnalysis = check.having<CacheAnalysis>("a CacheAnalyser's result()", 'icache', 'dcache');
+const timing = check.having<TimingAnalysis>("a TimingAnalyser's result()", 'tasks', 'interrupts');
 
 const PROFILE = ['profile', profile] as const;
 const ANALYSIS = ['analysis', cacheAnalysis] as const;
@@ -23,13 +26,16 @@ const TOP = ['top', check.optional(check.amount)] as const;
 
 export const toCallgrind = checked(callgrind.toCallgrind, PROFILE, PROGRAM_NAME);
 export const toSpeedscope = checked(speedscope.toSpeedscope, PROFILE, PROGRAM_NAME);
+export const toPerfetto = checked(perfetto.toPerfetto, ['analysis', timing]);
+export const timelineSvg = checked(drawings.timelineSvg, ['analysis', timing]);
 export const locateInCache = checked(layout.locateInCache, CACHE, ['address', check.word]);
 export const flameGraphSvg = checked(drawings.flameGraphSvg, PROFILE);
 export const heatMapSvg = checked(drawings.heatMapSvg, ANALYSIS, CACHE);
 export const missTimelineSvg = checked(drawings.missTimelineSvg, ANALYSIS, CACHE);
 export const conflictsHtml = checked(drawings.conflictsHtml, ANALYSIS, CACHE, TOP);
 
-const results = check.options<page.AnalysisResults>({
+const results = check.options<Omit<page.AnalysisResults, 'budgets'>>({
+  timing,
   profile,
   cache: cacheAnalysis,
   fp: check.having<FpAnalysis>("an FpAnalyser's result()", 'operations', 'flags'),

@@ -2,22 +2,26 @@
 import { checkMachine, checkObserver, checkStop } from '../machine/arguments.js';
 import * as explaining from '../machine/explain/explain.js';
 import * as replay from '../machine/history/replay.js';
+import type { Machine, Stop } from '../machine/machine.js';
 import { CHOICES } from '../machine/options.js';
 import type { MachineOptions } from '../machine/options.js';
 import * as report from '../machine/report.js';
 import * as snapshot from '../machine/snapshot/snapshot.js';
 import * as check from '../text/arguments.js';
 import * as strike from '../tools/faults/strike.js';
+import { taskNamer } from '../tools/tasks/task-reader.js';
 import * as tracing from '../tools/trace/trace.js';
 import { checked } from './checked.js';
 
 const MACHINE = ['machine', checkMachine] as const;
 
 export const explain = checked(
-  explaining.explain,
+  function explain(machine: Machine, stop: Stop, options?: explaining.ExplainOptions): explaining.Explanation {
+    return explaining.explain(machine, stop, { ...options, taskOf: taskNamer(machine) });
+  },
   MACHINE,
   ['stop', checkStop],
-  ['options', check.options<explaining.ExplainOptions>({ sourceOf: check.callback })],
+  ['options', check.options<Omit<explaining.ExplainOptions, 'taskOf'>>({ sourceOf: check.callback })],
 );
 
 export const reportOf = checked(report.reportOf, MACHINE, [

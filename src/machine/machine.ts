@@ -13,6 +13,7 @@ import type { Device } from '../devices/device.js';
 import type { LinkPort } from '../devices/links/link-port.js';
 import { linkNamed } from '../devices/links/link.js';
 import type { Link } from '../devices/links/link.js';
+import { Listeners } from '../devices/listeners.js';
 import type { SerialLine } from '../devices/serial-line.js';
 import type { DeviceDefinition, DeviceHandle } from '../devices/user/definition.js';
 import type { Engine } from '../engines/engine.js';
@@ -26,6 +27,7 @@ import { Counter, RunState, Slot } from '../state/state.js';
 import { InputError } from '../text/input-error.js';
 import { hex } from '../text/numbers.js';
 import { checkCheckpoint, checkInstructionAddress, checkObserver, checkRunLimits, layoutOf } from './arguments.js';
+import { Breakpoints } from './breakpoints.js';
 import { checkedCpu, checkedFpu } from './checked-registers.js';
 import { capture, restore } from './checkpoint.js';
 import type { Checkpoint, StatefulParts } from './checkpoint.js';
@@ -78,6 +80,10 @@ export class Machine {
   readonly protection: Protection;
   /** @internal */
   readonly links: readonly Link[];
+  /** @internal */
+  readonly breakpoints: Breakpoints;
+  /** @internal They hear which interrupts the controller requests, a bit for each level, whenever that may change. */
+  readonly interruptRequests = new Listeners<[levels: number]>();
   /** The image that was loaded last. */
   program: Program | undefined = undefined;
   /** @internal The latest trap taken that is no window trap, interrupt or Ticc. Checkpoints do not carry it. */
@@ -122,6 +128,7 @@ export class Machine {
     this.layout = layoutOf(this);
     this.registerSlots = this.iu.slots.subarray(0, Slot.Tick);
     this.watches = new Watches(this.bus, parts.translation);
+    this.breakpoints = new Breakpoints(parts);
     this.loop = new RunLoop(this, parts, this.own, this.watches, () => this.resetProcessor());
     this.memory = new DebugAccess(this.iu, this.caches, this.addressOf, (address, length) =>
       this.board.edac.rewritten(address, length),
@@ -133,7 +140,7 @@ export class Machine {
         ...diagnostics,
         clock: this.clock,
         bus: this.bus,
-        processor: processorPins(this.iu, this.caches, () => this.protection.badDataParity()),
+        processor: processorPins(this.iu, this.caches, this.interruptRequests, () => this.protection.badDataParity()),
         resetProcessor: () => this.requestReset(),
       },
       options,
@@ -267,13 +274,11 @@ export class Machine {
   /** A run stops when it arrives at the address, before the instruction there; not when it starts there. */
   addBreakpoint(place: Address): void {
     const address = checkInstructionAddress(this.addressOf(place, "a breakpoint's address"), "a breakpoint's address");
-    this.interpreter.breakpoints.add(address);
-    this.engine.breakpointAdded?.(address);
-    this.clock.yieldNow();
+    this.breakpoints.add(address);
   }
 
   removeBreakpoint(place: Address): void {
-    this.interpreter.breakpoints.delete(this.addressOf(place, "a breakpoint's address"));
+    this.breakpoints.remove(this.addressOf(place, "a breakpoint's address"));
   }
 
   /** Tells `listener` of each load and store by the CPU that touches the range. Returns a function that ends this. */

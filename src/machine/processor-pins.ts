@@ -1,11 +1,20 @@
 import type { Caches } from '../core/cache/control.js';
 import type { Cpu } from '../core/iu/cpu.js';
+import type { Listeners } from '../devices/listeners.js';
 import type { Processor } from '../devices/system.js';
 
 /** The processor as the board sees it. */
-export function processorPins(cpu: Cpu, caches: Caches | undefined, badDataParity: () => void): Processor {
+export function processorPins(
+  cpu: Cpu,
+  caches: Caches | undefined,
+  interruptRequests: Listeners<[levels: number]>,
+  badDataParity: () => void,
+): Processor {
   return {
-    setInterruptLevel: (level) => cpu.setInterruptLevel(level),
+    setInterruptLevel: (level, requests) => {
+      if (interruptRequests.any) interruptRequests.notify(requests);
+      cpu.setInterruptLevel(level);
+    },
     powerDown: () => cpu.powerDown(),
     get psr() {
       return cpu.psr;

@@ -22,14 +22,14 @@ export interface Report extends Statistics {
 }
 
 export function reportOf(machine: Machine, explanation: Explanation): Report {
-  const { reason, summary, trap, pc, instruction, cause, backtrace, exitCode } = explanation;
+  const { reason, summary, trap, pc, instruction, cause, task, backtrace, exitCode } = explanation;
   return {
     version: 1,
     program: machine.program?.name,
     chip: machine.options.chip,
     timing: machine.options.timing ?? 'accurate',
     clockHz: machine.clock.hertz,
-    stop: { reason, summary, trap, pc, instruction, cause, backtrace },
+    stop: { reason, summary, trap, pc, instruction, cause, task, backtrace },
     exitCode,
     seconds: machine.seconds,
     ...machine.statistics(),

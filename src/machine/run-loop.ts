@@ -35,7 +35,7 @@ export class RunLoop {
 
   /** One turn of the run loop: what is due, then a trap, some sleep, or instructions up to the next thing due. */
   private turn(untilCycle: number, instructionsLeft: number, untilAsleep: boolean): Stop | undefined {
-    const { clock, cpu, interpreter } = this.parts;
+    const { clock, cpu } = this.parts;
     clock.ringAlarms();
     if (this.status.state.resetPending) this.resetProcessor();
     if (this.status.state.halt !== null || this.isStopRequested) return undefined;
@@ -48,7 +48,7 @@ export class RunLoop {
       else if (!control.trapsNextInstruction()) this.runEngine(untilCycle, 1);
     }
     clock.advanceTo(clock.now);
-    const isAtBreakpoint = interpreter.breakpoints.has(cpu.pc) && this.status.state.halt === null;
+    const isAtBreakpoint = this.status.state.halt === null && this.machine.breakpoints.arrive(cpu.pc);
     return isAtBreakpoint && !this.isStopRequested ? { reason: 'breakpoint' } : undefined;
   }
 

@@ -1,8 +1,11 @@
 import { parseInteger } from '../../text/quantity.js';
-import { choiceFlag, flag } from '../flags.js';
+import { choiceFlag, flag, repeatedFlag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
 
 export interface AnalysisFlags {
+  readonly tasks?: boolean;
+  readonly timeline?: string;
+  readonly budget?: readonly string[];
   readonly profile?: boolean;
   readonly callgrind?: string;
   readonly speedscope?: string;
@@ -19,6 +22,12 @@ export interface AnalysisFlags {
 export const ANALYSIS: RunExtension<AnalysisFlags> = {
   heading: 'Analysis',
   flags: [
+    flag('--tasks', 'show the load, response and stack of each task, and the timing of interrupts'),
+    flag('--timeline <file>', 'write tasks, interrupts, sleep and link packets for Perfetto'),
+    repeatedFlag(
+      '--budget <what=time>',
+      'fail if a function, interrupt:N, latency:N, task:NAME or masked takes longer',
+    ),
     flag('--profile', 'show the cycles of each function and call path'),
     flag('--callgrind <file>', 'write the profile for KCachegrind'),
     flag('--speedscope <file>', 'write the profile for speedscope'),
@@ -29,12 +38,15 @@ export const ANALYSIS: RunExtension<AnalysisFlags> = {
       'line',
       'instruction',
     ]),
-    flag('--html <file>', 'draw the profile, the caches and whatever else is on in one page'),
+    flag('--html <file>', 'draw the timeline, the profile, the caches and whatever else is on in one page'),
     flag('--top <n>', 'rows in each table (default: 10, and 25 in the page)', (text, name) =>
       parseInteger(text, name, 1),
     ),
     // A debugger may run the same instructions many times over, backwards and forwards.
   ].map((option) => option.conflicts('gdb')),
-  needs: { '--coverage-by': ['--coverage'], '--top': ['--profile', '--cache-analysis', '--fp-analysis', '--html'] },
+  needs: {
+    '--coverage-by': ['--coverage'],
+    '--top': ['--tasks', '--profile', '--cache-analysis', '--fp-analysis', '--html'],
+  },
   load: () => import('./tool.js'),
 };

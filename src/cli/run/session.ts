@@ -147,5 +147,6 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   for (const tool of runner.tools) Object.assign(report, await tool.finish?.(stop));
   reportFile?.write(jsonText(report));
   reportFile?.commit();
-  return explanation.exitCode;
+  // A tool may have failed the run.
+  return report.exitCode;
 }

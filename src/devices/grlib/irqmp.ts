@@ -132,7 +132,7 @@ export class Irqmp implements ApbSlave<IrqmpState>, InterruptLines {
     const { state } = this;
     for (const source in state.held) state.pending |= state.held[source] & LINES;
     const requests = (state.pending | state.force) & state.mask;
-    this.processor.setInterruptLevel(highestBit(requests & state.level || requests));
+    this.processor.setInterruptLevel(highestBit(requests & state.level || requests), requests);
   }
 }
 

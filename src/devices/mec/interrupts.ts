@@ -94,7 +94,8 @@ export class InterruptController implements Device<InterruptState> {
       const followsPin = this.connectedInputs & ~levelsOf(state.shape);
       state.pending = (state.pending & ~followsPin) | (this.activeInputs & followsPin);
     }
-    this.processor.setInterruptLevel(highestBit((state.pending | this.forced) & ~state.mask));
+    const requests = (state.pending | this.forced) & ~state.mask;
+    this.processor.setInterruptLevel(highestBit(requests), requests);
   }
 
   private get forced(): number {

@@ -34,6 +34,8 @@ export interface Explanation extends Verdict {
   readonly pc: number;
   readonly instruction?: string;
   readonly cause?: string;
+  /** The name of the RTEMS task that was running, or that the handler of an interrupt had interrupted. */
+  readonly task?: string;
   /** After a run that ended badly on a chip that was only guessed: the `--chip` to try. */
   readonly advice?: string;
   /** From `pc` outwards. Empty after an exit. */
@@ -45,6 +47,8 @@ export interface Explanation extends Verdict {
 export interface ExplainOptions {
   /** Gives `main.c:12` for an address. */
   readonly sourceOf?: (address: number) => string | undefined;
+  /** @internal Names the task that had these registers. */
+  readonly taskOf?: (context: Context) => string | undefined;
 }
 
 interface Story {
@@ -155,7 +159,7 @@ function storeRows(trap: TakenTrap | undefined): string[][] {
   return [['store', `${store} at ${context.machine.describe(storePc)}`]];
 }
 
-export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptions = {}): Explanation {
+export function explain(machine: Machine, stop: Stop, { sourceOf, taskOf }: ExplainOptions = {}): Explanation {
   const { context, trap, aside, isExit, ...story } = storyOf(machine, stop);
   const summary = printable(story.summary);
   const cause = story.cause && printable(story.cause);
@@ -176,7 +180,9 @@ export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptio
     symbol: symbols?.nameOf(address),
     source: sourceOf?.(address),
   }));
+  const task = taskOf?.(context);
   const details = [
+    ...(task === undefined ? [] : [['task', task]]),
     ...(instruction ? [['instruction', instruction]] : []),
     ...storeRows(trap),
     ...(cause ? [['likely cause', cause]] : []),
@@ -191,6 +197,7 @@ export function explain(machine: Machine, stop: Stop, { sourceOf }: ExplainOptio
     pc,
     instruction,
     cause,
+    task,
     advice,
     backtrace: frames,
     text: withDetails(details),

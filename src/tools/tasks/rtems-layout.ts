@@ -46,6 +46,7 @@ export interface RtemsLayout {
     readonly priority: Field | undefined;
     readonly stackStart: Field;
     readonly stackSize: Field;
+    readonly contextOffset: number;
     /** What a context switch saves. The offsets count from the start of the `Thread_Control`. */
     readonly context: SavedRegisters;
   };
@@ -125,7 +126,8 @@ export function readRtemsLayout(file: Program): RtemsLayout {
   const thread = needed(info.type('Thread_Control'), 'Thread_Control');
   const objects = needed(info.type('Objects_Information'), 'Objects_Information');
   const apis = needed(info.variable('_Objects_Information_table'), '_Objects_Information_table');
-  const context = savedRegisters(needed(partAt(thread, 'Registers'), 'the member Registers'));
+  const registers = needed(partAt(thread, 'Registers'), 'the member Registers');
+  const context = savedRegisters(registers);
   for (const register of ['sp', 'fp', 'o7', 'i7']) needed(context.offsets.get(register), `the saved %${register}`);
   const [low, high] = ['low', 'high'].map((end) =>
     perCpuAddress(info, `interrupt_stack_${end}`, `_CPU_Interrupt_stack_${end}`),
@@ -151,6 +153,7 @@ export function readRtemsLayout(file: Program): RtemsLayout {
       priority: optionalField(thread, 'real_priority', 'Real_priority.priority'),
       stackStart: field(thread, 'Start.Initial_stack.area'),
       stackSize: field(thread, 'Start.Initial_stack.size'),
+      contextOffset: registers.offset,
       context,
     },
     interruptFrame: interruptFrame && savedRegisters({ offset: 0, type: interruptFrame }),

@@ -5,7 +5,8 @@
 import { hex } from '../../text/numbers.js';
 import type { RtemsLayout } from './rtems-layout.js';
 
-export const WAITING_FOR_MUTEX = 'waiting for a mutex';
+const WAITING_FOR_MUTEX = 'waiting for a mutex';
+const BEING_CHANGED = 'being changed';
 
 // prettier-ignore
 const STATES: readonly (readonly [words: string, before5: number, since5: number])[] = [
@@ -30,11 +31,25 @@ const STATES: readonly (readonly [words: string, before5: number, since5: number
   ['waiting for a task to end',        0x1100000, 0x4000],
   ['waiting for memory',               0x60,      0x10000],
   ['waiting for a reply',              0x2000,    0x20000000],
-  ['being changed',                    0xc00004,  0x20000],
+  [BEING_CHANGED,                      0xc00004,  0x20000],
 ];
 
 export function isRtems5OrLater({ thread }: RtemsLayout): boolean {
   return thread.longName !== undefined;
+}
+
+/**
+ * Whether a task has work to do. One that waits for a mutex is only held up in its work. Before RTEMS 5, a binary
+ * semaphore that wakes a task shows as a mutex too, so there such a task counts as blocked.
+ */
+export function phaseOf(layout: RtemsLayout, bits: number): 'ready' | 'held up' | 'blocked' {
+  if (bits === 0) return 'ready';
+  const isNew = isRtems5OrLater(layout);
+  const isBlocked = STATES.some(([words, before5, since5]) => {
+    const holdsUp = words === BEING_CHANGED || (isNew && words === WAITING_FOR_MUTEX);
+    return !holdsUp && (bits & (isNew ? since5 : before5)) !== 0;
+  });
+  return isBlocked ? 'blocked' : 'held up';
 }
 
 export function stateInWords(layout: RtemsLayout, bits: number): string {

@@ -50,6 +50,17 @@ function layoutOf(file: Program): RtemsLayout | InputError {
   return layout;
 }
 
+/** RTEMS's name is in its messages, even in a stripped program. */
+function mentionsRtems({ segments }: Program): boolean {
+  const name = new TextEncoder().encode('RTEMS');
+  return segments.some(({ bytes }) => {
+    for (let at = bytes.indexOf(name[0]); at >= 0; at = bytes.indexOf(name[0], at + 1)) {
+      if (name.every((byte, n) => bytes[at + n] === byte)) return true;
+    }
+    return false;
+  });
+}
+
 function holds({ start, end }: AddressRange, address: number): boolean {
   return address >= start && address < end;
 }
@@ -59,6 +70,8 @@ export class TaskReader {
   readonly layout: RtemsLayout | undefined;
   /** Why the tasks of an RTEMS program cannot be read, as a warning for the user. */
   readonly problem: string | undefined;
+  /** @internal Whether the program has RTEMS in it, be it with debug information or not. */
+  readonly isRtems: boolean;
   private readonly context: Context;
   private hasWarned = false;
 
@@ -67,13 +80,21 @@ export class TaskReader {
     this.context = new Context(machine);
     const files = machine.program ? filesOf(machine.program) : [];
     const file = files.find(({ symbols }) => symbols.linkedAs('_Thread_Handler'));
-    const layout = file && layoutOf(file);
+    const stripped = files.every(({ symbols }) => symbols.all.length === 0) ? files.find(mentionsRtems) : undefined;
+    const layout = file ? layoutOf(file) : stripped && new InputError('it has no symbols');
+    this.isRtems = layout !== undefined;
     if (layout instanceof InputError) {
+      const { name } = file ?? stripped ?? files[0];
       const cure = 'give --symbols an ELF file in which RTEMS itself was built with -g';
-      this.problem = printable(`${file?.name}: its RTEMS tasks cannot be named, because ${layout.problem}; ${cure}`);
+      this.problem = printable(`${name}: its RTEMS tasks cannot be read, because ${layout.problem}; ${cure}`);
     } else {
       this.layout = layout;
     }
+  }
+
+  /** @internal For a tool that would have shown the tasks. */
+  warnIfUnreadable(): void {
+    if (this.problem !== undefined) this.warn(this.problem);
   }
 
   /** In the order of their identifiers. If the program has damaged its lists: one warning, and what can be read. */
@@ -249,12 +270,15 @@ export class TaskReader {
   }
 
   private warnOfDamage(address: number): void {
-    if (this.hasWarned) return;
-    this.hasWarned = true;
     const place = `${hex(address)} at cycle ${this.machine.cycles}`;
-    this.machine.onWarning(
+    this.warn(
       `RTEMS's lists of tasks are damaged (${place}), so some tasks may be missing; look for a stack overflow or a stray pointer`,
     );
+  }
+
+  private warn(message: string): void {
+    if (!this.hasWarned) this.machine.onWarning(message);
+    this.hasWarned = true;
   }
 }
 
@@ -267,4 +291,9 @@ export function taskReaderOf(machine: Machine): TaskReader {
   const reader = new TaskReader(machine);
   readers.set(machine, { program: machine.program, reader });
   return reader;
+}
+
+/** For the option `taskOf` of `explain`. */
+export function taskNamer(machine: Machine): (context: Context) => string | undefined {
+  return (context) => taskReaderOf(machine).current(context)?.name;
 }

@@ -1,6 +1,6 @@
 /** The registers of a task that is not running, from what the context switch and the interrupt handler saved. */
 import { Psr } from '../../core/iu/psr.js';
-import { Reg } from '../../isa/decode.js';
+import { Reg, registerName } from '../../isa/decode.js';
 import { Context } from '../../machine/explain/context.js';
 import type { Machine } from '../../machine/machine.js';
 import { Slot, physicalRegister } from '../../state/state.js';
@@ -17,8 +17,8 @@ const INTERRUPT_HANDLER = /^_(ISR_Handler|ISR_Dispatch|SPARC_Interrupt_trap)$/;
 /** The handler is no further than this from the context switch. */
 const DISPATCHER_FRAMES = 3;
 
-function registerName(register: number): string {
-  return register === Reg.SP ? 'sp' : register === Reg.FP ? 'fp' : `${'goli'[register >> 3]}${register & 7}`;
+function nameOf(register: number): string {
+  return registerName(register).slice(1);
 }
 
 function readSaved(memory: Context, address: number, { offsets }: SavedRegisters): Map<string, number> {
@@ -29,8 +29,8 @@ function readSaved(memory: Context, address: number, { offsets }: SavedRegisters
 function callerOf(memory: Context, callee: TaskRegisters): Map<string, number> {
   const sp = callee.get('fp') ?? 0;
   const caller = new Map([['pc', ((callee.get('i7') ?? 0) + 8) >>> 0]]);
-  for (let n = 0; n < 8; n++) caller.set(registerName(Reg.O0 + n), callee.get(registerName(Reg.I0 + n)) ?? 0);
-  for (let n = 0; n < 16; n++) caller.set(registerName(Reg.L0 + n), memory.wordAt(sp + 4 * n) ?? 0);
+  for (let n = 0; n < 8; n++) caller.set(nameOf(Reg.O0 + n), callee.get(nameOf(Reg.I0 + n)) ?? 0);
+  for (let n = 0; n < 16; n++) caller.set(nameOf(Reg.L0 + n), memory.wordAt(sp + 4 * n) ?? 0);
   return caller;
 }
 
@@ -72,7 +72,7 @@ export function savedRegistersOf(machine: Machine, layout: RtemsLayout, task: nu
 /** The same registers in the form that `backtrace` takes: one window, with its callers on the stack. */
 export function contextOf(machine: Machine, registers: TaskRegisters): Context {
   const slots = new Int32Array(Slot.Tick);
-  for (let n = Reg.G0; n <= Reg.I7; n++) slots[physicalRegister(n, 0)] = registers.get(registerName(n)) ?? 0;
+  for (let n = Reg.G0; n <= Reg.I7; n++) slots[physicalRegister(n, 0)] = registers.get(nameOf(n)) ?? 0;
   slots[Slot.Pc] = registers.get('pc') ?? 0;
   slots[Slot.Wim] = 1 << 1;
   return new Context(machine, slots);

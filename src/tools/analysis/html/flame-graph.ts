@@ -36,8 +36,14 @@ function figuresOf(frameCycles: number, cycles: number): string | undefined {
   return choices.find(({ length }) => length + 2 <= (CHARACTERS_ACROSS * frameCycles) / cycles);
 }
 
-/** Callers are above their callees, and a frame is as wide as its cycles. It fills the width that it is given. */
-export function drawFlameGraph({ cycles, functions, paths }: Profile): Markup {
+/**
+ * Callers are above their callees, and a frame is as wide as its cycles. It fills the width that it is given.
+ * Sleep would leave no room for the rest, so it is a line of text, and the shares are those of the time awake.
+ */
+export function drawFlameGraph({ cycles: allCycles, functions, paths: allPaths }: Profile): Markup {
+  const paths = allPaths.filter((path) => functions[path.function].kind !== 'sleep');
+  const sleep = functions.find(({ kind }) => kind === 'sleep')?.selfCycles ?? 0;
+  const cycles = allCycles - sleep;
   const frames: Markup[] = [];
   let rows = 1;
 
@@ -62,6 +68,10 @@ export function drawFlameGraph({ cycles, functions, paths }: Profile): Markup {
   }
 
   draw(paths, 0, 0);
+  if (sleep > 0) {
+    const text = `Asleep for ${percent(sleep, allCycles)} of the run. The bars show the rest.`;
+    frames.push(markup`<text y="${rows++ * ROW_HEIGHT + 18}">${text}</text>\n`);
+  }
   const size = markup`width="100%" height="${rows * ROW_HEIGHT}"`;
   return markup`<svg class="flame-graph" role="img" aria-label="Flame graph" ${size}>\n${frames}</svg>`;
 }

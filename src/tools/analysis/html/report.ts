@@ -13,6 +13,11 @@ import { fpTables } from '../fp/tables.js';
 import type { Profile } from '../profile/profiler.js';
 import { profileTables } from '../profile/tables.js';
 import { baseName } from '../program-map.js';
+import { budgetTable } from '../timing/budgets.js';
+import type { BudgetResult } from '../timing/budgets.js';
+import { worstCasesOf } from '../timing/perfetto.js';
+import type { TimingAnalysis } from '../timing/results.js';
+import { timeText, timingSummary, timingTables } from '../timing/tables.js';
 import { DRAWING_CSS } from './drawings.js';
 import { drawFlameGraph } from './flame-graph.js';
 import { drawHeatMap } from './heat-map.js';
@@ -21,9 +26,13 @@ import type { Content } from '../../../text/markup.js';
 import { drawMissTimeline } from './miss-timeline.js';
 import { drawFigures, drawWarnings, htmlPage } from './page.js';
 import { drawTable } from './table.js';
+import { drawTaskTimeline } from './task-timeline.js';
 
 /** The report has a section for each of these that is there. */
 export interface AnalysisResults {
+  readonly timing?: TimingAnalysis;
+  /** @internal */
+  readonly budgets?: readonly BudgetResult[];
   readonly profile?: Profile;
   readonly cache?: CacheAnalysis;
   readonly fp?: FpAnalysis;
@@ -33,6 +42,28 @@ export interface AnalysisResults {
 type Section = readonly [id: string, title: string, content: Content];
 
 const DEFAULT_ROWS = 25;
+
+/** The whole run, and then each worst case from close by, which opens at a click. */
+function drawTimelines(timing: TimingAnalysis, top: number): Content {
+  const truncatedAt = timing.timeline?.truncatedAt;
+  const cases = worstCasesOf(timing).filter(([, { at, cycles }]) => cycles > 0 && at < (truncatedAt ?? Infinity));
+  const closeUps = cases.slice(0, top).map(([name, worst], rank) => {
+    const title = `${name[0].toUpperCase()}${name.slice(1)}: ${timeText(worst, timing.clockHz)} from cycle ${worst.at}`;
+    return markup`<details${rank === 0 && ' open'}><summary>${title}</summary>${drawTaskTimeline(timing, worst)}</details>\n`;
+  });
+  const end = truncatedAt !== undefined && ` There were too many events, so it ends at cycle ${grouped(truncatedAt)}.`;
+  return [
+    markup`<h3>Timeline</h3>\n<p class="muted">The busier a row is at a time, the darker its bar.${end}</p>\n`,
+    drawTaskTimeline(timing),
+    closeUps.length > 0 && markup`<h3>Worst cases</h3>\n${closeUps}`,
+  ];
+}
+
+function timingSection(timing: TimingAnalysis, top: number): Section {
+  const drawings = (timing.timeline?.events.length ?? 0) > 0 && drawTimelines(timing, top);
+  const content = [markup`<p>${timingSummary(timing)}</p>\n`, drawings, timingTables(timing, top).map(drawTable)];
+  return ['timing', timing.tasks.length > 0 ? 'Tasks and interrupts' : 'Interrupts and stacks', content];
+}
 
 function profileSection(profile: Profile, top: number): Section {
   const guide =
@@ -50,8 +81,12 @@ function cacheSection(cache: CacheName, findings: CacheFindings, top: number): S
   return [cache, LAYOUTS[cache].title, [markup`<p>${cacheSummary(findings)}</p>\n`, drawings, tables]];
 }
 
-function sectionsOf({ profile, cache, fp, coverage }: AnalysisResults, top: number): Section[] {
+function sectionsOf(results: AnalysisResults, clockHz: number, top: number): Section[] {
+  const { timing, budgets, profile, cache, fp, coverage } = results;
   const sections: Section[] = [];
+  if (budgets)
+    sections.push(['budgets', 'Budgets', drawTable({ ...budgetTable(budgets, clockHz), title: 'Worst cases' })]);
+  if (timing) sections.push(timingSection(timing, top));
   if (profile) sections.push(profileSection(profile, top));
   if (cache) sections.push(...CACHE_NAMES.map((name) => cacheSection(name, cache[name], top)));
   if (fp) sections.push(['fp', 'Floating point', fpTables(fp, top).map(drawTable)]);
@@ -66,7 +101,7 @@ function sectionsOf({ profile, cache, fp, coverage }: AnalysisResults, top: numb
 export function htmlReport(report: Report, results: AnalysisResults, top = DEFAULT_ROWS): string {
   const { program = 'machine', chip, clockHz, timing, stop, cycles, instructions, breakdown } = report;
   const name = printable(baseName(program));
-  const sections = sectionsOf(results, top);
+  const sections = sectionsOf(results, clockHz, top);
   const figures = drawFigures([
     ['Simulated time', duration(report.seconds)],
     ['Cycles', grouped(cycles)],

@@ -23,6 +23,8 @@ export class Frame {
   sp = 0;
   /** The stack's `cycles` at entry. */
   enteredAt = -0;
+  /** The machine's cycle at entry. */
+  startCycle = -0;
   /** Frames are kept when they end, so that a call allocates nothing. */
   above: Frame | undefined = undefined;
   readonly depth: number;
@@ -56,7 +58,7 @@ export class CallStack {
     this.top = new Frame(first, undefined);
   }
 
-  push(node: CallNode, entry: FrameKind, link: number, sp: number): Frame {
+  push(node: CallNode, entry: FrameKind, link: number, sp: number, now: number): Frame {
     const below = this.top;
     const frame = (this.top = below.above ??= new Frame(node, below));
     frame.node = node;
@@ -65,6 +67,7 @@ export class CallStack {
     frame.link = link | 0;
     frame.sp = sp;
     frame.enteredAt = this.cycles;
+    frame.startCycle = now;
     return frame;
   }
 
@@ -74,7 +77,10 @@ export class CallStack {
       const { routine } = frame.node;
       const cycles = this.cycles - frame.enteredAt;
       if (cycles < routine.least) routine.least = cycles;
-      if (cycles > routine.greatest) routine.greatest = cycles;
+      if (cycles > routine.greatest) {
+        routine.greatest = cycles;
+        routine.greatestAt = frame.startCycle;
+      }
       if (frame.entry === FrameKind.Interrupt) this.cycles = frame.enteredAt;
       this.top = frame.below;
     }

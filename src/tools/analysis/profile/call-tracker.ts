@@ -10,12 +10,12 @@ import type { Cpu } from '../../../core/iu/cpu.js';
 import { TransferKind } from '../../../core/observers/observer.js';
 import type { Observer } from '../../../core/observers/observer.js';
 import { Reg } from '../../../isa/decode.js';
-import { Slot, physicalRegister } from '../../../state/state.js';
+import { Counter, RunState, Slot, physicalRegister } from '../../../state/state.js';
 import { CallStack, FrameKind } from './call-stack.js';
 import type { Frame } from './call-stack.js';
 import { CallTree } from './call-tree.js';
 import type { CallNode } from './call-tree.js';
-import type { Routines } from './routines.js';
+import type { Routine, Routines } from './routines.js';
 
 enum Bound {
   /** Deeper than this, the calls are taken to be ones that never return, and are forgotten. */
@@ -36,6 +36,7 @@ export class CallTracker implements Observer {
   /** The tasks that are not running, by each %sp with which they may resume. */
   private readonly waiting = new Map<number, CallStack>();
   private chargedUntil = -0;
+  private chargedSleep = -0;
 
   constructor(
     private readonly cpu: Cpu,
@@ -44,6 +45,7 @@ export class CallTracker implements Observer {
     this.slots = cpu.slots;
     this.clock = cpu.clock;
     this.chargedUntil = cpu.clock.now;
+    this.chargedSleep = cpu.counters[Counter.IdleCycles];
     this.stack = this.newStack(cpu.pc);
   }
 
@@ -51,9 +53,19 @@ export class CallTracker implements Observer {
   charge(): void {
     const { stack } = this;
     const { now } = this.clock;
+    if (this.cpu.counters[Counter.IdleCycles] !== this.chargedSleep) this.chargeSleep();
     stack.top.node.selfCycles += now - this.chargedUntil;
     stack.cycles += now - this.chargedUntil;
     this.chargedUntil = now;
+  }
+
+  /** The calls that have not returned, of every task, with the cycles that each has taken so far. */
+  *unfinishedCalls(): Generator<{ routine: Routine; cycles: number; at: number }> {
+    for (const stack of new Set([this.stack, ...this.waiting.values()])) {
+      for (let frame = stack.top; frame.below !== undefined; frame = frame.below) {
+        yield { routine: frame.node.routine, cycles: stack.cycles - frame.enteredAt, at: frame.startCycle };
+      }
+    }
   }
 
   reportsBranch(from: number, to: number): boolean {
@@ -88,6 +100,17 @@ export class CallTracker implements Observer {
     this.charge();
     this.waiting.clear();
     this.stack = this.newStack(this.cpu.pc);
+  }
+
+  /** Time in power-down is no part of the function that powered down. */
+  private chargeSleep(): void {
+    const cycles = this.cpu.counters[Counter.IdleCycles] - this.chargedSleep;
+    const node = this.tree.callee(this.tree.root, this.routines.sleep);
+    node.selfCycles += cycles;
+    // A profile that is read during a sleep must not count it twice.
+    if (this.cpu.runState !== RunState.PoweredDown) node.calls++;
+    this.chargedSleep += cycles;
+    this.chargedUntil += cycles;
   }
 
   private register(register: Reg): number {
@@ -197,7 +220,7 @@ export class CallTracker implements Observer {
 
   private push(node: CallNode, entry: FrameKind, link: number, sp: number): Frame {
     if (this.stack.top.depth >= Bound.StackDepth) this.stack = new CallStack(this.stack.top.node);
-    return this.stack.push(node, entry, link, sp);
+    return this.stack.push(node, entry, link, sp, this.chargedUntil);
   }
 
   private calleeAt(caller: CallNode, to: number): CallNode {

@@ -1,15 +1,16 @@
 import type { Machine } from '../../../machine/machine.js';
 import { programMapOf } from '../program-map.js';
 import type { ProgramMap, SourceLine } from '../program-map.js';
+import type { WorstCase } from '../timing/results.js';
 import { CallTracker } from './call-tracker.js';
 import type { CallNode } from './call-tree.js';
 import { Routines } from './routines.js';
 import type { Routine } from './routines.js';
 
 export interface FunctionProfile {
-  /** A trap's name is in square brackets. */
+  /** A trap's name is in square brackets. `[sleep]` is the time in power-down, and its calls are the wake-ups. */
   readonly name: string;
-  readonly kind: 'function' | 'trap' | 'interrupt';
+  readonly kind: 'function' | 'trap' | 'interrupt' | 'sleep';
   readonly address?: number;
   readonly source?: SourceLine;
   readonly calls: number;
@@ -20,6 +21,8 @@ export interface FunctionProfile {
   /** The shortest and longest of its calls that returned, counted as `totalCycles` is. */
   readonly leastCycles?: number;
   readonly greatestCycles?: number;
+  /** The cycle at which the longest began. */
+  readonly greatestAt?: number;
 }
 
 export interface CallPath {
@@ -82,12 +85,14 @@ function pathsBelow(node: CallNode, indices: ReadonlyMap<Routine, number>): Call
 /** Counts every cycle from now on, by function and call path. Attach it after the program is loaded. */
 export class Profiler {
   private readonly map: ProgramMap;
+  private readonly routines: Routines;
   private readonly tracker: CallTracker;
   private stopObserving: (() => void) | undefined;
 
   constructor(machine: Machine) {
     this.map = programMapOf(machine);
-    this.tracker = new CallTracker(machine.iu, new Routines(this.map));
+    this.routines = new Routines(this.map);
+    this.tracker = new CallTracker(machine.iu, this.routines);
     this.stopObserving = machine.observe(this.tracker);
   }
 
@@ -113,13 +118,25 @@ export class Profiler {
     };
   }
 
-  private describe({ name, kind, entry, end, least, greatest }: Routine, sums: Sums): FunctionProfile {
+  /** @internal The longest call so far of the function at `address`, be it one that has not returned. */
+  longestCall(address: number): WorstCase | undefined {
+    if (this.stopObserving) this.tracker.charge();
+    const wanted = this.routines.at(address);
+    let longest: WorstCase | undefined =
+      wanted.greatest >= 0 ? { cycles: wanted.greatest, at: wanted.greatestAt } : undefined;
+    for (const { routine, cycles, at } of this.tracker.unfinishedCalls()) {
+      if (routine === wanted && cycles > (longest?.cycles ?? -1)) longest = { cycles, at, isUnfinished: true };
+    }
+    return longest;
+  }
+
+  private describe({ name, kind, entry, end, least, greatest, greatestAt }: Routine, sums: Sums): FunctionProfile {
     return {
       name,
-      kind: kind === 'trap' || kind === 'interrupt' ? kind : 'function',
+      kind: kind === 'trap' || kind === 'interrupt' || kind === 'sleep' ? kind : 'function',
       ...(entry !== undefined && { address: entry, source: this.map.firstLineOf({ start: entry, end }) }),
       ...sums,
-      ...(least <= greatest && { leastCycles: least, greatestCycles: greatest }),
+      ...(least <= greatest && { leastCycles: least, greatestCycles: greatest, greatestAt: greatestAt + 0 }),
     };
   }
 }

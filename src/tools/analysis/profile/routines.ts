@@ -4,13 +4,15 @@ import { isInterrupt, trapName } from '../../../isa/traps.js';
 import type { ProgramMap } from '../program-map.js';
 
 /** `label` is assembly code that does not say where it ends; `unnamed` is code without a symbol. */
-export type RoutineKind = 'function' | 'label' | 'unnamed' | 'trap' | 'interrupt';
+export type RoutineKind = 'function' | 'label' | 'unnamed' | 'trap' | 'interrupt' | 'sleep';
 
 /** What a profile counts cycles for. A jump that stays between `start` and `end` does not leave it. */
 export class Routine implements AddressRange {
   /** Of the calls that have returned. */
   least = Infinity;
   greatest = -Infinity;
+  /** The cycle at which the longest began. */
+  greatestAt = -0;
 
   constructor(
     readonly name: string,
@@ -26,6 +28,7 @@ export class Routine implements AddressRange {
 }
 
 export class Routines {
+  readonly sleep = new Routine('[sleep]', 'sleep');
   private readonly byEntry = new Map<number, Routine>();
   private readonly byTrap: (Routine | undefined)[] = new Array<undefined>(256).fill(undefined);
 

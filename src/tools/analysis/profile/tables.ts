@@ -22,11 +22,12 @@ function functionTable({ cycles, functions, taskSwitches }: Profile, top: number
   const switches = taskSwitches > 0 ? `, ${counted(taskSwitches, 'task switch', 'task switches')}` : '';
   return {
     title: `Cycles by function (${grouped(cycles)} in all${switches})`,
-    columns: ['Self', '%', 'Total', '%', 'Calls', 'Least', 'Greatest', 'Function'],
-    alignment: 'rrrrrrrl',
-    ...topRows(functions, top, ({ selfCycles, totalCycles, calls, leastCycles, greatestCycles, name }) => [
+    columns: ['Self', '%', 'Total', '%', 'Calls', 'Least', 'Greatest', 'At cycle', 'Function'],
+    alignment: 'rrrrrrrrl',
+    ...topRows(functions, top, ({ selfCycles, totalCycles, calls, leastCycles, greatestCycles, greatestAt, name }) => [
       ...[selfCycles, totalCycles].flatMap((part) => [grouped(part), percent(part, cycles)]),
       ...[calls, leastCycles, greatestCycles].map((count) => (count === undefined ? '-' : grouped(count))),
+      String(greatestAt ?? '-'),
       name,
     ]),
   };
