@@ -11,7 +11,9 @@ export {
   htmlReport,
   locateInCache,
   missTimelineSvg,
+  timelineSvg,
   toCallgrind,
+  toPerfetto,
   toSpeedscope,
 } from './library/analysis.js';
 export { replayCapture, setParity } from './library/pins.js';
@@ -66,6 +68,11 @@ export type { RestoreOptions } from './machine/snapshot/snapshot.js';
 export type { TraceEvent, TraceOptions, TracedAccess } from './tools/trace/trace.js';
 export { Profiler } from './tools/analysis/profile/profiler.js';
 export type { CallPath, FunctionProfile, Profile } from './tools/analysis/profile/profiler.js';
+export { TimingAnalyser } from './tools/analysis/timing/timing-analyser.js';
+export type { TimingOptions } from './tools/analysis/timing/timing-analyser.js';
+export type { InterruptTiming, TaskTiming, TimingAnalysis, WorstCase } from './tools/analysis/timing/results.js';
+export { TaskReader } from './tools/tasks/task-reader.js';
+export type { Task } from './tools/tasks/task-reader.js';
 export { CacheAnalyser } from './tools/analysis/cache/cache-analyser.js';
 export type { CacheAnalysis, CacheFindings } from './tools/analysis/cache/cache-analyser.js';
 export { FpAnalyser } from './tools/analysis/fp/fp-analyser.js';

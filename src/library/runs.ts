@@ -2,7 +2,6 @@
 import { checkMachine, checkObserver, checkStop } from '../machine/arguments.js';
 import * as explaining from '../machine/explain/explain.js';
 import * as replay from '../machine/history/replay.js';
-import type { Machine, Stop } from '../machine/machine.js';
 import { CHOICES } from '../machine/options.js';
 import type { MachineOptions } from '../machine/options.js';
 import * as report from '../machine/report.js';
@@ -15,10 +14,13 @@ import { checked } from './checked.js';
 
 const MACHINE = ['machine', checkMachine] as const;
 
+/** `checked` names the function in its errors, so this one has the name that users know. */
+const explainWithTask: typeof explaining.explain = function explain(machine, stop, options) {
+  return explaining.explain(machine, stop, { ...options, taskOf: taskNamer(machine) });
+};
+
 export const explain = checked(
-  function explain(machine: Machine, stop: Stop, options?: explaining.ExplainOptions): explaining.Explanation {
-    return explaining.explain(machine, stop, { ...options, taskOf: taskNamer(machine) });
-  },
+  explainWithTask,
   MACHINE,
   ['stop', checkStop],
   ['options', check.options<Omit<explaining.ExplainOptions, 'taskOf'>>({ sourceOf: check.callback })],

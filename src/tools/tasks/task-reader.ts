@@ -3,16 +3,18 @@ import type { AddressRange } from '../../formats/address-ranges.js';
 import { filesOf } from '../../formats/executables/program.js';
 import type { Program } from '../../formats/executables/program.js';
 import { Reg } from '../../isa/decode.js';
+import { checkMachine } from '../../machine/arguments.js';
 import { backtrace } from '../../machine/explain/backtrace.js';
 import { Context } from '../../machine/explain/context.js';
 import type { Machine } from '../../machine/machine.js';
+import * as check from '../../text/arguments.js';
 import { InputError } from '../../text/input-error.js';
 import { hex } from '../../text/numbers.js';
 import { printable } from '../../text/printable.js';
 import { readRtemsLayout } from './rtems-layout.js';
 import type { Field, RtemsLayout } from './rtems-layout.js';
 import { isRtems5OrLater, stateInWords } from './rtems-states.js';
-import { SAVED_FP } from './task-registers.js';
+import { SAVED_FP, contextOf, savedRegistersOf } from './task-registers.js';
 
 export interface Task {
   /** RTEMS's object identifier. A task that is created later may get the same one. */
@@ -77,7 +79,7 @@ export class TaskReader {
 
   /** Make it after the program is loaded. */
   constructor(private readonly machine: Machine) {
-    this.context = new Context(machine);
+    this.context = new Context(checkMachine(machine, 'the machine'));
     const files = machine.program ? filesOf(machine.program) : [];
     const file = files.find(({ symbols }) => symbols.linkedAs('_Thread_Handler'));
     const stripped = files.every(({ symbols }) => symbols.all.length === 0) ? files.find(mentionsRtems) : undefined;
@@ -98,8 +100,8 @@ export class TaskReader {
   }
 
   /** In the order of their identifiers. If the program has damaged its lists: one warning, and what can be read. */
-  all(context = this.context): Task[] {
-    const current = this.current(context);
+  all(): Task[] {
+    const current = this.current();
     const tasks = this.listed();
     // A task that deletes itself leaves the lists before it leaves the processor.
     if (current && !tasks.some(({ address }) => address === current.address)) tasks.push(current);
@@ -107,7 +109,12 @@ export class TaskReader {
   }
 
   /** The task whose registers the CPU has, or that an interrupt handler has interrupted. None during start-up. */
-  current(context = this.context): Task | undefined {
+  current(): Task | undefined {
+    return this.ownerOf(this.context);
+  }
+
+  /** @internal The task that these registers belong to. */
+  ownerOf(context: Context): Task | undefined {
     const executing = this.executing();
     if (!executing) return undefined;
     const frames = this.framePointers(context);
@@ -123,6 +130,15 @@ export class TaskReader {
       else if (!owner && this.isStartingUp()) return undefined;
     }
     return { ...task, state: 'running' };
+  }
+
+  /** Where the task is, and then the address of each call that led there. */
+  backtrace(task: Task): number[] {
+    const { address } = check.having<Task>('a task that all() gave', 'address')(task, "backtrace's task");
+    const isRunning = !this.layout || address === this.current()?.address;
+    return backtrace(
+      isRunning ? this.context : contextOf(this.machine, savedRegistersOf(this.machine, this.layout, address)),
+    );
   }
 
   /** @internal The stack that handlers run on, once RTEMS has set it up. Start-up may use it too. */
@@ -295,5 +311,5 @@ export function taskReaderOf(machine: Machine): TaskReader {
 
 /** For the option `taskOf` of `explain`. */
 export function taskNamer(machine: Machine): (context: Context) => string | undefined {
-  return (context) => taskReaderOf(machine).current(context)?.name;
+  return (context) => taskReaderOf(machine).ownerOf(context)?.name;
 }
