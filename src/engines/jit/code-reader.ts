@@ -81,7 +81,9 @@ export class CodeReader {
     if (!first || !second || !isSupported(this.target, first)) return hazards;
     const stallsWith = (some: number): number => {
       const stall = stallFor(model, some, first);
-      return stall * 16 + stallFor(model, hazardsAfter(model, some, first, stall), second);
+      const after = hazardsAfter(model, some, first, stall);
+      // So may an access that reaches a device or a watch, and then those after it show.
+      return stall + 4 * (first.size === 0 ? stallFor(model, after, second) : after);
     };
     const stalls = stallsWith(hazards);
     const fields = [Hazard.All, Hazard.Kind | Hazard.Register, Hazard.OlderLoad, Hazard.Icc, Hazard.Y];
