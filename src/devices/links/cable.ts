@@ -219,7 +219,8 @@ export abstract class Cable implements Device<LinkState> {
 
   protected showStatus(): void {
     this.statusListeners.notify(this.near, this.countReported());
-    this.carry({ cycle: this.clock.now, kind: 'status', status: this.near });
+    // It takes a cycle to cross, so that two ends that answer each other cannot stop time.
+    this.carry({ cycle: this.clock.now + 1, kind: 'status', status: this.near });
   }
 
   protected setAlarm(): void {

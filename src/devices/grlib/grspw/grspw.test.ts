@@ -46,6 +46,14 @@ describe('the link', () => {
     expect([a.linkState(), b.linkState()]).toEqual([2, 2]);
   });
 
+  test('a start that is taken back at once leaves a looped link at rest', () => {
+    const rig = linkRig({ links: 'spw2=loop' });
+    const spw = spacewire(rig, 2);
+    for (const control of [6, 4]) spw.set(0, control);
+    rig.wait(5000);
+    expect([spw.linkState(), rig.machine.clock.capture()['spw2.input']]).toEqual([2, undefined]);
+  });
+
   test('a cut is a disconnect at both ends and a link error for the packet under way, until it is mended', () => {
     const { rig, a, b } = pair();
     b.set(0, 4 | 8 | 0x200);

@@ -230,8 +230,11 @@ export class Grspw implements ApbSlave<GrspwState>, GrspwCore {
 
   private showStatus(): void {
     const { phase, isBlocked } = this.state;
-    const listens = this.has(Control.AS) && !this.has(Control.LD);
-    const presence = phase > LinkPhase.Ready ? LineStatus.Present : listens ? LineStatus.Ready : LineStatus.Absent;
+    const isEnabled = !this.has(Control.LD);
+    // An end that only answers does not count as starting, or two such ends could keep each other going.
+    const starts = phase === LinkPhase.Run || (isEnabled && this.has(Control.LS));
+    const listens = isEnabled && this.has(Control.AS);
+    const presence = starts ? LineStatus.Present : listens ? LineStatus.Ready : LineStatus.Absent;
     this.link.setStatus(presence | (isBlocked && phase === LinkPhase.Run ? LineStatus.Stalled : 0));
   }
 }
