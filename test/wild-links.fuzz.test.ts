@@ -21,7 +21,8 @@ function act(rig, drivers, random) {
   const command = { address: wildWord(random), ...random.pick([{ length: random.below(99) }, { data: bytes }]) };
   random.pick([
     () => rig.write(random.pick(UNITS) + 4 * random.below(12), wildWord(random)),
-    () => can(rig, random.below(3)).set(random.pick([0, 1, 1, random.below(40)]), random.pick([0, 1, random.below(256)])),
+    () =>
+      can(rig, random.below(3)).set(random.pick([0, 1, 1, random.below(40)]), random.pick([0, 1, random.below(256)])),
     () => driver.putWords(random.pick(Object.values(driver.tables)) + 4 * random.below(12), wildWord(random)),
     () => driver.transmit(random.chance(0.5) ? bytes : rmapCommand(command), { address, flags: flags & ~0xff }),
     () => driver.offer({ address }),

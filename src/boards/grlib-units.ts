@@ -77,15 +77,32 @@ export function consoleUart(model: ApbuartModel): GrlibUnit {
   };
 }
 
+/** A board's reset circuit that filters the WDOG pin ignores a pulse of fewer cycles than this. */
+const SHORTEST_WATCHDOG_PULSE = 128;
+
+/**
+ * `--cache-rules rtl` is for running GRLIB's own tests, which were written for its later RTL. They clear a timer's
+ * pending bit by writing 1, and let the watchdog's timer expire for a moment, so that option allows both.
+ */
 export function timerUnit(model: Omit<GptimerModel, 'firstInterrupt'>): GrlibUnit {
   return {
     title: 'the timers',
     device: DeviceId.Gptimer,
-    build: ({ system, interrupts, irq, options, resetBoard }) =>
-      new Gptimer(system, interrupts, { ...model, firstInterrupt: irq }, () => {
-        if (options.watchdogResets === false) return;
+    build({ system, interrupts, irq, options, resetBoard }) {
+      const { clock } = system;
+      const followsRtl = 'cacheRules' in options && options.cacheRules === 'rtl';
+      const reset = (): void => {
         system.warn('the watchdog reset the board');
         resetBoard();
-      }),
+      };
+      const filter = clock.alarm('watchdog-filter', () => void (timers.isWatchdogAsserted && reset()));
+      const anyWriteClearsPending = model.anyWriteClearsPending || followsRtl;
+      const timers = new Gptimer(system, interrupts, { ...model, anyWriteClearsPending, firstInterrupt: irq }, () => {
+        if (options.watchdogResets === false) return;
+        if (followsRtl) filter.setAt(Math.min(filter.due, clock.now + SHORTEST_WATCHDOG_PULSE));
+        else reset();
+      });
+      return timers;
+    },
   };
 }

@@ -144,3 +144,21 @@ test('the registers repeat after 0x80 bytes', () => {
   write(counter(1) + 0x84, 77);
   expect([read(counter(1) + 4), read(CONFIGURATION + 0x80)]).toEqual([77, 0x134]);
 });
+
+test.each([
+  ['note', 20, 1],
+  ['rtl', 20, 0],
+  ['rtl', 200, 1],
+])(
+  'with the cache rules %s, a watchdog that is answered by writing 1 after %i cycles resets %i times',
+  (cacheRules, cycles, resets) => {
+    const { read, write, wait, warnings } = boardRig({ chip: 'ut699', loaded: true, cacheRules });
+    write(0x80000340, 0);
+    write(0x80000348, 9);
+    while (warnings.length === 0 && !(Number(read(0x80000348)) & 16)) wait(1);
+    wait(cycles);
+    if (warnings.length === 0) write(0x80000348, 16);
+    wait(1000);
+    expect([warnings.length, Number(read(0x80000348)) & 16]).toEqual([resets, 0]);
+  },
+);

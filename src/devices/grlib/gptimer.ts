@@ -145,7 +145,7 @@ export class Gptimer implements ApbSlave<GptimerState> {
   }
 
   /** The WDOG pin follows the last timer's IP bit, even when a program sets that. */
-  private get isWatchdogAsserted(): boolean {
+  get isWatchdogAsserted(): boolean {
     const { timers, watchdogCount } = this.model;
     return watchdogCount !== undefined && (this.state.timers[timers - 1].control & TimerControl.IP) !== 0;
   }
