@@ -83,3 +83,15 @@ test.each([
   const result = radsparc(['run', ECHO, ...flags], { cwd: scratchFolder() });
   expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
+
+test("a campaign takes cables, and finds that an upset in a buffer that only DMA reads changes the program's packets", () => {
+  const source = readFileSync(join(ROOT, 'programs/bench/spacewire.s'), 'utf8').replace('.word   100000', '.word   64');
+  const cwd = scratchFolder({ 'loop.s': source, 'plan.yaml': 'protection: "off"\ntimes: { from: 0, to: 100 }\n' });
+  const flags = '--link spw0=loop --plan plan.yaml --sites 0x40101408 --runs 5 --jobs 1 --out out'.split(' ');
+  expect(radsparc(['campaign', 'loop.s', ...flags], { cwd })).toMatchObject({ status: 0 });
+  const rows = readFileSync(join(cwd, 'out/results.csv'), 'utf8').trim().split('\n').slice(1);
+  const results = rows.map((row) => row.split(',')).map((cells) => ({ bit: Number(cells[3]), outcome: cells[8] }));
+  // Bits from 32 on are check bits.
+  const inData = results.filter(({ bit }) => bit < 32).map(({ outcome }) => outcome);
+  expect([...new Set(inData)]).toEqual(['wrong-result']);
+});

@@ -17,6 +17,7 @@ import type { CampaignFlags } from './coordinator.js';
 import { RESULT_FLAG, parseList } from './inject-flags.js';
 import { jobsFlag, queueFlag } from './shared-flags.js';
 import { SYMBOLS_FLAG } from '../symbols-flag.js';
+import { CABLE_FLAG } from '../links/flags.js';
 
 function parseBursts(text: string, where: string): unknown {
   return parseWeighted(text, where).map(({ name, weight }) => ({ bits: parseBurst(name, where), weight }));
@@ -68,6 +69,7 @@ export function define(command: Command): void {
     queueFlag('leave the runs to radsparc worker processes, through this Redis'),
   ]);
   addFlags(command, 'Program', [SYMBOLS_FLAG]);
+  addFlags(command, 'Links', [CABLE_FLAG]);
   addMachineFlags(command);
   addExamples(
     command,

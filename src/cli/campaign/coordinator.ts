@@ -29,6 +29,7 @@ import { parseRedisAddress } from './redis-address.js';
 
 export interface CampaignFlags extends PlanFlags, SymbolsFlags {
   readonly out: string;
+  readonly link?: readonly string[];
   readonly jobs: number;
   readonly queue?: string;
 }
@@ -67,7 +68,8 @@ function report(summary: Summary, out: string): void {
 export async function runCampaign(paths: readonly string[], flags: CampaignFlags): Promise<number> {
   const address = flags.queue === undefined ? undefined : parseRedisAddress(flags.queue);
   const { plan, rate, locator, inputFlags } = await planOf(flags);
-  const { program: loaded, options } = await programAndOptions(paths, flags);
+  const { program: loaded, options: given } = await programAndOptions(paths, flags);
+  const options = flags.link ? { ...given, links: flags.link.join(',') } : given;
   const program = await withSymbolFiles(loaded, options.chip, flags);
   const promFile = await promFileOf(flags);
   if (promFile !== undefined && !existsSync(promFile)) warn(`there is no ${promFile}, so each run starts without it`);

@@ -33,16 +33,28 @@ function parseRoute(text: string, flag: string): LinkRoute {
   return { link, to: 'port', port: parsePort(port, flag), waits: !target.endsWith(',nowait') };
 }
 
-export const LINK_FLAG = repeatedFlag(
+/** `--link` for a command that repeats a run, and so can have no peer. Its values are as in `MachineOptions.links`. */
+export const CABLE_FLAG = repeatedFlag(
   '--link <name=target>',
-  'join spw0 to spw3, can0, can1 or eth0 to tcp:PORT on loopback, to loop, or to another link',
-  parseRoute,
+  'join a link to loop, or to another link',
+  (text, flag) => {
+    const route = parseRoute(text, flag);
+    if (route.to === 'link') return `${route.link}=${route.target}`;
+    throw new InputError('a peer on a port would not repeat itself', {
+      file: flag,
+      hint: 'use --device for a far end',
+    });
+  },
 );
 
 export const LINKS: RunExtension<LinkFlags> = {
   heading: 'SpaceWire, CAN and Ethernet (ut699)',
   flags: [
-    LINK_FLAG,
+    repeatedFlag(
+      '--link <name=target>',
+      'join spw0 to spw3, can0, can1 or eth0 to tcp:PORT on loopback, to loop, or to another link',
+      parseRoute,
+    ),
     repeatedFlag('--pcap <name=file>', "record a link's traffic for Wireshark", (text, flag) =>
       split(text, '=', flag, 'eth0=eth0.pcap'),
     ),

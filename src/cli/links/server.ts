@@ -9,6 +9,9 @@ import { note } from '../terminal.js';
 import type { PortRoute } from './flags.js';
 import { Peer } from './peer.js';
 
+/** With so much waiting for it, the program cannot be waiting for the peer. */
+const FLOOD_BYTES = 2 ** 20;
+
 /** A link on a loopback port, for one peer at a time: a new one replaces the last. Without one it is unplugged. */
 export class LinkServer implements Connection {
   readonly awaitsInput = true;
@@ -43,7 +46,7 @@ export class LinkServer implements Connection {
   get needsRealTime(): boolean {
     const { link, peer } = this;
     const isCatchingUp = link.hasBacklog && link.state.chunk !== this.taken;
-    return peer !== undefined && !peer.isGone && !isCatchingUp;
+    return peer !== undefined && !peer.isGone && !isCatchingUp && link.input.unusedBytes < FLOOD_BYTES;
   }
 
   async listen(): Promise<void> {

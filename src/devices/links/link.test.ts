@@ -192,3 +192,12 @@ test.each([
 ])('a mistake is named: %#', (mistake, message) => {
   expect(() => mistake(new Machine({ chip: 'ut699' }))).toThrow(message);
 });
+
+test('idle links set no alarm, so they never hold up the engines', () => {
+  const rig = linkRig({ links: 'spw0=spw2,can0=can1,eth0=loop' });
+  spacewire(rig, 0).start();
+  rig.wait(1000);
+  expect(spacewire(rig, 2).linkState()).toBe(5);
+  rig.wait(1000);
+  expect(Object.keys(rig.machine.clock.capture()).filter((name) => /spw|can|eth/.test(name))).toEqual([]);
+});
