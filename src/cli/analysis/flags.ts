@@ -1,6 +1,7 @@
 import { parseInteger } from '../../text/quantity.js';
 import { choiceFlag, flag, repeatedFlag } from '../flags.js';
 import type { RunExtension } from '../run/extension.js';
+import { sourcePathFlags } from './source-path-flags.js';
 
 export interface AnalysisFlags {
   readonly tasks?: boolean;
@@ -13,6 +14,9 @@ export interface AnalysisFlags {
   readonly fpAnalysis?: boolean;
   readonly coverage?: string;
   readonly coverageBy?: 'line' | 'instruction';
+  readonly coverageInclude?: readonly string[];
+  readonly coverageExclude?: readonly string[];
+  readonly coverageMap?: readonly string[];
   readonly html?: string;
   readonly top?: number;
   /** Of `run` itself. */
@@ -38,6 +42,7 @@ export const ANALYSIS: RunExtension<AnalysisFlags> = {
       'line',
       'instruction',
     ]),
+    ...sourcePathFlags('--coverage-'),
     flag('--html <file>', 'draw the timeline, the profile, the caches and whatever else is on in one page'),
     flag('--top <n>', 'rows in each table (default: 10, and 25 in the page)', (text, name) =>
       parseInteger(text, name, 1),
@@ -46,6 +51,9 @@ export const ANALYSIS: RunExtension<AnalysisFlags> = {
   ].map((option) => option.conflicts('gdb')),
   needs: {
     '--coverage-by': ['--coverage'],
+    '--coverage-include': ['--coverage'],
+    '--coverage-exclude': ['--coverage'],
+    '--coverage-map': ['--coverage'],
     '--top': ['--tasks', '--profile', '--cache-analysis', '--fp-analysis', '--html'],
   },
   load: () => import('./tool.js'),

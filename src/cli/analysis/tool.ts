@@ -44,9 +44,9 @@ function output(path: string | undefined): (text: () => string) => void {
 function recordCoverage(
   machine: Machine,
   path: string,
-  by: AnalysisFlags['coverageBy'],
+  { coverageBy: by, coverageInclude: include, coverageExclude: exclude, coverageMap: map }: AnalysisFlags,
 ): () => [SourceCoverage, CoverageSummary] {
-  const recorder = new CoverageRecorder(machine);
+  const recorder = new CoverageRecorder(machine, { include, exclude, map });
   const isByLine = by !== 'instruction' && recorder.hasSourceLines;
   if (!isByLine) recorder.checkListingSize();
   const listingPath = resolve(dirname(path), `${basename(machine.program?.name ?? 'program')}.disassembly`);
@@ -88,8 +88,7 @@ export function attach({ machine }: RunSession, flags: AnalysisFlags): RunTool {
   const timingAnalyser =
     wantsTiming === undefined ? undefined : new TimingAnalyser(machine, { timeline: (timeline ?? html) !== undefined });
   const fpAnalyser = flags.fpAnalysis ? new FpAnalyser(machine) : undefined;
-  const writeCoverage =
-    flags.coverage === undefined ? undefined : recordCoverage(machine, flags.coverage, flags.coverageBy);
+  const writeCoverage = flags.coverage === undefined ? undefined : recordCoverage(machine, flags.coverage, flags);
 
   function finish(stop: Stop): ReportFields {
     const name = machine.program?.name ?? 'program';
