@@ -1,5 +1,5 @@
 /** Checks of the arguments of a machine's methods. */
-import { HOOK_NAMES } from '../core/observers/hooks.js';
+import { HOOK_NAMES, INTERNAL_HOOK_NAMES } from '../core/observers/hooks.js';
 import type { Observer } from '../core/observers/observer.js';
 import * as check from '../text/arguments.js';
 import type { Check } from '../text/arguments.js';
@@ -43,7 +43,7 @@ export const checkObserver: Check<Observer> = (value, name) => {
     check.refuse(value, name, 'an object with hooks', hint);
   }
   const members = value as Record<string, unknown>;
-  const hooks: readonly string[] = [...HOOK_NAMES, 'cacheEvents'];
+  const hooks: readonly string[] = [...HOOK_NAMES, ...INTERNAL_HOOK_NAMES, 'cacheEvents'];
   const given = hooks.filter((hook) => check.optional(check.callback)(members[hook], `${hook} in ${name}`));
   const plain = (key: string): string => key.toLowerCase().replace(/^on|s$|_/g, '');
   const isSlip = (key: string): boolean =>

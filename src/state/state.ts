@@ -88,6 +88,9 @@ export enum Slot {
   FetchIsPaid,
   /** For each window, then for the f registers: the registers that somebody watches (see core/observers/register-marks.ts). */
   RegisterMarks,
+  /** The first address of a range, and its length: see `Hooks.setQuietStack`. */
+  QuietStack = End + 14,
+  QuietStackBytes,
   /** See engines/codegen/engine-slots.ts. */
   Engine = End + 16,
   /** See core/observers/cache-log.ts. */

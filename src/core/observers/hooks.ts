@@ -1,3 +1,4 @@
+import { Slot } from '../../state/state.js';
 import type { State } from '../../state/state.js';
 import { CacheLog } from './cache-log.js';
 import type { Observer } from './observer.js';
@@ -9,6 +10,9 @@ export const HOOK_NAMES = [
   'trap', 'fault', 'transfer', 'reportsBranch', 'executed', 'cacheAccess', 'cacheMiss', 'reset', 'dma',
   'beforeInstruction', 'afterInstruction', 'access',
 ] as const;
+
+/** Only radsparc's own tools have these. */
+export const INTERNAL_HOOK_NAMES = ['debuggerWrote', 'stackMoved', 'instructionDone'] as const;
 
 function joined<Name extends keyof Observer>(observers: readonly Observer[], name: Name): Observer[Name] {
   const hooks = observers.flatMap((observer) => (observer[name] as Hook | undefined)?.bind(observer) ?? []);
@@ -30,11 +34,14 @@ export class Hooks implements Observer {
   beforeInstruction: Observer['beforeInstruction'] = undefined;
   afterInstruction: Observer['afterInstruction'] = undefined;
   access: Observer['access'] = undefined;
+  loaded: Observer['debuggerWrote'] = undefined;
+  stackMoved: Observer['stackMoved'] = undefined;
+  instructionDone: Observer['instructionDone'] = undefined;
   readonly cacheLog: CacheLog;
   /** Whether the log is written, and nobody else has `cacheAccess` or `cacheMiss`. */
   onlyLogsCaches = false;
 
-  constructor(state: State) {
+  constructor(private readonly state: State) {
     this.cacheLog = new CacheLog(state);
   }
 
@@ -43,9 +50,15 @@ export class Hooks implements Observer {
     cacheLog.drain();
     cacheLog.reader = joined(observers, 'cacheEvents');
     const all = cacheLog.reader ? [...observers, cacheLog] : observers;
-    for (const name of HOOK_NAMES) Object.assign(this, { [name]: joined(all, name) });
+    for (const name of [...HOOK_NAMES, ...INTERNAL_HOOK_NAMES]) Object.assign(this, { [name]: joined(all, name) });
     this.onlyLogsCaches =
       cacheLog.reader !== undefined && !observers.some((each) => 'cacheAccess' in each || 'cacheMiss' in each);
+  }
+
+  /** Spares `stackMoved` the moves that stay between these two addresses, both included. */
+  setQuietStack(low: number, high: number): void {
+    this.state.slots[Slot.QuietStack] = low;
+    this.state.slots[Slot.QuietStackBytes] = high - low + 1;
   }
 
   get needInterpreter(): boolean {

@@ -57,6 +57,21 @@ export interface Observer {
    * the user's own. `address` is physical, and `value` is zero-extended.
    */
   dma?(master: number, address: number, size: number, write: boolean, value: number): void;
+  /** @internal A debugger or a loader has written to memory. */
+  debuggerWrote?(address: number, length: number): void;
+  /**
+   * @internal A SAVE, ADD or SUB whose first operand was `from` has set %sp to `to`. Generated code leaves it to the
+   * reference, unless both are in the range of `Hooks.setQuietStack`, in which case the hook may or may not be called.
+   */
+  stackMoved?(pc: number, from: number, to: number): void;
+
+  // A hook that the WebAssembly interpreter serves, but not compiled code.
+
+  /**
+   * @internal An instruction has completed, and so has its annulled delay slot. A Ticc that traps is left out. `a` is
+   * r[rs1] and `b` the second operand, as they were before. All four numbers are signed. The PC is up to date.
+   */
+  instructionDone?(pc: number, word: number, a: number, b: number): void;
 
   // Hooks that keep the whole run in the interpreter.
 

@@ -34,6 +34,10 @@ export enum Mode {
   AllBanks = 1 << 13,
   /** The MMU is on. */
   Translates = 1 << 20,
+  /** For `Observer.stackMoved`. */
+  ChecksStack = 1 << 21,
+  /** For `Observer.instructionDone`. The JIT compiles nothing in this mode. */
+  NotifiesInstructions = 1 << 22,
 }
 
 /** Valid bits as a burst leaves them: from some word to the end of the line. */
@@ -80,6 +84,8 @@ export function runMode(target: Target): number | undefined {
   return (
     mode |
     (cpu.marks.any || reference.watcher ? Mode.ChecksMarks : 0) |
+    (hooks.stackMoved ? Mode.ChecksStack : 0) |
+    (hooks.instructionDone ? Mode.NotifiesInstructions : 0) |
     (hooks.trap ? Mode.NotifiesTraps : 0) |
     (hooks.transfer ? Mode.NotifiesTransfers : 0) |
     (caches ? cacheHooksMode(hooks) : 0)

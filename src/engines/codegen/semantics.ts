@@ -4,6 +4,7 @@
  * Bicc and FBfcc are left to each engine, since they only steer it.
  */
 import { NON_MASKABLE_LEVEL, Psr, PsrShift } from '../../core/iu/psr.js';
+import { Reg } from '../../isa/decode.js';
 import { ICC_CONDITIONS, Op, Trait } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
@@ -21,6 +22,7 @@ type Semantics = (m: Backend, row: InstructionRow) => void;
 
 const CARRY_SET = ICC_CONDITIONS.indexOf('cs');
 export const LESS = ICC_CONDITIONS.indexOf('l');
+const RD_SHIFT = 25;
 const ALL_WINDOWS = (1 << WINDOW_COUNT) - 1;
 
 /** The form in which an instruction that sets icc leaves it. A logical result counts as that result minus 0. */
@@ -49,11 +51,21 @@ function logical(operation: (a: I32, b: I32) => I32): Semantics {
   return plain((m, row) => setResult(m, row, operation(m.a, m.b)));
 }
 
+/** Leaves to the reference an instruction that `Observer.stackMoved` must hear of. */
+function checkStack(m: Backend, result: I32): void {
+  const setsSp = i32.eq(i32.and(i32.shrU(m.word, RD_SHIFT), 31), Reg.SP);
+  if (!m.context.has(Mode.ChecksStack) || setsSp === 0) return;
+  const isOutside = (sp: I32): I32 => i32.geU(i32.sub(sp, slotValue(Slot.QuietStack)), slotValue(Slot.QuietStackBytes));
+  m.exitIf(i32.and(setsSp, i32.or(isOutside(m.a), isOutside(result))), ExitReason.Marked);
+}
+
 function arithmetic(operation: (a: I32, b: I32) => I32): Semantics {
-  return plain((m, { op, traits }) => {
+  return (m, { op, traits }) => {
+    checkStack(m, operation(m.a, m.b));
+    m.issue();
     if (traits & Trait.SetsIcc) m.setIcc(iccFormOf(op), m.a, m.b);
     m.setRd(operation(m.a, m.b));
-  });
+  };
 }
 
 function withCarry(operation: (a: I32, b: I32) => I32): Semantics {
@@ -104,6 +116,7 @@ function saveOrRestore(step: -1 | 1, trap: Trap): Semantics {
     if (m.context.has(Mode.ChecksMarks) && m.writtenRegisters !== 0) {
       m.exitIf(i32.and(marksOfWindow(cwp), m.writtenRegisters), ExitReason.Marked);
     }
+    if (step === -1) checkStack(m, i32.add(m.a, m.b));
     m.trapIf(isInvalidWindow(m, cwp), trap);
     m.issue();
     const sum = m.hold('result', i32.add(m.a, m.b));

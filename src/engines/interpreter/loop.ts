@@ -48,6 +48,8 @@ class Loop {
   constructor(
     private readonly e: InterpreterEmitter,
     private readonly learn: FunctionIndex,
+    /** `Observer.instructionDone`. */
+    private readonly notify: FunctionIndex,
     private readonly profile: JumpProfile | undefined,
   ) {
     const { f } = e;
@@ -103,7 +105,8 @@ class Loop {
         e.trapped = trapped;
         emitDispatch(e);
         countIssue();
-        this.complete();
+        if (e.has(Mode.NotifiesInstructions)) this.completeAndNotify();
+        else this.complete();
         f.branch(done);
       });
       countIssue();
@@ -136,6 +139,15 @@ class Loop {
     f.set(pc, npc);
     f.set(npc, e.next);
     f.if(e.annuls, () => this.skipSlot());
+  }
+
+  private completeAndNotify(): void {
+    const { e } = this;
+    const [pc, word] = [e.f.keep(e.pc), e.f.keep(e.word(RecordField.Word))];
+    this.complete();
+    e.setSlot(Slot.Pc, e.pc);
+    e.setSlot(Slot.Tick, this.tick);
+    e.f.do(call(this.notify, pc, word, e.a, e.b));
   }
 
   /** After a taken branch: `isConditionalBranch` and `mayStopStream` of core/cache/streaming.ts decide. */
@@ -214,6 +226,10 @@ export function buildInterpreterLoop(
   const jumped = profile
     ? module.importFunction({ parameters: 2, results: 0 }, (from, to) => profile.noteJump(from, to))
     : -1;
+  const { hooks } = context.target.cpu;
+  const notify = module.importFunction({ parameters: 4, results: 0 }, (pc, word, a, b) =>
+    hooks.instructionDone?.(pc, word, a, b),
+  );
   const { code } = context.target;
   const lookAhead = {
     streamedSteps: module.importFunction({ parameters: 3, results: 1 }, (pc, kind, hazards) =>
@@ -225,6 +241,6 @@ export function buildInterpreterLoop(
   };
   const [index, f] = module.declare({ parameters: 2, results: 1 });
   module.export(index);
-  new Loop(new InterpreterEmitter(context, f, table, bank, jumped, lookAhead), learn, profile).build();
+  new Loop(new InterpreterEmitter(context, f, table, bank, jumped, lookAhead), learn, notify, profile).build();
   return module.instantiate()[0] as InterpreterLoop;
 }

@@ -24,7 +24,14 @@ const LONGEST_RUN = 1 << 16;
 /** For fewer cycles, finding the loop takes longer than stepping. */
 const SHORTEST_RUN = 8;
 const LOOP_MODES =
-  Mode.ChecksMarks | Mode.NotifiesTraps | Mode.IcacheOn | Mode.DcacheOn | Mode.Bursts | Mode.Translates;
+  Mode.ChecksMarks |
+  Mode.ChecksStack |
+  Mode.NotifiesInstructions |
+  Mode.NotifiesTraps |
+  Mode.IcacheOn |
+  Mode.DcacheOn |
+  Mode.Bursts |
+  Mode.Translates;
 
 interface Variant {
   readonly mode: number;

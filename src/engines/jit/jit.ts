@@ -2,7 +2,7 @@ import { Counter, Slot } from '../../state/state.js';
 import { ExitReason } from '../codegen/backend.js';
 import { EngineSlot } from '../codegen/engine-slots.js';
 import { fpGateOf } from '../codegen/fsr.js';
-import { isFlushing, runMode, stepMode } from '../codegen/mode.js';
+import { Mode, isFlushing, runMode, stepMode } from '../codegen/mode.js';
 import { updatePageTables } from '../codegen/target.js';
 import type { Target } from '../codegen/target.js';
 import type { Engine } from '../engine.js';
@@ -75,7 +75,7 @@ export class Jit implements Engine {
     this.cache.noteMmu();
     if (mode === undefined) return void interpreter.advance(mode, false);
     if (cpu.counters[Counter.Epoch] !== this.settledEpoch) this.settle();
-    if (avoidsCompiledCode) return void interpreter.advance(mode, false);
+    if (avoidsCompiledCode || mode & Mode.NotifiesInstructions) return void interpreter.advance(mode, false);
     if (this.warmUpLeft > 0) return this.warmUp(mode);
     if (this.slice < slots[Slot.Limit] - slots[Slot.Tick]) {
       slots[Slot.Limit] = slots[Slot.Tick] + this.slice;

@@ -10,6 +10,7 @@ import type { InterlockModel } from '../../core/iu/model.js';
 import { Psr } from '../../core/iu/psr.js';
 import type { AccessListener } from '../../core/observers/observer.js';
 import { transferKind } from '../../core/observers/transfers.js';
+import { Reg } from '../../isa/decode.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
 import { FetchKind } from '../../memory/port.js';
@@ -26,6 +27,8 @@ enum Recent {
 
 /** Behind those, they are kept by word: large programs have far fewer words than addresses. */
 const MOST_WORDS = 1 << 17;
+
+const STACK_OPS = [Op.Save, Op.Add, Op.Sub];
 
 /** The reference: fetches, issues and times any one instruction. */
 export class ReferenceInterpreter {
@@ -45,6 +48,9 @@ export class ReferenceInterpreter {
   private readonly recent: DecodedInstruction[];
   /** Whether anything must be checked or told around each instruction. */
   private isInstrumented = false;
+  /** While it is: the two operands of the instruction under way. */
+  private a = 0;
+  private b = 0;
 
   constructor(
     private readonly cpu: Cpu,
@@ -66,7 +72,7 @@ export class ReferenceInterpreter {
   /** Takes note of observers, breakpoints and marks. Whatever changes those makes the engine yield first. */
   getReady(): void {
     const { cpu, loadStore, watcher } = this;
-    const { access, needInterpreter } = cpu.hooks;
+    const { access, instructionDone, stackMoved, needInterpreter } = cpu.hooks;
     loadStore.checksWatchpoints = cpu.ancillary.hasArmedWatchpoint;
     loadStore.listener = access ?? watcher;
     if (access && watcher) {
@@ -75,7 +81,8 @@ export class ReferenceInterpreter {
         watcher(...parameters);
       };
     }
-    const isObserved = needInterpreter || watcher !== undefined || this.isWatchedClosely;
+    const isObserved =
+      needInterpreter || (instructionDone ?? stackMoved ?? watcher) !== undefined || this.isWatchedClosely;
     this.isInstrumented = isObserved || loadStore.checksWatchpoints || cpu.marks.any;
   }
 
@@ -104,7 +111,7 @@ export class ReferenceInterpreter {
       return this.trap(Trap.InstructionAccess);
     }
     const instruction = this.decoded(pc, word);
-    if (this.isInstrumented) this.cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
+    if (this.isInstrumented) this.beforehand(instruction, pc);
 
     const hazards = slots[Slot.Hazards];
     const stall = interlocks === undefined ? 0 : this.interlock(interlocks, hazards, instruction);
@@ -188,6 +195,13 @@ export class ReferenceInterpreter {
     if (this.isInstrumented) this.checkBreakpoint();
   }
 
+  private beforehand(instruction: DecodedInstruction, pc: number): void {
+    const { cpu } = this;
+    cpu.hooks.beforeInstruction?.(pc >>> 0, instruction);
+    this.a = cpu.register(instruction.rs1) | 0;
+    this.b = (cpu.register(instruction.rs2) + instruction.immediate) | 0;
+  }
+
   private afterwards(instruction: DecodedInstruction, flow: ControlFlow, pc: number, npc: number): void {
     const { hooks, marks } = this.cpu;
     if (marks.any) marks.afterWrite(instruction.writes, registersWritten(instruction));
@@ -198,6 +212,10 @@ export class ReferenceInterpreter {
       isBranch && (flow === ControlFlow.Taken || flow === ControlFlow.TakenAnnulled) ? 1 : 0,
     );
     hooks.afterInstruction?.(pc >>> 0, instruction);
+    if (instruction.rd === Reg.SP && STACK_OPS.includes(instruction.op)) {
+      hooks.stackMoved?.(pc >>> 0, this.a >>> 0, this.cpu.register(Reg.SP));
+    }
+    hooks.instructionDone?.(pc, instruction.word, this.a, this.b);
     if (hooks.transfer !== undefined) {
       if (flow === ControlFlow.TakenAnnulled) this.reportTransfer(pc, undefined, false);
       else this.reportTransfer((pc - 4) | 0, instruction, npc === ((pc + 4) | 0));

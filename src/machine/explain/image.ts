@@ -2,7 +2,7 @@
 import type { Program, Section } from '../../formats/executables/program.js';
 
 /** Sections that are not loaded have the address 0 too, so there only code and the usual names of data count. */
-function isLoaded(name: string, { address, executable }: Section): boolean {
+export function isLoaded(name: string, { address, executable }: Section): boolean {
   return address !== 0 || executable || /^\.(ro)?data|^\.bss/.test(name);
 }
 
