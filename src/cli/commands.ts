@@ -41,6 +41,8 @@ const COMMANDS: readonly CommandEntry[] = [
     summary: 'merge the coverage of many runs',
     load: () => import('./analysis/coverage-command.js'),
   },
+  { name: 'serve', summary: 'let a test in any language drive a machine', load: () => import('./serve/command.js') },
+  { name: 'init', summary: 'write a starter project', load: () => import('./init/command.js') },
   { name: 'ui', summary: 'serve the workbench, a debugger in the browser', load: () => import('./ui.js') },
 ];
 

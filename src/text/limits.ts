@@ -41,6 +41,8 @@ export const LIMITS = {
   gdbPacketBytes:     { max: 16 * KiB, unit: 'bytes', of: 'in a packet from GDB' },
   gdbPoints:          { max: 1000,                    of: 'breakpoints and watchpoints from GDB' },
   gdbWatchBytes:      { max: 1 * MiB,  unit: 'bytes', of: 'under one watchpoint from GDB' },
+  requestBytes:       { max: 80 * MiB, unit: 'bytes', of: 'in a request to radsparc serve' },
+  replyMemoryBytes:   { max: 32 * MiB, unit: 'bytes', of: 'of memory in a reply from radsparc serve' },
   captureTitleLines:  { max: 1000,                    of: 'lines above the header of a CSV capture' },
   captureColumns:     { max: 1000,                    of: 'columns in a CSV capture' },
   vcdHeaderBytes:     { max: 16 * MiB, unit: 'bytes', of: 'of declarations, or in one comment, in a value change dump' },

@@ -4,8 +4,9 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ROOT } from '../support/cli.js';
+import { startRedis } from '../support/redis.js';
 
 const cwd = mkdtempSync(join(tmpdir(), 'radsparc-package-'));
 const installed = join(cwd, 'node_modules/radsparc');
@@ -27,8 +28,16 @@ beforeAll(() => {
 
 afterAll(() => rmSync(cwd, { recursive: true }));
 
-test('the package holds the build, the manual and the examples, and no more', () => {
-  expect(readdirSync(installed).sort()).toEqual(['LICENSE', 'README.md', 'dist', 'docs', 'examples', 'package.json']);
+test('the package holds the build, the manual, the examples and the Python client, and no more', () => {
+  expect(readdirSync(installed).sort()).toEqual([
+    'LICENSE',
+    'README.md',
+    'dist',
+    'docs',
+    'examples',
+    'package.json',
+    'python',
+  ]);
 });
 
 test('radsparc runs a program, with and without its cached bytecode', () => {
@@ -75,6 +84,75 @@ test('the workbench is served', async () => {
   } finally {
     server.kill();
   }
+});
+
+describe('the starter project', () => {
+  const project = join(cwd, 'heater');
+  const read = (name: string) => readFileSync(join(project, name), 'utf8');
+  const page = (name: string) => readFileSync(join(installed, 'docs/guide', name), 'utf8');
+  const inProject = (line: string) =>
+    spawnSync(line, { cwd: project, shell: true, encoding: 'utf8', timeout: 100_000 });
+  const passes = (line: string) => {
+    const { status, stdout, stderr } = inProject(line);
+    expect(status, stdout + stderr).toBe(0);
+    return stdout;
+  };
+  const RADSPARC = 'node_modules/.bin/radsparc';
+
+  beforeAll(() => {
+    expect(run(bin('radsparc'), 'init', 'heater').status).toBe(0);
+    passes('make');
+  });
+
+  test("prints what the guide's first page shows", () => {
+    const { status, stdout } = inProject(`${RADSPARC} run app.elf --board board.yaml --time-limit 350ms`);
+    expect([status, stdout.split('\n').length]).toEqual([124, 5]);
+    expect(page('start.md')).toContain(stdout);
+  });
+
+  test('passes its test in JavaScript, and under pytest with a JUnit file', () => {
+    expect(passes('make test')).toMatch(/pass 1$/m);
+    passes('/usr/bin/pytest --junitxml=junit.xml');
+    expect(read('junit.xml')).toContain('errors="0" failures="0" skipped="0" tests="1"');
+  });
+
+  test.each([
+    ['test/heater.test.mjs', 'start.md'],
+    ['test/test_heater.py', 'python.md'],
+  ])('has under 20 lines in %s, which %s shows', (name, shownOn) => {
+    expect(read(name).trimEnd().split('\n').length).toBeLessThan(20);
+    expect(page(shownOn)).toContain(read(name));
+  });
+
+  test('has the same rows on one thread, on two and through Redis, where a worker needs the sensor', async () => {
+    const campaign = `${RADSPARC} campaign app.elf --board board.yaml --time-limit 500ms --sites registers,state --runs 40`;
+    const { server, url } = await startRedis(cwd);
+    const workers = [];
+    const startWorker = (...flags: string[]) =>
+      workers.push(
+        spawn(bin('radsparc'), ['worker', '--queue', url, '--jobs', '1', ...flags], { cwd, stdio: 'ignore' }),
+      );
+    try {
+      startWorker();
+      const refused = inProject(`${campaign} --queue ${url} --out queued`);
+      expect([refused.status, refused.stderr]).toEqual([
+        2,
+        expect.stringContaining("needs the device module 'sensor.mjs'"),
+      ]);
+      workers[0].kill('SIGKILL');
+      // Batches that the first worker held would otherwise wait for their locks to run out.
+      execFileSync('redis-cli', ['-u', url, 'flushall']);
+      startWorker('--device', 'heater/sensor.mjs');
+      passes(`${campaign} --queue ${url} --out queued`);
+    } finally {
+      for (const child of [...workers, server]) child.kill('SIGKILL');
+    }
+    for (const jobs of [1, 2]) {
+      passes(`${campaign} --jobs ${jobs} --out on-${jobs}`);
+      expect(read(`on-${jobs}/results.csv`)).toBe(read('queued/results.csv'));
+    }
+    expect(read('queued/results.csv').trimEnd().split('\n')).toHaveLength(41);
+  });
 });
 
 /** Writes out the JavaScript samples of a page of the manual. */
