@@ -11,7 +11,7 @@ import type { ConsoleOptions } from '../console/consoles.js';
 import type { UartRoute } from '../console/route.js';
 import { statusAfter } from '../exit.js';
 import { AtomicFile, jsonText, protectFile } from '../files.js';
-import { programAndOptions } from '../machine-flags.js';
+import { programAndOptions, promFileOf } from '../machine-flags.js';
 import { Stream, note, printAside, warn } from '../terminal.js';
 import type { RunExtensionModule, RunSession } from './extension.js';
 import { EXTENSIONS } from './extensions.js';
@@ -66,7 +66,8 @@ function consoleOptions(flags: RunFlags): ConsoleOptions {
 }
 
 async function createMachine(paths: readonly string[], flags: RunFlags, tools: readonly Tool[]): Promise<Machine> {
-  const loaded = paths.length > 0 ? await programAndOptions(paths, flags) : undefined;
+  const bootsFromPromFile = !('restore' in flags) && (await promFileOf(flags)) !== undefined;
+  const loaded = paths.length > 0 || bootsFromPromFile ? await programAndOptions(paths, flags) : undefined;
   for (const tool of tools) {
     const machine = await tool.createMachine?.(flags, loaded?.program);
     if (machine) return Object.assign(machine, { onWarning: warn });
@@ -130,6 +131,9 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   runner.catchSignals();
   await consoles.open(machine.board.serialLines, wiring);
   for (const tool of tools) runner.tools.push((await tool.attach(session, flags)) ?? {});
+  const promFile = await promFileOf(flags);
+  // It finishes first, so that no other tool's failure can lose what the program wrote.
+  if (promFile !== undefined) runner.tools.unshift((await import('../prom-file.js')).keepProm(machine, promFile, flags));
 
   const start = { seconds: process.uptime(), instructions: machine.instructions };
   const stop = await runToEnd(runner);
