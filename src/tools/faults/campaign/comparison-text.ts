@@ -47,8 +47,9 @@ function verdictSentence({ after, verdict, pValue }: CampaignComparison): string
 
 export function formatComparison(comparison: CampaignComparison): string {
   const { before, after, exposureRatio, warnings } = comparison;
+  const times = significant(exposureRatio);
   const sentences = [
-    `Under the same radiation, ${after.name} meets ${significant(exposureRatio)} times as many upsets as ${before.name}.`,
+    `Under the same radiation, ${after.name} meets ${times === '1' ? '' : `${times} times `}as many upsets as ${before.name}.`,
     ratioSentence(comparison),
     verdictSentence(comparison),
   ];
