@@ -133,7 +133,8 @@ export async function runProgram(paths: readonly string[], flags: RunFlags): Pro
   for (const tool of tools) runner.tools.push((await tool.attach(session, flags)) ?? {});
   const promFile = await promFileOf(flags);
   // It finishes first, so that no other tool's failure can lose what the program wrote.
-  if (promFile !== undefined) runner.tools.unshift((await import('../prom-file.js')).keepProm(machine, promFile, flags));
+  if (promFile !== undefined)
+    runner.tools.unshift((await import('../prom-file.js')).keepProm(machine, promFile, flags));
 
   const start = { seconds: process.uptime(), instructions: machine.instructions };
   const stop = await runToEnd(runner);
