@@ -24,6 +24,7 @@ export { Machine } from './machine/machine.js';
 export type { RunLimits, Stop } from './machine/machine.js';
 export type { LinuxOptions } from './machine/linux/linux-image.js';
 export type { MachineOptions } from './machine/options.js';
+export type { AddressWalk, MemoryManagementUnit, PageMapping, TableEntry, TlbContents } from './machine/parts.js';
 export type { Address, FloatingPointUnit, IntegerUnit, Memory, SerialPort } from './machine/parts.js';
 export type { Checkpoint } from './machine/checkpoint.js';
 export type { Statistics } from './machine/statistics.js';

@@ -1,14 +1,17 @@
 /**
- * `machine.cpu` and `machine.fpu`: the real units behind checks of the arguments. The engines call the same methods
+ * `machine.cpu`, `.fpu` and `.mmu`: the real units behind checks of the arguments. The engines call the same methods
  * for each instruction, so they hold the units themselves and pay nothing.
  */
 import type { Fpu } from '../core/fpu/fpu.js';
 import type { Cpu } from '../core/iu/cpu.js';
+import type { Mmu } from '../core/mmu/mmu.js';
+import { TlbTag } from '../core/mmu/tlb.js';
 import { registerName } from '../isa/decode.js';
 import { WINDOW_COUNT } from '../state/state.js';
 import * as check from '../text/arguments.js';
 import type { Check } from '../text/arguments.js';
-import type { FloatingPointUnit, IntegerUnit } from './parts.js';
+import { TLB_NAMES, tlbContents, walkAddress } from './mmu-inspection.js';
+import type { FloatingPointUnit, IntegerUnit, MemoryManagementUnit } from './parts.js';
 
 const REGISTER_COUNT = 32;
 
@@ -69,6 +72,17 @@ export function checkedCpu(cpu: Cpu, address: Check<number>): Cpu {
     setRegister: [integerRegister, address, inWindow],
     jumpTo: [address],
   } satisfies Record<keyof IntegerUnit, unknown>);
+}
+
+export type CheckedMmu = Mmu & MemoryManagementUnit;
+
+export function checkedMmu(mmu: Mmu, address: Check<number>): CheckedMmu {
+  const context = check.optional(check.integer(0, TlbTag.Context));
+  return Object.assign(inFrontOf(mmu, {}), {
+    tlbEntries: (tlb: unknown) => tlbContents(mmu, check.oneOf(TLB_NAMES)(tlb, "tlbEntries's TLB")),
+    walkAddress: (place: unknown, number?: unknown) =>
+      walkAddress(mmu, address(place, "walkAddress's address"), context(number, "walkAddress's context")),
+  });
 }
 
 export function checkedFpu(fpu: Fpu): Fpu {

@@ -28,8 +28,14 @@ export class DebugAccess {
     private readonly addressOf: check.Check<number>,
     /** Hears of each range that was written, whose check bits are then the right ones. */
     private readonly onWrite: (address: number, length: number) => void,
+    private readonly translate = (address: number): number | undefined => cpu.peekTranslation(address),
   ) {
     this.bus = cpu.bus;
+  }
+
+  /** The same memory by its physical addresses, whether or not the MMU is on. */
+  get physical(): DebugAccess {
+    return new DebugAccess(this.cpu, this.caches, this.addressOf, this.onWrite, (address) => address >>> 0);
   }
 
   /** The unsigned word that holds `address`, from memory or a device register; undefined if there is none. */
@@ -85,7 +91,7 @@ export class DebugAccess {
   }
 
   private peek(address: number): number | undefined {
-    const physical = this.cpu.peekTranslation(address);
+    const physical = this.translate(address);
     return physical === undefined ? undefined : this.bus.peek(physical);
   }
 
@@ -93,7 +99,7 @@ export class DebugAccess {
   private piecesOf(address: number, length: number): Piece[] {
     const pieces: Piece[] = [];
     for (let offset = 0; offset < Math.max(length, 1);) {
-      const start = address + offset < 2 ** 32 ? this.cpu.peekTranslation(address + offset) : address + offset;
+      const start = address + offset < 2 ** 32 ? this.translate(address + offset) : address + offset;
       const size = Math.min(PAGE_BYTES - ((address + offset) % PAGE_BYTES), length - offset);
       const last = pieces.at(-1);
       if (last?.start !== undefined && last.start + last.size === start) last.size += size;

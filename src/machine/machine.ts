@@ -7,7 +7,6 @@ import type { Clock } from '../clock/clock.js';
 import type { Caches } from '../core/cache/control.js';
 import type { Fpu } from '../core/fpu/fpu.js';
 import type { Cpu } from '../core/iu/cpu.js';
-import type { Mmu } from '../core/mmu/mmu.js';
 import type { AccessListener, Observer } from '../core/observers/observer.js';
 import type { Device } from '../devices/device.js';
 import type { LinkPort } from '../devices/links/link-port.js';
@@ -28,7 +27,8 @@ import { InputError } from '../text/input-error.js';
 import { hex } from '../text/numbers.js';
 import { checkCheckpoint, checkInstructionAddress, checkObserver, checkRunLimits, layoutOf } from './arguments.js';
 import { Breakpoints } from './breakpoints.js';
-import { checkedCpu, checkedFpu } from './checked-registers.js';
+import { checkedCpu, checkedFpu, checkedMmu } from './checked-registers.js';
+import type { CheckedMmu } from './checked-registers.js';
 import { capture, restore } from './checkpoint.js';
 import type { Checkpoint, StatefulParts } from './checkpoint.js';
 import { DebugAccess } from './debug-access.js';
@@ -71,7 +71,7 @@ export class Machine {
   /** @internal */
   readonly caches: Caches | undefined;
   /** @internal */
-  readonly mmu: Mmu | undefined;
+  readonly mmu: CheckedMmu | undefined;
   /** @internal */
   readonly board: Board;
   /** @internal */
@@ -121,10 +121,11 @@ export class Machine {
       acknowledge: (level) => this.acknowledge(level),
       errorMode: (tt, previousTt) => this.enterErrorMode(tt, previousTt),
     });
-    ({ clock: this.clock, bus: this.bus, cpu: this.iu, caches: this.caches, mmu: this.mmu } = parts);
+    ({ clock: this.clock, bus: this.bus, cpu: this.iu, caches: this.caches } = parts);
     ({ interpreter: this.interpreter, engine: this.engine } = parts);
     this.cpu = checkedCpu(parts.cpu, this.addressOf);
     this.fpu = checkedFpu(parts.fpu);
+    this.mmu = parts.mmu && checkedMmu(parts.mmu, this.addressOf);
     this.layout = layoutOf(this);
     this.registerSlots = this.iu.slots.subarray(0, Slot.Tick);
     this.watches = new Watches(this.bus, parts.translation);
@@ -368,9 +369,10 @@ export class Machine {
   }
 
   private recordFault(tt: number): void {
+    const refusal = this.mmu?.noteFault(tt);
     if (tt >= Trap.Software || !this.iu.trapsAreOn) return;
     this.faultSlots.set(this.registerSlots);
-    const access = { busError: this.board.lastBusError, storePc: this.iu.failedStorePc };
+    const access = { busError: this.board.lastBusError, storePc: this.iu.failedStorePc, refusal };
     this.lastFault = { tt, cycle: this.cycles, slots: this.faultSlots, fpQueue: this.fpu.queue, ...access };
   }
 

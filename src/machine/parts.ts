@@ -26,7 +26,10 @@ export interface FloatingPointUnit {
   writeRegister(register: number | string, bits: number): void;
 }
 
-/** Memory as a debugger reaches it: past the caches and the write protection, and in no time. */
+/**
+ * Memory as a debugger reaches it: past the caches and the write protection, and in no time. While the MMU is on,
+ * addresses are virtual ones of the current context.
+ */
 export interface Memory {
   /** Fewer bytes than asked for if the range runs into nothing. */
   read(address: Address, length: number): Uint8Array;
@@ -35,6 +38,63 @@ export interface Memory {
   /** Cached copies follow, so the program sees the change. Throws InputError if the range is not all in memory. */
   write(address: Address, bytes: Uint8Array): void;
   writeWord(address: Address, word: number): void;
+  /** The same memory by its physical addresses, whether or not the MMU is on. */
+  readonly physical: Memory;
+}
+
+/** What a PTE says of its page. */
+export interface PageMapping {
+  /** Of the page's first byte. */
+  readonly virtualAddress: number;
+  readonly physicalAddress: number;
+  /** In bytes. */
+  readonly size: number;
+  /** `rwx`, or fewer letters. */
+  readonly userRights: string;
+  readonly supervisorRights: string;
+  readonly isCacheable: boolean;
+  readonly isModified: boolean;
+  readonly isReferenced: boolean;
+}
+
+/** A valid entry of a TLB. */
+export interface TlbContents extends PageMapping {
+  /** 0 to 15. */
+  readonly index: number;
+  readonly context: number;
+  /** The TLB's copy of the PTE, and the physical address that it came from. */
+  readonly pte: number;
+  readonly pteAddress: number;
+  /** 0 for the entry that was used last, up to 15 for the one that is replaced next. */
+  readonly age: number;
+}
+
+/** A word of the page tables. Level 0 is the context's own entry. */
+export interface TableEntry {
+  readonly level: number;
+  /** Physical. */
+  readonly address: number;
+  /** Absent if it is unreadable. */
+  readonly value?: number;
+  readonly kind: 'descriptor' | 'page' | 'invalid' | 'reserved' | 'unreadable';
+}
+
+export interface AddressWalk {
+  /** The words that a walk reads, in order. */
+  readonly entries: readonly TableEntry[];
+  /** Both are absent if the address is not mapped. */
+  readonly page?: PageMapping;
+  readonly physicalAddress?: number;
+}
+
+/** Looking at it changes nothing, not even a referenced bit. */
+export interface MemoryManagementUnit {
+  readonly isOn: boolean;
+  readonly context: number;
+  /** The valid entries. There are none while the MMU is off, or with fast timing. */
+  tlbEntries(tlb: 'itlb' | 'dtlb'): TlbContents[];
+  /** Follows an address through the page tables in memory, of the current context unless another is given. */
+  walkAddress(address: Address, context?: number): AddressWalk;
 }
 
 /** The host's end of a UART. */
@@ -54,6 +114,8 @@ export interface MachineParts {
   readonly cpu: IntegerUnit;
   readonly fpu: FloatingPointUnit;
   readonly memory: Memory;
+  /** Undefined on the ERC32. */
+  readonly mmu: MemoryManagementUnit | undefined;
   readonly console: SerialPort;
   /** The UARTs, and then SpaceWire, CAN and Ethernet if the chip has them. */
   readonly links: readonly LinkPort[];

@@ -5,7 +5,6 @@ import type { Fpu } from '../core/fpu/fpu.js';
 import type { Cpu } from '../core/iu/cpu.js';
 import type { Observer } from '../core/observers/observer.js';
 import type { Device } from '../devices/device.js';
-import type { Bus } from '../memory/bus.js';
 import type { CacheName, CachePart, Caches } from '../core/cache/control.js';
 import { ControlParity } from '../core/protection/control-parity.js';
 import type { ControlRegister } from '../core/iu/control-registers.js';
@@ -28,7 +27,6 @@ interface Guarded {
   readonly cpu: Cpu;
   readonly fpu: Fpu;
   readonly caches: Caches | undefined;
-  readonly bus: Bus;
   readonly board: Board;
   readonly instructions: number;
   observe(observer: Observer): () => void;
@@ -95,8 +93,8 @@ export class Protection {
 
   /** The load under way gets its data with bad parity, and the unit that it loads into finds that. */
   badDataParity(): void {
-    const { cpu, bus, fpu } = this.machine;
-    if (isFpLoad(decode(bus.peek(cpu.pc) ?? 0))) fpu.dataBusError();
+    const { cpu, fpu } = this.machine;
+    if (isFpLoad(decode(cpu.peekCode(cpu.pc)))) fpu.dataBusError();
     else this.control?.loadHadBadParity();
   }
 

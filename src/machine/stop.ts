@@ -1,6 +1,7 @@
 /** Where a run is to stop, and why it did. */
 import type { BusError } from '../memory/controller.js';
 import type { QueueEntry } from '../core/fpu/core.js';
+import type { RefusedAccess } from '../core/mmu/mmu.js';
 
 /** Totals since the machine was made. A run stops at the first instruction boundary that reaches one. */
 export interface RunLimits {
@@ -34,6 +35,8 @@ export interface Fault {
   /** The integer unit's and the FPU's part of `State.slots`. The next fault writes over it, so copy it to keep it. */
   readonly slots: Int32Array;
   readonly fpQueue: readonly QueueEntry[];
+  /** @internal What the MMU refused, if that is the cause. */
+  readonly refusal?: RefusedAccess;
   /** The latest bus error by then, and the address of the latest store that failed. Snapshots leave them out. */
   readonly busError?: BusError;
   readonly storePc?: number;

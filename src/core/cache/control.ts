@@ -210,7 +210,7 @@ export class Caches {
   }
 
   /** Where a line that has a valid word is in memory. The chip keeps a physical tag for this; we ask the MMU again. */
-  private physicalAddressOf(arrays: CacheArrays, line: number, rank: number): number | undefined {
+  physicalAddressOf(arrays: CacheArrays, line: number, rank: number): number | undefined {
     if ((arrays.tag(line, rank) & arrays.validMask) === 0) return undefined;
     return this.cpu.peekTranslation(arrays.addressOf(line, rank), arrays.contextOf(line, rank));
   }

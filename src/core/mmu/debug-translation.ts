@@ -1,4 +1,7 @@
 /** Virtual addresses for tools, and for timing rules that look ahead. Nothing here has an effect on the machine. */
+import type { Instruction } from '../../isa/decode.js';
+import { Trait } from '../../isa/instructions.js';
+import { Asi } from '../../memory/port.js';
 import type { Mmu } from './mmu.js';
 import { TableWalk, physicalAddress } from './page-tables.js';
 import { TlbField } from './tlb.js';
@@ -34,4 +37,9 @@ export function peekTranslation(mmu: Mmu, address: number, context = mmu.context
 export function peekCodeAddress(mmu: Mmu, address: number): number | undefined {
   if (!mmu.isOn) return address;
   return throughTlb(mmu, mmu.itlb, address, mmu.context) ?? throughTables(mmu, address, mmu.context);
+}
+
+/** Whether the address of a load or a store is physical even while the MMU is on. */
+export function bypassesMmu({ traits, asi }: Instruction): boolean {
+  return (traits & Trait.Alternate) !== 0 && (asi as Asi) === Asi.Bypass;
 }

@@ -2,6 +2,7 @@
  * The LEON3's SPARC reference MMU. With fast timing it has no TLBs, just as the caches hold nothing: each access then
  * sees the tables as they are.
  */
+import { Trap } from '../../isa/traps.js';
 import { Access } from '../../memory/access.js';
 import { BusFault } from '../../memory/transfer.js';
 import { Slot } from '../../state/state.js';
@@ -39,13 +40,14 @@ export enum MmuClocks {
 
 /** The access that the MMU last refused, for a message. All addresses are unsigned. */
 export interface RefusedAccess extends MmuFault {
+  readonly pc: number;
   readonly address: number;
   readonly context: number;
-  readonly cycle: number;
   /** The word that decided it, where it is in the tables, and at which level. */
   readonly entry: number;
   readonly entryAddress: number;
   readonly entryLevel: number;
+  readonly isFromTlb: boolean;
 }
 
 /** Those who keep something that follows from the MMU's setting. */
@@ -65,12 +67,17 @@ export class Mmu {
   busClocks = 0;
   /** The TLB entry that it used, or -1. */
   entry = -1;
-  /** No part of the state. */
-  lastRefusal: RefusedAccess | undefined;
+  /** The refusal that the latest fault came from, if it came from one. No part of the state. */
+  lastRefusal: RefusedAccess | undefined = undefined;
+  /** For tools: whether a program has ever turned it on, and who wants to hear when one does. No part of the state. */
+  hasBeenOn = false;
+  readonly turnOnListeners = new Set<() => void>();
   /** Counts the changes, other than to the tables in memory, after which a translation may come out differently. */
   generation = 0;
 
   private readonly walk = new TableWalk();
+  /** A refusal whose trap is yet to be taken. */
+  private pendingRefusal: RefusedAccess | undefined;
 
   constructor(
     private readonly cpu: Cpu,
@@ -118,6 +125,21 @@ export class Mmu {
     if (!this.isOn) for (const { base } of [this.itlb, this.dtlb]) slots.fill(0, base, base + TLB_SLOTS);
     this.wiring.contextChanged(context);
     this.noteChange();
+    if (register !== MmuRegister.Control || !this.isOn) return;
+    this.hasBeenOn = true;
+    for (const listener of this.turnOnListeners) listener();
+  }
+
+  /** Call it as a fault is taken. Gives the refusal that caused it, if one did. */
+  noteFault(tt: number): RefusedAccess | undefined {
+    const refusal = this.pendingRefusal;
+    this.pendingRefusal = undefined;
+    // A fetch may be refused and then annulled, so that no trap follows.
+    const isCause =
+      refusal?.access === MmuAccess.Fetch
+        ? tt === Trap.InstructionAccess && refusal.address === this.cpu.pc && refusal.context === this.context
+        : tt === Trap.DataAccess;
+    return (this.lastRefusal = isCause ? refusal : undefined);
   }
 
   reset(): void {
@@ -225,17 +247,19 @@ export class Mmu {
     const mayBeDropped = access !== MmuAccess.Fetch || !supervisor;
     cpu.status.low = 0;
     cpu.status.failed = !(mayBeDropped && slots[Slot.Mmu + MmuRegister.Control] & MmuControl.NF);
+    if (!cpu.status.failed) return;
     const { pte, pteAddress: entryAddress, level: entryLevel } = walk;
     const { context } = this;
     // Spelled out, since V8 is slow to spread, and an operating system faults all the time.
-    this.lastRefusal = {
+    this.pendingRefusal = {
       type,
       access,
       supervisor,
       level: fault.level,
+      pc: cpu.pc,
       address: address >>> 0,
       context,
-      cycle: cpu.clock.now,
+      isFromTlb: walk.isFromTlb,
       entry: pte >>> 0,
       entryAddress,
       entryLevel,

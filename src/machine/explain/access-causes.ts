@@ -3,6 +3,7 @@ import { Reg, registerName } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
+import { bypassesMmu } from '../../core/mmu/debug-translation.js';
 import { byteSize, hex } from '../../text/numbers.js';
 import { chipWithRegistersAt } from '../choose-chip.js';
 import type { Context } from './context.js';
@@ -117,10 +118,15 @@ export function failedAccess({ tt, context, busError, storePc }: TakenTrap): str
   const access = isLate ? 'a store just before this instruction' : 'the access';
   if (address === undefined) return `${access} failed`;
 
+  // A store error has only the bus's address, which is physical already.
+  const isPhysical = isLate || (instruction !== undefined && bypassesMmu(instruction));
+  const physical = isPhysical ? address : (context.physicalOf(address) ?? address);
   // What the bus said may be of an earlier access, if this one did not get as far as the bus.
-  const answer = busError && busError.address >>> 3 === address >>> 3 ? ` (${busError.cause})` : '';
+  const answer = busError && busError.address >>> 3 === physical >>> 3 ? ` (${busError.cause})` : '';
   const facts = `${access} ${isLate ? 'to' : 'at'} ${machine.describe(address)} failed${answer}`;
   if (instruction && instruction.traits & Trait.Alternate) return `${facts}, in ASI ${hex(instruction.asi, 2)}`;
+  if (physical !== address) return `${facts}: the MMU maps it to ${hex(physical)}`;
+  if (isLate && machine.mmu?.isOn) return `${facts}; that is the physical address`;
   const bank = machine.bus.bankAt(address);
   const isRam = bank !== undefined && bank !== machine.bus.prom;
   if (isRam || answer.includes('EDAC')) return facts;

@@ -12,10 +12,13 @@ function otherRules({ model }: Caches): string {
   return `--cache-rules ${model.rules === 'note' ? 'rtl' : 'note'}`;
 }
 
-function holdsStaleData({ dcache }: Caches, bus: Bus): boolean {
+function holdsStaleData(caches: Caches, bus: Bus): boolean {
+  const { dcache } = caches;
   for (let line = 0; line < dcache.lineCount; line++) {
     for (let rank = 0; rank < 2; rank++) {
-      for (let n = 0, address = dcache.addressOf(line, rank); n < dcache.lineWords; n++, address += 4) {
+      const first = caches.physicalAddressOf(dcache, line, rank);
+      if (first === undefined) continue;
+      for (let n = 0, address = first; n < dcache.lineWords; n++, address += 4) {
         const bank = bus.bankAt(address);
         // A store that failed leaves its word in the cache too. That is the crash's effect, and not its cause.
         if (bank === undefined || bank === bus.prom) continue;

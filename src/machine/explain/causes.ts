@@ -11,7 +11,8 @@ import { Slot, WINDOW_COUNT } from '../../state/state.js';
 import { NULL_PAGE_BYTES, failedAccess, misaligned } from './access-causes.js';
 import { disputedHistory, disputedTrap } from './cache-rules.js';
 import type { Context } from './context.js';
-import { contentsAt, isRtems, loadedWordAt } from './image.js';
+import { contentsAt, isRtems } from './image.js';
+import { refusalCause } from './mmu-causes.js';
 import type { TakenTrap } from './verdict.js';
 
 /** GCC's __builtin_trap, which it also puts where it can prove that a pointer is null. */
@@ -37,7 +38,7 @@ function trapsAreOn({ slots }: Context): boolean {
 function wildJump(context: Context): string | undefined {
   const { pc, machine } = context;
   const { program } = machine;
-  const isLoaded = loadedWordAt(program, pc) !== undefined;
+  const isLoaded = context.loadedWordAt(pc) !== undefined;
   if (!isLoaded && pc < NULL_PAGE_BYTES && !context.wordAt(pc)) {
     if (!program) return 'no program is loaded';
     if (pc !== 0 || trapsAreOn(context)) return 'a call or a return through a null pointer';
@@ -53,15 +54,16 @@ function wildJump(context: Context): string | undefined {
 
 function failedFetch({ context, busError }: TakenTrap): string {
   const { pc, machine } = context;
-  const jump = wildJump(context);
-  if (jump && !machine.bus.bankAt(pc)) return jump;
-  const facts = `the fetch failed${busError && busError.address >>> 5 === pc >>> 5 ? ` (${busError.cause})` : ''}`;
+  const physical = context.physicalOf(pc) ?? pc;
+  const jump = physical === pc ? wildJump(context) : `the MMU maps ${hex(pc)} to ${hex(physical)}`;
+  if (jump && physical === pc && !machine.bus.bankAt(pc)) return jump;
+  const facts = `the fetch failed${busError && busError.address >>> 5 === physical >>> 5 ? ` (${busError.cause})` : ''}`;
   return jump ? `${jump}; ${facts}` : facts;
 }
 
 /** For a word that this chip will not run: whether the program's file has that word there at all. */
 function strayWord(context: Context, { word }: Instruction): string | undefined {
-  const loaded = loadedWordAt(context.machine.program, context.pc);
+  const loaded = context.loadedWordAt(context.pc);
   const isOverwritten = loaded !== undefined && loaded !== word >>> 0;
   if (!isOverwritten || contentsAt(context.machine.program, context.pc) === 'variable') return wildJump(context);
   return `the code was overwritten or upset: the program's file has ${disassemble(loaded, context.pc)} here`;
@@ -87,7 +89,7 @@ function illegalInstruction(context: Context, { op, traits, rd, row, word, hasIm
   if (op === Op.Unimp && word !== 0 && context.isCallAt(context.pc - 8)) {
     return 'the function just called returned no structure, where its caller expects one';
   }
-  const orOverwritten = loadedWordAt(context.machine.program, context.pc) === undefined ? ', or overwritten code' : '';
+  const orOverwritten = context.loadedWordAt(context.pc) === undefined ? ', or overwritten code' : '';
   if (op === Op.Unimp) return `an unimp that the program put there to trap, or data among its code${orOverwritten}`;
   return `the ${name} has no such instruction: it is for another SPARC such as V9 (${rebuild}), or data${orOverwritten}`;
 }
@@ -142,6 +144,7 @@ function fpException({ context, fpQueue }: TakenTrap): string {
 }
 
 export function likelyCause(trap: TakenTrap): string | undefined {
+  if (trap.refusal) return refusalCause(trap.context.machine, trap.refusal);
   const causes = [disputedTrap(trap) ?? [causeByKind(trap), disputedHistory(trap)]].flat();
   return causes.filter((cause) => cause !== undefined).join('; also, ') || undefined;
 }

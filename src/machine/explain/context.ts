@@ -4,6 +4,7 @@ import type { Instruction } from '../../isa/decode.js';
 import { Op } from '../../isa/instructions.js';
 import { Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
 import type { Machine } from '../machine.js';
+import { loadedWordAt } from './image.js';
 
 /** The registers as they were at some moment of a run, with the memory of now. */
 export class Context {
@@ -30,11 +31,24 @@ export class Context {
     return ((this.slots[Slot.Wim] >> (window & (WINDOW_COUNT - 1))) & 1) !== 0;
   }
 
+  /** Where the MMU leads an address now; undefined if nowhere. */
+  physicalOf(address: number): number | undefined {
+    return address < 2 ** 32 ? this.machine.iu.peekTranslation(address) : undefined;
+  }
+
   /** From RAM or PROM only, and corrected where EDAC would do so. */
   wordAt(address: number): number | undefined {
     const { bus, board } = this.machine;
-    const bank = address % 4 === 0 ? bus.bankAt(address) : undefined;
-    return bank && (board.edac.peek(bank, address, board.protectionAt(address)) ?? bank.read(address)) >>> 0;
+    const at = address % 4 === 0 ? this.physicalOf(address) : undefined;
+    if (at === undefined) return undefined;
+    const bank = bus.bankAt(at);
+    return bank && (board.edac.peek(bank, at, board.protectionAt(at)) ?? bank.read(at)) >>> 0;
+  }
+
+  /** The word that the program's file put where the address leads, if it put one there. */
+  loadedWordAt(address: number): number | undefined {
+    const physical = this.physicalOf(address);
+    return physical === undefined ? undefined : loadedWordAt(this.machine.program, physical);
   }
 
   instructionAt(address: number): Instruction | undefined {

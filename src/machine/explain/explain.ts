@@ -9,6 +9,7 @@ import { backtrace } from './backtrace.js';
 import { likelyCause } from './causes.js';
 import { chipAdvice } from './chip-advice.js';
 import { Context } from './context.js';
+import { isPastPageFault } from './mmu-causes.js';
 import { FatalSource, describeFatal, fatalCause, fatalTrap } from './rtems.js';
 import { endingOf, lastFault, verdictOf } from './verdict.js';
 import type { Ending, TakenTrap, Verdict } from './verdict.js';
@@ -134,7 +135,7 @@ function storyOf(machine: Machine, stop: Stop): Story {
     requested: `interrupted ${elapsed}, ${doing}`,
   };
   // Runtimes turn the FPU on at a task's first FP instruction, so that trap is no news.
-  const fault = lastFault(machine);
+  const fault = isPastPageFault(machine) ? undefined : lastFault(machine);
   const aside = fault && fault.tt !== Trap.FpDisabled ? (['last fault', trapAt(fault)] as const) : undefined;
   return { summary: summaries[stop.reason], context, aside };
 }

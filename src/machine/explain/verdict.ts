@@ -29,7 +29,7 @@ export interface Verdict {
 }
 
 /** A trap, with the registers of the code that took it. */
-export interface TakenTrap extends Pick<Fault, 'fpQueue' | 'busError' | 'storePc'> {
+export interface TakenTrap extends Pick<Fault, 'fpQueue' | 'busError' | 'storePc' | 'refusal'> {
   readonly tt: number;
   readonly context: Context;
 }
@@ -133,7 +133,9 @@ function endsWithPlainCall(context: Context): boolean {
 
 export function endingOf(machine: Machine, { tt, previousTt }: Extract<Halt, { reason: 'error-mode' }>): Ending {
   const now = new Context(machine);
-  const last = recentTrap(tt, now);
+  // A restore may have brought back another run's end than the one that the MMU remembers.
+  const refusal = machine.mmu?.lastRefusal;
+  const last = { ...recentTrap(tt, now), refusal: refusal?.pc === now.pc ? refusal : undefined };
   const first = runningHandler(now, previousTt);
   // The table's entry is `ta 0`, or there is no table.
   const hasNoHandler = first !== undefined && isInVector(now, first.tt);

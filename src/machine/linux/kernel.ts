@@ -24,3 +24,8 @@ export function findKernelHeader({ entry, segments }: Program): number | undefin
   }
   return undefined;
 }
+
+/** Whether the symbols are those of a kernel, which may have been packed for a board since. */
+export function hasKernelSymbols(program: Program | undefined): boolean {
+  return program?.symbols.linkedAs('_stext')?.address === KERNEL_ENTRY;
+}

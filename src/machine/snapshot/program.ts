@@ -1,4 +1,7 @@
 /** What a snapshot keeps of the program, so that a restored run is explained in the same words. */
+import type { RefusedAccess } from '../../core/mmu/mmu.js';
+import { LAST_LEVEL, MmuAccess, MmuFaultType } from '../../core/mmu/page-tables.js';
+import { TlbTag } from '../../core/mmu/tlb.js';
 import { LIMITS } from '../../text/limits.js';
 import { SymbolTable } from '../../formats/executables/program.js';
 import type { Program, ProgramSymbol } from '../../formats/executables/program.js';
@@ -32,13 +35,13 @@ export function readProgram(saved: Field, machine: Machine): Program {
       const size = segment.at('size').integer();
       const length = segment.at('length').integer(0, Math.min(size, room));
       room -= length;
-      if (size > 0 && !machine.memory.holds(address, size)) segment.refuse('is outside memory');
+      if (size > 0 && !machine.memory.physical.holds(address, size)) segment.refuse('is outside memory');
       let bytes: Uint8Array | undefined;
       return {
         address,
         size,
         get bytes() {
-          return (bytes ??= machine.memory.read(address, length));
+          return (bytes ??= machine.memory.physical.read(address, length));
         },
       };
     });
@@ -59,8 +62,25 @@ export function readProgram(saved: Field, machine: Machine): Program {
   return { name, entry, segments, symbols: new SymbolTable(symbols), sections: new Map() };
 }
 
-export function saveFault({ tt, cycle, slots, fpQueue }: Fault): object {
-  return { tt, cycle, registers: saveRegisters(slots), fpQueue };
+export function saveFault({ tt, cycle, slots, fpQueue, refusal }: Fault): object {
+  return { tt, cycle, registers: saveRegisters(slots), fpQueue, refusal };
+}
+
+function readRefusal(saved: Field): RefusedAccess {
+  const word = (name: string): number => saved.at(name).word() >>> 0;
+  return {
+    type: saved.at('type').integer(MmuFaultType.InvalidAddress, MmuFaultType.BusError),
+    access: saved.at('access').integer(MmuAccess.Load, MmuAccess.Fetch),
+    supervisor: saved.at('supervisor').flag(),
+    level: saved.at('level').integer(0, LAST_LEVEL),
+    pc: word('pc'),
+    address: word('address'),
+    context: saved.at('context').integer(0, TlbTag.Context),
+    isFromTlb: saved.at('isFromTlb').flag(),
+    entry: word('entry'),
+    entryAddress: word('entryAddress'),
+    entryLevel: saved.at('entryLevel').integer(0, LAST_LEVEL),
+  };
 }
 
 export function readFault(saved: Field): Fault {
@@ -70,5 +90,6 @@ export function readFault(saved: Field): Fault {
     .at('fpQueue')
     .list()
     .map((entry) => ({ address: entry.at('address').word(), word: entry.at('word').word() }));
-  return { tt: saved.at('tt').word(0xff), cycle: saved.at('cycle').integer(), slots, fpQueue };
+  const refusal = saved.at('refusal').isPresent ? readRefusal(saved.at('refusal')) : undefined;
+  return { tt: saved.at('tt').word(0xff), cycle: saved.at('cycle').integer(), slots, fpQueue, refusal };
 }

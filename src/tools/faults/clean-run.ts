@@ -100,8 +100,10 @@ export function makeCleanRun(machine: Machine, untilCycle: number, spacing = FIR
   const faults: Faults = { count: 0 };
   const stopObserving = machine.observe({
     fault(tt, pc) {
-      // RTEMS switches the FPU between tasks by the trap for a disabled one.
+      // The trap for a disabled FPU is routine to RTEMS, which switches the FPU between tasks by it.
       if (tt >= Trap.Software || tt === Trap.FpDisabled || !machine.iu.trapsAreOn) return;
+      // So is a page fault to an operating system.
+      if (machine.mmu?.lastRefusal) return;
       faults.count++;
       faults.first ??= { tt, pc };
     },

@@ -77,7 +77,7 @@ export class Strike {
   private get here(): string {
     const { machine } = this;
     const { pc } = machine.cpu;
-    const word = machine.bus.bankAt(pc)?.read(pc);
+    const word = machine.memory.holds(pc, 4) ? machine.iu.peekCode(pc) : undefined;
     return machine.describe(pc) + (word === undefined ? '' : ` (${disassemble(word, pc)})`);
   }
 

@@ -13,7 +13,7 @@ const WAYS = [0, 1];
 const TITLES = { icache: 'Instruction cache', dcache: 'Data cache' };
 
 function rowOf(machine: Machine, arrays: CacheArrays, way: number, line: number): string[] {
-  const { tag, words, isLeastRecentlyUsed } = arrays.line(way, line);
+  const { tag, words, isLeastRecentlyUsed, context } = arrays.line(way, line);
   const offset = line * arrays.lineWords * 4;
   const address = ((tag & Geometry.TagMask) | offset) >>> 0;
   const holds = (tag & arrays.validMask) === 0 ? '' : machine.describe(address);
@@ -22,6 +22,7 @@ function rowOf(machine: Machine, arrays: CacheArrays, way: number, line: number)
     String(line),
     hexDigits(way * Geometry.WayBytes + offset, 4),
     hexDigits(tag),
+    ...(machine.mmu?.isOn ? [String(context)] : []),
     ...words.map((word, n) => (tag & (1 << n) ? hexDigits(word) : '-')).reverse(),
     holds,
   ];
@@ -48,7 +49,7 @@ export function showCache(machine: Machine, name: CacheName, place: string | und
   const shown = place === undefined ? valid : WAYS.map((way) => [way, lineAt(machine, arrays, place)]);
   const wordNames = Array.from({ length: arrays.lineWords }, (_, n) => `Word ${n}`).reverse();
   const table = formatTable([
-    ['Set', 'Line', 'Address', 'Tag', ...wordNames, 'Holds'],
+    ['Set', 'Line', 'Address', 'Tag', ...(machine.mmu?.isOn ? ['Context'] : []), ...wordNames, 'Holds'],
     ...shown.map(([way, line]) => rowOf(machine, arrays, way, line)),
   ]);
   const mode = caches.isFlushing(name) ? 'being flushed' : cacheMode(caches, name);

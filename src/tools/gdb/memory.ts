@@ -19,7 +19,9 @@ function shiftOf(address: number): number {
 }
 
 /** The device of the user's own that has this address. */
-function userDeviceAt({ board }: Machine, address: number): DeviceDefinition | undefined {
+function userDeviceAt({ board, iu }: Machine, place: number): DeviceDefinition | undefined {
+  const address = iu.peekTranslation(place);
+  if (address === undefined) return undefined;
   return board.devices
     .flatMap((device) => (device instanceof AttachedDevice ? [device.definition as DeviceDefinition] : []))
     .find((definition) => address >= definition.address && address < definition.address + definition.size);
@@ -39,8 +41,8 @@ export function whyUnreadable(machine: Machine, address: number): string | undef
 }
 
 /** The same for a write, such as one of `load`. */
-export function whyUnwritable({ chip, memory }: Machine, address: number): string | undefined {
-  const owner = memory.holds(address, 1) ? undefined : chipWithRamAt(address);
+export function whyUnwritable({ chip, memory, mmu }: Machine, address: number): string | undefined {
+  const owner = mmu?.isOn || memory.holds(address, 1) ? undefined : chipWithRamAt(address);
   if (owner === undefined) return undefined;
   if ((owner === 'erc32') === (chip.name === 'erc32'))
     return 'GDB wrote beyond the end of RAM; try a larger --ram-size';
@@ -61,10 +63,8 @@ export function writeMemory(machine: Machine, address: number, bytes: Uint8Array
   const { memory, cpu, bus } = machine;
   if (!memory.holds(address, bytes.length)) {
     if (bytes.length !== 4 || address % 4 !== 0 || !isDeviceRegister(machine, address)) return false;
-    return (
-      bus.write(address, 4, Access.Store, true, new DataView(bytes.buffer, bytes.byteOffset).getInt32(0)) ===
-      BusFault.None
-    );
+    const word = new DataView(bytes.buffer, bytes.byteOffset).getInt32(0);
+    return bus.write(cpu.peekTranslation(address) ?? address, 4, Access.Store, true, word) === BusFault.None;
   }
 
   const unsaved = unsavedRegisters(machine);

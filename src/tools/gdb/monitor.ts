@@ -13,6 +13,7 @@ import { formatStatistics, reportOf } from '../../machine/report.js';
 import type { History } from '../../machine/history/history.js';
 import { showCache } from './cache-view.js';
 import { showMap } from './map-view.js';
+import { showTlbs, showWalk } from './mmu-view.js';
 import { showDevices, showFpu, showWindows } from './views.js';
 
 export interface MonitorContext {
@@ -101,6 +102,13 @@ export const MONITOR_COMMANDS: readonly MonitorCommand[] = [
     usage: '[LINE|ADDRESS]',
     summary: 'the same for the data cache',
     run: ({ machine }, [place]) => showCache(machine, 'dcache', place),
+  },
+  { name: 'tlb', summary: "the MMU's registers and both TLBs", run: ({ machine }) => showTlbs(machine) },
+  {
+    name: 'walk',
+    usage: 'ADDRESS [CONTEXT]',
+    summary: 'follow a virtual address through the page tables',
+    run: ({ machine }, words) => showWalk(machine, words),
   },
   { name: 'fpu', summary: "the FPU's mode, FSR and queue", run: ({ machine }) => showFpu(machine) },
   { name: 'windows', summary: 'the locals and ins of all eight windows', run: ({ machine }) => showWindows(machine) },

@@ -254,7 +254,7 @@ export class TaskReader {
         .replace(/[^ -~]/g, '*')
         .trim();
     const stringAt = (pointer: number): string =>
-      this.machine.bus.bankAt(pointer) && pointer !== 0 ? textOf(memory.read(pointer, MOST_NAME_BYTES)) : '';
+      memory.holds(pointer, 1) && pointer !== 0 ? textOf(memory.read(pointer, MOST_NAME_BYTES)) : '';
     const name = this.read(address, thread.name);
     const characters = [24, 16, 8, 0].map((shift) => (name >>> shift) & 0xff).filter(Boolean);
     const pointed = stringAt(name);

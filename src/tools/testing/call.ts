@@ -35,7 +35,12 @@ const LONGEST_HANDLER = 100_000;
 /** With traps off, or in the invalid window, a window overflow would be fatal. */
 function canCall({ iu, bus }: Machine): boolean {
   const stack = iu.register(Reg.SP);
-  return iu.trapsAreOn && !(iu.wim & (1 << iu.cwp)) && stack % 8 === 0 && bus.bankAt(stack - 8)?.kind === 'ram';
+  return (
+    iu.trapsAreOn &&
+    !(iu.wim & (1 << iu.cwp)) &&
+    stack % 8 === 0 &&
+    bus.bankAt(iu.peekTranslation(stack - 8) ?? Infinity)?.kind === 'ram'
+  );
 }
 
 /** Lets a trap handler that is under way finish. Returns a stop if that does not help. */

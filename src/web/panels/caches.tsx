@@ -16,10 +16,13 @@ import { Bits, HexWord, classes } from './word.js';
 interface CacheWay {
   readonly tag: Word;
   readonly words: readonly Word[];
+  readonly context: number;
 }
 
 interface CacheView {
   readonly mode: string;
+  /** Only an MMU that is on compares them. */
+  readonly hasContexts: boolean;
   readonly hits: number;
   readonly misses: number;
   readonly lines: readonly { lru: number; ways: readonly CacheWay[] }[];
@@ -40,13 +43,15 @@ function cacheView({ machine, focus: { cache: name } }: PanelContext): CacheView
   const word = (site: string, value: number): Word => ({ site, label: site, value });
   const lines = times(caches[name].lineCount, (line) => {
     const contents = [0, 1].map((way) => caches[name].line(way, line));
-    const ways = contents.map(({ tag, words }, way) => ({
+    const ways = contents.map(({ tag, words, context }, way) => ({
+      context,
       tag: word(`${name}.way${way}.line${line}.tag`, tag),
       words: words.map((value, index) => word(`${name}.way${way}.line${line}.word${index}`, value)),
     }));
     return { lru: contents.findIndex(({ isLeastRecentlyUsed }) => isLeastRecentlyUsed), ways };
   });
-  return { mode: cacheMode(caches, name), hits: counts.hits, misses: counts.misses, lines };
+  const hasContexts = machine.mmu?.isOn === true;
+  return { mode: cacheMode(caches, name), hasContexts, hits: counts.hits, misses: counts.misses, lines };
 }
 
 /** The fields of an address, as in tables 4 and 5 of the application note. */
@@ -105,6 +110,10 @@ function LastAccess({ access, cache }: { access: CacheAccess | undefined; cache:
   );
 }
 
+function holdsAny({ tag, words }: CacheWay): boolean {
+  return field(tag.value, words.length - 1, 0) !== 0;
+}
+
 function Way({ way: { tag, words } }: { way: CacheWay }): JSX.Element {
   return (
     <>
@@ -144,6 +153,7 @@ function Lines({ cache, touched }: { cache: CacheView; touched: number | undefin
             <th>Line</th>
             <th>Way</th>
             <th title="The way that the next miss replaces">LRU</th>
+            {cache.hasContexts && <th title="The MMU's context when the line was filled">Context</th>}
             <th>Tag</th>
             <th title="The bit on the right is word 0's">Valid</th>
             <th>Words 0 to {cache.lines[0].ways[0].words.length - 1}</th>
@@ -156,6 +166,7 @@ function Lines({ cache, touched }: { cache: CacheView; touched: number | undefin
                 <td>{index === 0 && line}</td>
                 <td class="name">{index}</td>
                 <td class="lru">{index === lru && '●'}</td>
+                {cache.hasContexts && <td data-testid="context">{holdsAny(way) && way.context}</td>}
                 <Way way={way} />
               </tr>
             ))}

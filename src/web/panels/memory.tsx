@@ -24,9 +24,11 @@ function memoryView({ machine, memoryAddress: target }: PanelContext): MemoryVie
   const rows = times(ROWS, (row) => {
     const address = first + row * ROW_BYTES;
     const words = times(ROW_WORDS, (index) => {
-      const site = hex(address + 4 * index);
-      const value = machine.memory.readWord(address + 4 * index);
-      return value === undefined ? undefined : { site, label: site, value };
+      const at = address + 4 * index;
+      const value = machine.memory.readWord(at);
+      // The view is by virtual address, and an upset strikes a physical one.
+      const site = hex(machine.iu.peekTranslation(at) ?? at);
+      return value === undefined ? undefined : { site, label: hex(at), value };
     });
     const names = times(ROW_BYTES, (byte) => {
       const symbol = symbols?.at(address + byte);

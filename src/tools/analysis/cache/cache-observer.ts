@@ -22,7 +22,7 @@ export class CacheObserver implements Observer {
     private readonly caches: Caches,
     private readonly owners: Owners,
   ) {
-    this.instructions = new InstructionTable((pc) => decode(machine.bus.bankAt(pc)?.read(pc) ?? 0));
+    this.instructions = new InstructionTable((pc) => decode(machine.iu.peekCode(pc)));
     this.icache = new CacheRecord('icache', machine.cycles, owners, (address) => owners.at(address));
     this.dcache = new CacheRecord('dcache', machine.cycles, owners, (address, pc) => this.dataOwnerOf(address, pc));
   }

@@ -59,7 +59,7 @@ export class CoverageRecorder {
   ) {
     checkMachine(machine, "CoverageRecorder's machine");
     this.choose = pathChooser(paths);
-    const counts = new InstructionTable((pc) => new Counts(pc, machine.bus.bankAt(pc)?.read(pc) ?? 0));
+    const counts = new InstructionTable((pc) => new Counts(pc, machine.iu.peekCode(pc)));
     this.counts = counts;
     this.startCycle = machine.cycles;
     this.detach = machine.observe({

@@ -150,7 +150,7 @@ export class TimingObserver implements Observer {
   private noteStack(bytes: number, isInHandler: boolean): void {
     const { cpu } = this;
     const sp = this.register(Reg.SP);
-    if (!cpu.trapsAreOn || cpu.bus.bankAt(sp - 4) === undefined) return;
+    if (!cpu.trapsAreOn || cpu.bus.bankAt(cpu.peekTranslation(sp - 4) ?? Infinity) === undefined) return;
     this.stacks.note(sp, this.register(Reg.FP), bytes, isInHandler, cpu.clock.now);
   }
 

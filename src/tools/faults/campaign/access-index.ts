@@ -14,6 +14,9 @@ export class AccessIndex {
   /** A bit for each place and interval. */
   private readonly pages = new Map<number, Int32Array>();
 
+  /** The intervals that are taken to touch every place. */
+  private readonly unknown = new Set<number>();
+
   constructor(private readonly intervals: number) {}
 
   add(place: number, interval: number): void {
@@ -22,11 +25,16 @@ export class AccessIndex {
     page[(place % PAGE_PLACES) * WORDS_PER_PLACE + (interval >> 5)] |= 1 << interval;
   }
 
+  addEverything(interval: number): void {
+    this.unknown.add(interval);
+  }
+
   /** The first interval from `interval` on that touches the place; the number of intervals if none does. */
   next(place: number, interval: number): number {
     const page = this.pages.get(place >>> PAGE_SHIFT);
-    for (let at = interval; page && at < this.intervals; at++) {
-      if (page[(place % PAGE_PLACES) * WORDS_PER_PLACE + (at >> 5)] & (1 << at)) return at;
+    for (let at = interval; at < this.intervals; at++) {
+      if (this.unknown.has(at)) return at;
+      if (page && page[(place % PAGE_PLACES) * WORDS_PER_PLACE + (at >> 5)] & (1 << at)) return at;
     }
     return this.intervals;
   }

@@ -1,4 +1,6 @@
 /** The bits and the cycles that a campaign draws from. */
+import { TLB_ENTRIES } from '../../../core/mmu/tlb.js';
+import type { TlbName } from '../../../core/mmu/tlb.js';
 import { grouped } from '../../../text/numbers.js';
 import { InputError, quote } from '../../../text/input-error.js';
 import { parseCycle } from '../../../text/quantity.js';
@@ -13,6 +15,7 @@ import { memorySite } from '../sites/memory.js';
 import { controlSites, fpuSites, integerSites } from '../sites/registers.js';
 import { SITE_GROUPS } from '../sites/site.js';
 import type { Site, SiteGroup } from '../sites/site.js';
+import { TLB_PARTS, tlbSite } from '../sites/tlbs.js';
 import type { UpsetTarget } from '../upset.js';
 import { WeightedChoice } from './weighted-choice.js';
 import type { EligibleCycles } from './eligible-cycles.js';
@@ -43,9 +46,11 @@ export interface GroupSize {
   readonly weighedBits: number;
 }
 
+const TLB_GROUPS: readonly SiteGroup[] = ['itlb-entries', 'dtlb-entries'];
 const FAMILIES = new Map<string, readonly SiteGroup[]>([
   ['registers', ['integer-registers', 'control-registers', 'fp-registers']],
   ['caches', ['icache-tags', 'icache-data', 'dcache-tags', 'dcache-data']],
+  ['tlb-entries', TLB_GROUPS],
   ...SITE_GROUPS.map((group) => [group, [group]] as const),
 ]);
 
@@ -67,8 +72,18 @@ function usedPages(machine: Machine): number[] {
   return [...pages].sort((a, b) => a - b);
 }
 
+function tlbPools(machine: Machine, tlb: TlbName): Pool[] {
+  const { mmu } = machine;
+  if (!mmu?.hasTlbs) return [];
+  return TLB_PARTS.map((part) => ({
+    count: TLB_ENTRIES,
+    site: (index) => tlbSite(machine, mmu, { tlb, index, part }),
+  }));
+}
+
 function groupPools(machine: Machine, group: SiteGroup): Pool[] {
   if (group === 'memory') return usedPages(machine).map((page) => memoryPool(machine, page, PAGE_WORDS));
+  if (TLB_GROUPS.includes(group)) return tlbPools(machine, group === 'itlb-entries' ? 'itlb' : 'dtlb');
   if (!group.includes('cache')) {
     const sites = [...integerSites(machine), ...controlSites(machine), ...fpuSites(machine)];
     return sites.filter((site) => site.group === group).map((site) => ({ count: 1, site: () => site }));
@@ -113,8 +128,11 @@ function poolsOfPlan(machine: Machine, { sites }: Plan, locator: Locator): Weigh
     const { group, bits } = pool.site(0);
     return { ...pool, group, bits: pool.count * bits.length, weight };
   };
-  if (sites.length === 0)
-    return SITE_GROUPS.flatMap((group) => groupPools(machine, group)).map((pool) => weigh(pool, 1));
+  if (sites.length === 0) {
+    // The TLBs of a program that leaves the MMU off hold nothing.
+    const groups = SITE_GROUPS.filter((group) => machine.mmu?.hasBeenOn || !TLB_GROUPS.includes(group));
+    return groups.flatMap((group) => groupPools(machine, group)).map((pool) => weigh(pool, 1));
+  }
   return sites.flatMap(({ name, weight }, index) =>
     locate(locator('sites', index), () => poolsNamed(machine, name)).map((pool) => weigh(pool, weight)),
   );

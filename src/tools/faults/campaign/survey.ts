@@ -182,18 +182,29 @@ class Surveyor implements Observer {
   }
 }
 
-/** Repeats the clean run in the interpreter. */
+/**
+ * Repeats the clean run in the interpreter. An interval in which the MMU is on counts as touching everything, since its
+ * addresses are virtual, and no hook hears of a walk through the page tables.
+ */
 export function survey(machine: Machine, checkpoints: readonly ReferenceCheckpoint[]): AccessIndex {
   const accesses = new AccessIndex(checkpoints.length - 1);
   const surveyor = new Surveyor(machine, accesses);
   const detach = machine.observe(surveyor);
   // A load that meets a self-test's error is not reported as an access.
   const stopListening = machine.board.edac.onError((address) => surveyor.access(address));
-  goTo(machine, checkpoints[0]);
-  for (const { checkpoint } of checkpoints.slice(1)) {
-    machine.run({ untilCycle: checkpoint.cycles });
+  let interval = 0;
+  const giveUp = (): void => {
+    accesses.addEverything(interval);
+    machine.requestStop();
+  };
+  machine.mmu?.turnOnListeners.add(giveUp);
+  for (; interval < checkpoints.length - 1; interval++) {
+    goTo(machine, checkpoints[interval]);
+    if (machine.mmu?.isOn) accesses.addEverything(interval);
+    else machine.run({ untilCycle: checkpoints[interval + 1].checkpoint.cycles });
     surveyor.endInterval();
   }
+  machine.mmu?.turnOnListeners.delete(giveUp);
   detach();
   stopListening();
   return accesses;

@@ -70,8 +70,9 @@ export function cacheSite(machine: Machine, caches: Caches, { cache, way, line, 
       arrays.tagParity[arrays.tagParityIndex(line, rank())] !== 0 ||
       words.filter(holds).some((n) => {
         const at = addressOf(n);
+        const physical = (caches.physicalAddressOf(arrays, line, rank()) ?? Infinity) + n * 4;
         const hasBadParity = arrays.dataParity[arrays.dataParityIndex(at, rank())] !== 0;
-        return hasBadParity || arrays.data(at, rank()) !== machine.bus.bankAt(at)?.read(at);
+        return hasBadParity || arrays.data(at, rank()) !== machine.bus.bankAt(physical)?.read(physical);
       }),
   };
 }

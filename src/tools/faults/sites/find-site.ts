@@ -1,4 +1,6 @@
 /** Sites by the names that users give them. */
+import { TLB_ENTRIES } from '../../../core/mmu/tlb.js';
+import { PAGE_BYTES } from '../../../memory/pages.js';
 import { hex } from '../../../text/numbers.js';
 import { InputError, quote } from '../../../text/input-error.js';
 import { parseAddress } from '../../../text/quantity.js';
@@ -6,13 +8,16 @@ import { Reg } from '../../../isa/decode.js';
 import type { Machine } from '../../../machine/machine.js';
 import { WINDOW_COUNT, physicalRegister } from '../../../state/state.js';
 import { WAYS, cacheSite } from './caches.js';
+import { physicalAddressOf } from './linked-addresses.js';
 import { memorySite } from './memory.js';
 import { controlSites, fpuSites, integerSite } from './registers.js';
 import type { Site } from './site.js';
+import { tlbSite } from './tlbs.js';
 import { chipChoices } from '../../../boards/chips.js';
 
 const INTEGER = /^(?:w(\d+)\.)?(?:([goli])([0-7])|(sp|fp))$/;
 const CACHE_WORD = /^([id]cache)\.way(\d+)\.line(\d+)\.(?:tag|word(\d+))$/;
+const TLB_WORD = /^[id]tlb\.entry(\d+)\.(tag|pte)$/;
 /** `mem.` tells a symbol from a register of the same name. The `+` in an operator's name starts no offset. */
 const MEMORY = /^(?:mem\.)?((?:[^+]|(?<=operator\+?|")\+)+)(?:\+(.+))?$/s;
 
@@ -20,7 +25,8 @@ const MEMORY = /^(?:mem\.)?((?:[^+]|(?<=operator\+?|")\+)+)(?:\+(.+))?$/s;
 export function siteChoices(machine: Machine): string {
   const latches = [...controlSites(machine), ...fpuSites(machine)].filter(({ group }) => group !== 'fp-registers');
   const caches = machine.caches?.holdsContents ? ['icache.way0.line5.tag', 'dcache.way1.line9.word3'] : [];
-  const names = ['g1 to i7', 'w3.l0', 'f0 to f31', ...latches.map(({ name }) => name), ...caches];
+  const tlbs = machine.mmu?.hasTlbs ? ['itlb.entry0.tag', 'dtlb.entry15.pte'] : [];
+  const names = ['g1 to i7', 'w3.l0', 'f0 to f31', ...latches.map(({ name }) => name), ...caches, ...tlbs];
   return `${names.join(', ')}, an address, or a symbol with or without +OFFSET`;
 }
 
@@ -59,27 +65,59 @@ function cacheWord(machine: Machine, name: string): Site | undefined {
   return cacheSite(machine, caches, spot);
 }
 
-/** The bytes that an address or a symbol stands for: a whole variable, or one word. Undefined for an unknown name. */
+function tlbEntry(machine: Machine, name: string): Site | undefined {
+  if (!/^[id]tlb\.entry/.test(name)) return undefined;
+  const { mmu } = machine;
+  if (!mmu?.hasTlbs) {
+    const hint = `TLBs need --chip ${chipChoices(({ caches }) => caches !== undefined)}, and --timing accurate`;
+    throw new InputError(`this machine has no ${quote(name)}`, { hint });
+  }
+  const tlb = name[0] === 'i' ? 'itlb' : 'dtlb';
+  const [, index, part] = TLB_WORD.exec(name) ?? [];
+  if (!(Number(index) < TLB_ENTRIES)) {
+    const hint = `write ${tlb}.entryN.tag or .pte, with N below ${TLB_ENTRIES}`;
+    throw new InputError(`the TLB has no ${quote(name)}`, { hint });
+  }
+  return tlbSite(machine, mmu, { tlb, index: Number(index), part: part === 'tag' ? 'tag' : 'pte' });
+}
+
+/** Where a variable is in memory. Throws InputError if the MMU has scattered its pages. */
+function physicalStart(machine: Machine, text: string, linked: number, size: number): number {
+  const start = physicalAddressOf(machine, linked);
+  for (let offset = PAGE_BYTES - (linked % PAGE_BYTES); offset < size; offset += PAGE_BYTES) {
+    if (physicalAddressOf(machine, linked + offset) === start + offset) continue;
+    const hint = 'name its words with +OFFSET, or by their physical addresses';
+    throw new InputError(`the pages of ${quote(text)} do not follow one another in memory`, { hint });
+  }
+  return start;
+}
+
+/**
+ * The bytes that a physical address or a symbol stands for: a whole variable, or one word. The result is physical too.
+ * Undefined for an unknown name.
+ */
 export function findRange(machine: Machine, text: string): { address: number; size: number } | undefined {
   const [, base = '', offset] = MEMORY.exec(text) ?? [];
   const symbol = machine.program?.symbols.named(base);
   if (!symbol && !/^\d/.test(base)) return undefined;
-  const address = (symbol?.address ?? parseAddress(base)) + (offset === undefined ? 0 : parseAddress(offset));
-  const size = offset === undefined && symbol?.size ? symbol.size : 4 - (address % 4);
-  if (address >= 2 ** 32 || !machine.memory.holds(address, size)) {
+  const named = (symbol?.address ?? parseAddress(base)) + (offset === undefined ? 0 : parseAddress(offset));
+  const size = offset === undefined && symbol?.size ? symbol.size : 4 - (named % 4);
+  const address = symbol ? physicalStart(machine, text, named, size) : named;
+  if (address >= 2 ** 32 || !machine.memory.physical.holds(address, size)) {
     const banks = machine.bus.banks.map(({ name, start, size }) => `${name} at ${hex(start)}-${hex(start + size - 1)}`);
-    throw new InputError(`there is no memory at ${hex(address)}`, { hint: `this board has ${banks.join(', ')}` });
+    const hint = `${machine.mmu?.isOn ? 'give a physical address: ' : ''}this board has ${banks.join(', ')}`;
+    throw new InputError(`there is no memory at ${hex(address)}`, { hint });
   }
   return { address, size };
 }
 
-/** A register, latch or cache word. A register without a window is in the current one. */
+/** A register, latch, cache word or TLB entry. A register without a window is in the current one. */
 export function findProcessorSite(machine: Machine, text: string): Site | undefined {
   const name = text.replace(/^%/, '').toLowerCase();
   // Registers may be written in capitals, unless that is the name of a symbol.
   if (text !== text.toLowerCase() && machine.program?.symbols.linkedAs(text)) return undefined;
   const named = [...controlSites(machine), ...fpuSites(machine)].find((site) => site.name === name);
-  return named ?? integerRegister(machine, name) ?? cacheWord(machine, name);
+  return named ?? integerRegister(machine, name) ?? cacheWord(machine, name) ?? tlbEntry(machine, name);
 }
 
 export interface NamedSite {

@@ -1,9 +1,12 @@
 /** Words of RAM and PROM, as sites. */
+import { bypassesMmu } from '../../../core/mmu/debug-translation.js';
 import { hex } from '../../../text/numbers.js';
 import type { AccessListener } from '../../../core/observers/observer.js';
 import type { Machine } from '../../../machine/machine.js';
 import { laneMask } from '../../../memory/access.js';
+import { PAGE_BYTES } from '../../../memory/pages.js';
 import { filesOf } from '../../../formats/executables/program.js';
+import { linkedAddressOf } from './linked-addresses.js';
 import { memoryPlace } from './places.js';
 import { bitsOf, masksOf } from './site.js';
 import type { Site, Use } from './site.js';
@@ -36,6 +39,41 @@ export function watchValue(
   return machine.watch(address, 4, usesOf(value, listener));
 }
 
+/** The same for a physical address while the MMU is on. Any virtual address may lead there, so every access is looked at. */
+function watchTranslated(machine: Machine, value: FlippedValue, listener: (use: Use) => void): () => void {
+  const hear = usesOf(value, listener);
+  let isPhysical = false;
+  const leadsThere = (at: number): boolean =>
+    ((at ^ value.address) & (PAGE_BYTES - 4)) === 0 &&
+    (isPhysical ? at - (at % 4) : machine.iu.peekTranslation(at - (at % 4))) === value.address;
+  return machine.observe({
+    beforeInstruction(pc, instruction) {
+      isPhysical = false;
+      if (instruction.word === (value.word | 0) && leadsThere(pc)) listener('read');
+      isPhysical = bypassesMmu(instruction);
+    },
+    access: (at, ...rest) => void (leadsThere(at) && hear(at, ...rest)),
+  });
+}
+
+/** Watches the CPU's uses of a physical word: the quick way until the MMU is turned on. */
+function watchPhysical(machine: Machine, value: FlippedValue, listener: (use: Use) => void): () => void {
+  const { mmu } = machine;
+  if (mmu?.isOn) return watchTranslated(machine, value, listener);
+  const kinds = mayBeCode(machine, linkedAddressOf(machine, value.address)) ? [false, true] : [false];
+  let ends = kinds.map((isCode) => watchValue(machine, { ...value, isCode }, listener));
+  const end = (): void => {
+    mmu?.turnOnListeners.delete(translate);
+    for (const each of ends) each();
+  };
+  const translate = (): void => {
+    end();
+    ends = [watchTranslated(machine, value, listener)];
+  };
+  mmu?.turnOnListeners.add(translate);
+  return end;
+}
+
 /** The same for reads and writes by DMA, which go to memory and never to a cache. */
 function watchDma(machine: Machine, value: FlippedValue, listener: (use: Use) => void): () => void {
   const hear = usesOf(value, listener);
@@ -61,7 +99,7 @@ function mayBeCode({ program }: Machine, address: number): boolean {
   );
 }
 
-/** `address` is that of a word in a bank. */
+/** `address` is the physical one of a word in a bank. */
 export function memorySite(machine: Machine, address: number, checkBits = machine.board.edac.code.width): Site {
   const { board, bus, caches } = machine;
   const { edac } = board;
@@ -71,7 +109,7 @@ export function memorySite(machine: Machine, address: number, checkBits = machin
     group: 'memory',
     bits: BITS_BY_CHECK_BITS[checkBits],
     place: memoryPlace(address),
-    address: () => address,
+    address: () => linkedAddressOf(machine, address),
     flip(bits, isProtected) {
       const { data, check } = masksOf(bits);
       const following = edac.code.checkBits(wordNow()) ^ edac.code.checkBits(wordNow() ^ data);
@@ -87,9 +125,8 @@ export function memorySite(machine: Machine, address: number, checkBits = machin
         );
       }
       const flipped = masksOf(bits).data;
-      const kinds = flipped === 0 ? [] : mayBeCode(machine, address) ? [false, true] : [false];
-      const ends = kinds.map((isCode) => watchValue(machine, { address, word: wordNow(), flipped, isCode }, listener));
-      if (flipped !== 0) ends.push(watchDma(machine, { address, word: wordNow(), flipped }, listener));
+      const value = { address, word: wordNow(), flipped };
+      const ends = flipped === 0 ? [] : [watchPhysical, watchDma].map((watch) => watch(machine, value, listener));
       return () => ends.forEach((end) => end());
     },
   };

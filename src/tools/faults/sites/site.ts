@@ -11,6 +11,8 @@ export const SITE_GROUPS = [
   'dcache-tags',
   'dcache-data',
   'memory',
+  'itlb-entries',
+  'dtlb-entries',
 ] as const;
 
 export type SiteGroup = (typeof SITE_GROUPS)[number];
@@ -26,7 +28,7 @@ export interface Site {
   readonly bits: readonly number[];
   /** Its number in a survey (see touches.ts). Undefined where any instruction may matter. */
   readonly place?: number;
-  /** The address of the memory word whose value it holds now. */
+  /** The memory word whose value it holds now, by the address that the program's symbols know it at. */
   address?(): number | undefined;
   /** With `isProtected` false the check bits follow the data, so that nothing can notice. */
   flip(bits: readonly number[], isProtected: boolean): void;
@@ -34,7 +36,7 @@ export interface Site {
   explains(error: FoundError): boolean;
   /** Tells of each use of bits that have just been flipped. Returns a function that ends this. */
   watch(bits: readonly number[], listener: (use: Use) => void): () => void;
-  /** For a cache, whose contents may differ from a clean run's in health: whether damage is still there. */
+  /** For a cache or a TLB, whose contents may differ from a clean run's in health: whether damage is still there. */
   isDamaged?(): boolean;
 }
 
