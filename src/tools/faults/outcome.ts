@@ -49,7 +49,7 @@ interface Ending {
   readonly variables: readonly number[];
 }
 
-/** What was seen on the way. */
+/** @internal What was seen on the way. */
 export interface Course {
   readonly sites: readonly Site[];
   readonly detection: Detection | undefined;
@@ -82,6 +82,7 @@ function readVariable({ bus, board }: Machine, { address, size }: { address: num
   return words;
 }
 
+/** @internal */
 export class Judge {
   private readonly variables: { address: number; size: number }[];
   private readonly expected: Ending;

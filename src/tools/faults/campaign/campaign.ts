@@ -47,6 +47,7 @@ function isCompared({ protection }: Plan, run: number): boolean {
   return protection === 'both' || (protection === 'sample' && (run < SAMPLE.first || run % SAMPLE.thenEvery === 0));
 }
 
+/** @internal */
 export class Campaign {
   readonly machine: Machine;
   readonly clean: CleanRun;

@@ -53,7 +53,7 @@ export interface Summary extends Totals {
   readonly notModelled: readonly string[];
 }
 
-/** `rate` is in upsets for each bit of weight 1 and each day. */
+/** @internal `rate` is in upsets for each bit of weight 1 and each day. */
 export function summarise(
   { machine, plan, clean, population, warnings }: Campaign,
   tally: OutcomeCounts,

@@ -32,7 +32,7 @@ export interface Site {
   address?(): number | undefined;
   /** With `isProtected` false the check bits follow the data, so that nothing can notice. */
   flip(bits: readonly number[], isProtected: boolean): void;
-  /** Whether this error is one that a flip here causes. */
+  /** @internal Whether this error is one that a flip here causes. */
   explains(error: FoundError): boolean;
   /** Tells of each use of bits that have just been flipped. Returns a function that ends this. */
   watch(bits: readonly number[], listener: (use: Use) => void): () => void;
