@@ -144,7 +144,9 @@ export class InterpreterBackend implements Backend {
   get isFollowedAtOnce(): I32 {
     const { e } = this;
     const leavesPage = e.has(Mode.Translates) ? i32.and(i32.xor(e.pc, e.npc), -PAGE_BYTES) : 0;
-    return select(i32.or(e.followsJump, leavesPage), 0, call<'i32'>(e.lookAhead.accessesAtOnce, e.npc, e.hazardsAfter));
+    // A `select` evaluates both of its values, so the call must stay on the page in any case.
+    const atOnce = call<'i32'>(e.lookAhead.accessesAtOnce, select(leavesPage, e.pc, e.npc), e.hazardsAfter);
+    return select(i32.or(e.followsJump, leavesPage), 0, atOnce);
   }
 
   stallIn(routine: FunctionIndex, values: I32[]): void {

@@ -14,6 +14,7 @@ import { EngineSlot } from '../codegen/engine-slots.js';
 import { addressOfDouble, addressOfSingle } from '../codegen/floats.js';
 import { isSupported, mayBeSupported, routeOf } from '../codegen/supported-instructions.js';
 import type { Target } from '../codegen/target.js';
+import { ANSWERS_BYTES } from './look-ahead.js';
 
 export enum RecordLayout {
   Count = 1 << 17,
@@ -93,18 +94,23 @@ export class DecodeCache {
     RecordLayout.Count * RecordLayout.Bytes,
     RecordLayout.Count * RecordLayout.FpBytes,
     WINDOW_COUNT << Row.Shift,
+    ANSWERS_BYTES,
   ];
   /** Byte addresses. */
   readonly records: number;
   readonly fpRecords: number;
   readonly windows: number;
+  /** See look-ahead.ts. */
+  readonly answers: number;
   private readonly bytes: Uint8Array;
   private readonly words: Int32Array;
   private readonly handlers = new Map(HANDLED.map((kind, index) => [kind, index + 1]));
 
   constructor(private readonly target: Target) {
     const { state } = target;
-    [this.records, this.fpRecords, this.windows] = DecodeCache.AREAS.map((bytes) => state.allocate(bytes));
+    [this.records, this.fpRecords, this.windows, this.answers] = DecodeCache.AREAS.map((bytes) =>
+      state.allocate(bytes),
+    );
     this.bytes = new Uint8Array(state.memory.buffer, this.records, this.windows - this.records);
     this.words = new Int32Array(state.memory.buffer, this.records, this.bytes.length / 4);
     for (let cwp = 0; cwp < WINDOW_COUNT; cwp++) {

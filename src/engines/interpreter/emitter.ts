@@ -14,6 +14,7 @@ import { Mode } from '../codegen/mode.js';
 import type { ModuleContext } from '../codegen/module-context.js';
 import { Issue, IssueTime, RecordField, Row } from './decode-cache.js';
 import type { DecodeCache } from './decode-cache.js';
+import type { LookAhead } from './look-ahead.js';
 
 /**
  * The locals of the interpreter's loop, as the code for each kind of instruction sees them. That code moves `now` on for
@@ -53,8 +54,7 @@ export class InterpreterEmitter {
     readonly bank: Bank,
     /** (from, to): hears that a JMPL goes somewhere new. */
     readonly jumped: FunctionIndex,
-    /** Two functions of core/cache/streaming.ts, without their `Code` and their `wordClocks`. */
-    readonly lookAhead: Readonly<Record<'streamedSteps' | 'accessesAtOnce', FunctionIndex>>,
+    readonly lookAhead: LookAhead,
   ) {
     const locals = Array.from({ length: 9 }, () => f.local('i32'));
     [this.pc, this.npc, this.next, this.annuls, this.now, this.a, this.b, this.record, this.window] = locals;

@@ -2,7 +2,7 @@
  * The WebAssembly interpreter: `ReferenceInterpreter.step` in a loop, as one WebAssembly function, for the common instruction when nobody
  * watches. It translates nothing. It fetches each word, finds its record, and jumps to the code for its kind.
  */
-import { LINE_BYTES, accessesAtOnce, streamedSteps } from '../../core/cache/streaming.js';
+import { LINE_BYTES } from '../../core/cache/streaming.js';
 import { Hazard, HazardShift } from '../../core/iu/interlocks.js';
 import { Cond } from '../../isa/decode.js';
 import { Trap } from '../../isa/traps.js';
@@ -26,6 +26,7 @@ import { emitDispatch } from './dispatch.js';
 import { InterpreterEmitter } from './emitter.js';
 import { fetchAnnulled, fetchUncached, fetchesUncached, wordAtPc } from './fetch.js';
 import type { JumpProfile } from './jump-profile.js';
+import { buildLookAhead } from './look-ahead.js';
 
 export enum Outcome {
   /** It has reached the tick that it was given. */
@@ -230,15 +231,7 @@ export function buildInterpreterLoop(
   const notify = module.importFunction({ parameters: 4, results: 0 }, (pc, word, a, b) =>
     hooks.instructionDone?.(pc, word, a, b),
   );
-  const { code } = context.target;
-  const lookAhead = {
-    streamedSteps: module.importFunction({ parameters: 3, results: 1 }, (pc, kind, hazards) =>
-      streamedSteps(code, pc, kind, hazards, bank.waits[Access.Fetch]),
-    ),
-    accessesAtOnce: module.importFunction({ parameters: 2, results: 1 }, (next, hazards) =>
-      Number(accessesAtOnce(code, next, hazards)),
-    ),
-  };
+  const lookAhead = buildLookAhead(context, bank, table.answers);
   const [index, f] = module.declare({ parameters: 2, results: 1 });
   module.export(index);
   new Loop(new InterpreterEmitter(context, f, table, bank, jumped, lookAhead), learn, notify, profile).build();
