@@ -86,8 +86,7 @@ export function buildProcessor(chip: Chip, options: MachineOptions, outputs: Pro
     memory = isAccurate ? new CachedPort(cpu, caches, code, timedMmu) : new TranslatedPort(timedMmu.mmu, memory);
   const alternateSpaces = timedMmu ? new AlternateSpaces(cpu, caches, timedMmu.mmu, memory, outputs) : memory;
   const dependencies = new WordDependencies(bus);
-  const translation =
-    timedMmu && new Translation(timedMmu, new ShadowPageTable(state, bus, timedMmu.mmu, dependencies));
+  const translation = mmu && new Translation(mmu, new ShadowPageTable(state, bus, mmu, dependencies));
   const interpreter: ReferenceInterpreter = new ReferenceInterpreter(cpu, fpu, memory, alternateSpaces, isAccurate);
   const target = {
     state,

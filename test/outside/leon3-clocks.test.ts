@@ -12,7 +12,7 @@ function runsIn(folder: string) {
   const [header, ...lines] = readFileSync(join(folder, 'cycles.csv'), 'utf8').trim().split('\n');
   const rows = lines.map((line) => Object.fromEntries(line.split(',').map((cell, n) => [header.split(',')[n], cell])));
   const runs = new Map<string, typeof rows>();
-  for (const row of rows.filter(({ kind }) => kind !== 'mmu')) {
+  for (const row of rows) {
     const name = `${row.program} at ${row.settings}`;
     runs.set(name, [...(runs.get(name) ?? []), row]);
   }
@@ -37,7 +37,7 @@ function machineFor(folder: string, { program, settings }, options: object) {
 
 describeWithData("the LEON3's recorded clocks", 'leon3-clocks', (folder) => {
   const runs = runsIn(folder);
-  const errors = { kernel: [], whole: [] };
+  const errors = { kernel: [], whole: [], mmu: [] };
   const statistics = new Map();
 
   beforeAll(() => {
@@ -70,6 +70,11 @@ describeWithData("the LEON3's recorded clocks", 'leon3-clocks', (folder) => {
     expect(kernel.filter(({ percent }) => percent === 0).length / kernel.length).toBeGreaterThanOrEqual(0.9);
     expect(kernel.reduce((sum, { percent }) => sum + percent, 0) / kernel.length).toBeLessThan(0.5);
     expect(kernel.filter(({ percent }) => percent >= 4)).toEqual([]);
+  });
+
+  test('every row with the MMU on is exact', () => {
+    expect(errors.mmu).toHaveLength(45);
+    expect(errors.mmu.filter(({ percent }) => percent > 0)).toEqual([]);
   });
 
   // The marker can only be watched on the reference, so the other engines are held to its totals.

@@ -84,7 +84,10 @@ export abstract class CacheArrays {
   abstract setTag(line: number, rank: number, tag: number): void;
   /** The slot of a word, given by its index in the way. */
   abstract dataSlot(word: number, rank: number): number;
-  protected abstract swapRanks(line: number): void;
+  protected abstract swapTags(line: number): void;
+  protected abstract swapData(line: number): void;
+  /** Sets every tag as `flush` does, with way 1 at rank 0. */
+  protected abstract clearTags(tags: readonly number[]): void;
   /** Spoils the quick test for the words in `mask`, and mends it for the others. */
   protected abstract spoil(line: number, rank: number, mask: number): void;
 
@@ -169,7 +172,8 @@ export abstract class CacheArrays {
   /** Makes `rank` the most recently used. */
   promote(line: number, rank: number): void {
     if (rank === 0) return;
-    this.swapRanks(line);
+    this.swapTags(line);
+    this.swapData(line);
     this.slots[this.base + Part.Lines + line] ^= LineFlag.RecentWay;
   }
 
@@ -220,13 +224,13 @@ export abstract class CacheArrays {
   }
 
   /** Clears every valid bit, and gives each way's tags these address bits. Way 0 is filled first. The data stays. */
-  flush(tags = [0, 0]): void {
-    for (let line = 0; line < this.lineCount; line++) {
-      this.promote(line, this.wayOf(line, 1));
-      this.setTag(line, 0, tags[1]);
-      this.setTag(line, 1, tags[0]);
-      this.slots[this.base + Part.Lines + line] &= LineFlag.RecentWay;
-    }
+  flush(tags: readonly number[] = [0, 0]): void {
+    const { slots, lineCount } = this;
+    const flags = this.base + Part.Lines;
+    for (let line = 0; line < lineCount; line++)
+      if ((slots[flags + line] & LineFlag.RecentWay) === 0) this.swapData(line);
+    slots.fill(LineFlag.RecentWay, flags, flags + lineCount);
+    this.clearTags(tags);
     this.dataParity.fill(0);
     this.tagParity.fill(0);
   }
@@ -296,7 +300,17 @@ export class InstructionArrays extends CacheArrays {
     return Slot.Icache + Part.Data + this.wayOf(word >> 3, rank) * Geometry.WayWords + word;
   }
 
-  protected swapRanks(line: number): void {
+  protected swapData(): void {}
+
+  protected clearTags(tags: readonly number[]): void {
+    const { slots } = this;
+    for (let slot = Slot.Icache + Part.Tags, end = slot + 2 * this.lineCount; slot < end; slot += 2) {
+      slots[slot] = tags[1];
+      slots[slot + 1] = tags[0];
+    }
+  }
+
+  protected swapTags(line: number): void {
     const { slots } = this;
     const first = Slot.Icache + Part.Tags + line * 2;
     const held = slots[first];
@@ -314,6 +328,10 @@ export enum KeyFlip {
   Invalid = 0x800,
   Spoiled = 0x400,
 }
+
+const FLUSHED_KEYS = new Int32Array(2 * Geometry.WayWords).map(
+  (_, n) => ((4 * n) % Geometry.WayBytes) ^ KeyFlip.Invalid,
+);
 
 /** A key and a data word for each word, both by rank. */
 export class DataArrays extends CacheArrays {
@@ -340,9 +358,17 @@ export class DataArrays extends CacheArrays {
     return Slot.Dcache + Part.Data + rank * Geometry.WayWords + word;
   }
 
-  protected swapRanks(line: number): void {
+  protected swapTags(line: number): void {
     this.swapWords(Slot.Dcache + Part.Tags + line * 4);
+  }
+
+  protected swapData(line: number): void {
     this.swapWords(Slot.Dcache + Part.Data + line * 4);
+  }
+
+  /** A flush always gives these tags address 0. */
+  protected clearTags(): void {
+    this.slots.set(FLUSHED_KEYS, Slot.Dcache + Part.Tags);
   }
 
   protected spoil(line: number, rank: number, mask: number): void {

@@ -4,6 +4,7 @@ import type { Cpu } from '../iu/cpu.js';
 import { MmuControl, MmuRegister } from '../mmu/registers.js';
 import { DataArrays, Geometry, InstructionArrays, parityOf } from './arrays.js';
 import type { CacheArrays } from './arrays.js';
+import { Pipeline } from './bus-timing.js';
 import type { CacheModel } from './model.js';
 
 /** The cache control register, ASI 2 address 0. */
@@ -98,7 +99,8 @@ export class Caches {
     // The instruction tags take the address of the code that is running, with the way's number in bits 13:12.
     const page = this.slots[Slot.Pc] & (-4 * Geometry.WayBytes);
     this[cache].flush(cache === 'icache' ? [page, page | Geometry.WayBytes] : undefined);
-    const flushedAt = this.slots[Slot.Tick] + this[cache].lineCount;
+    // A word is fetched some steps before it issues, so for instructions the flush ends that much later.
+    const flushedAt = this.slots[Slot.Tick] + this[cache].lineCount + (cache === 'icache' ? Pipeline.FetchLead : 0);
     this.slots[cache === 'icache' ? Slot.IcacheFlushedAt : Slot.DcacheFlushedAt] = flushedAt;
     this.cpu.clock.yieldNow();
   }

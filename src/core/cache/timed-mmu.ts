@@ -1,6 +1,6 @@
 /**
  * The MMU behind the caches, with its stalls. A translation is paid for before the access that needs it: the look-up,
- * and then any walk or write-back, as soon as the bus is free. engines/codegen/translation.ts has the look-up that hits.
+ * and then any walk or write-back, as soon as the bus is free. engines/codegen/tlb.ts makes the same steps.
  */
 import { Counter, Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
@@ -35,12 +35,6 @@ export class TimedMmu {
   bypass(address: number): true {
     this.physical = address;
     return (this.mayFill = true);
-  }
-
-  /** For generated code, which has checked the rights. */
-  lookUp(address: number, access: MmuAccess): void {
-    this.mmu.lookUp(address, access);
-    this.pay(MmuClocks.LookUp);
   }
 
   private pay(lookUpClocks: number): void {

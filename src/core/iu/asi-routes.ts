@@ -10,6 +10,8 @@ export enum AsiRoute {
   Bypass,
   /** To the registers and arrays of the caches and the MMU, or to nothing. */
   Control,
+  /** A word of the MMU's registers. Only generated code tells this from `Control`, since it runs no other such access. */
+  MmuRegister,
 }
 
 /** A LEON3 decodes only these bits of an ASI. */

@@ -178,7 +178,7 @@ export class Mmu {
    * `translate` without the check of rights. R and M are written back even if that check is going to fail. Afterwards
    * `walk` ends in the PTE that was used, though it may have come from the TLB.
    */
-  lookUp(address: number, access: MmuAccess): MmuFaultType {
+  private lookUp(address: number, access: MmuAccess): MmuFaultType {
     const { walk, slots } = this;
     this.busClocks = 0;
     if (!this.findPte(address, this.tlbFor(access))) return walk.fault;

@@ -17,7 +17,7 @@ import type { Location } from './locate.js';
 import { logHit, notifyMiss } from './misses.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
-import { payForLookUp } from './translation.js';
+import { payForLookUp } from './tlb.js';
 
 const KEYS = (Slot.Dcache + Part.Tags) * 4;
 const DCACHE_DATA = (Slot.Dcache + Part.Data) * 4;

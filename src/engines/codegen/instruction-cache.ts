@@ -13,7 +13,8 @@ import { EngineSlot, count } from './engine-slots.js';
 import { notifyMiss } from './misses.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
-import { payForLookUp, physicalPc } from './translation.js';
+import { payForLookUp } from './tlb.js';
+import { physicalPc } from './translation.js';
 
 const TAGS = (Slot.Icache + Part.Tags) * 4;
 const DATA = (Slot.Icache + Part.Data) * 4;

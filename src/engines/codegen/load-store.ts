@@ -12,6 +12,7 @@ import { integerAt, integerWriter, pairWriter, swapHalves } from './host-memory.
 import type { HostAddress } from './host-memory.js';
 import { DataAccess } from './memory-path.js';
 import type { StoreData } from './memory-path.js';
+import { loadMmuRegister, storeMmuRegister } from './mmu-registers.js';
 
 function readInto(m: Backend, op: Op, host: HostAddress): void {
   const [index, base] = host;
@@ -48,11 +49,27 @@ function accessOf(m: Backend, { op, traits }: InstructionRow): DataAccess | unde
   return undefined;
 }
 
+function reachesMmuRegister(m: Backend, { op, traits }: InstructionRow): I32 {
+  return traits & Trait.Alternate && (op === Op.Ld || op === Op.St) ? i32.eq(m.route, AsiRoute.MmuRegister) : 0;
+}
+
 export function load(m: Backend, row: InstructionRow): void {
-  accessOf(m, row)?.load((host) => readInto(m, row.op, host));
+  m.f.if(
+    reachesMmuRegister(m, row),
+    () => loadMmuRegister(m),
+    () => accessOf(m, row)?.load((host) => readInto(m, row.op, host)),
+  );
 }
 
 export function store(m: Backend, row: InstructionRow): void {
+  m.f.if(
+    reachesMmuRegister(m, row),
+    () => storeMmuRegister(m),
+    () => storeInMemory(m, row),
+  );
+}
+
+function storeInMemory(m: Backend, row: InstructionRow): void {
   const access = accessOf(m, row);
   if (access === undefined) return;
   access.checkStore();

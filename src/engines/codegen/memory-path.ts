@@ -31,7 +31,8 @@ import type { Location } from './locate.js';
 import { Mode } from './mode.js';
 import type { ModuleContext } from './module-context.js';
 import { Right } from './shadow-page-table.js';
-import { checkDataPage, lookUpRoutine, payForLookUp, rightFor } from './translation.js';
+import { lookUpRoutine, payForLookUp } from './tlb.js';
+import { checkDataPage, rightFor } from './translation.js';
 
 export interface StoreData {
   readonly writeTo: Writer;

@@ -7,11 +7,13 @@
  * the pages that were found through it.
  */
 import { Psr } from '../../core/iu/psr.js';
+import { MmuClocks } from '../../core/mmu/mmu.js';
 import type { Mmu } from '../../core/mmu/mmu.js';
 import { MmuAccess, Pte, TableWalk, allows, physicalAddress } from '../../core/mmu/page-tables.js';
 import type { TableReader } from '../../core/mmu/page-tables.js';
 import { TlbField } from '../../core/mmu/tlb.js';
 import type { Tlb, TlbName } from '../../core/mmu/tlb.js';
+import { Access } from '../../memory/access.js';
 import { Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { Bus } from '../../memory/bus.js';
@@ -34,6 +36,15 @@ export enum ShadowEntry {
   Shift = 4,
 }
 
+/** What a walk for the page finds, and its clocks. These are in a second table, since only a TLB miss needs them. */
+export enum WalkField {
+  /** The size of the first table. */
+  Pte = 1 << 24,
+  PageMask = Pte + 4,
+  PteAddress = Pte + 8,
+  Clocks = Pte + 12,
+}
+
 /** For the user. The next bit is the same right for the supervisor. */
 export enum Right {
   ReadOrExecute = 1,
@@ -44,7 +55,7 @@ const HINT_COUNT = 256;
 /** More entries than this are thrown away all at once, so that no guest makes their list grow for ever. */
 const MOST_PAGES = 1 << 16;
 
-function indexOf(address: number, field: ShadowEntry): number {
+function indexOf(address: number, field: ShadowEntry | WalkField): number {
   return (((address >>> PAGE_SHIFT) << ShadowEntry.Shift) + field) >> 2;
 }
 
@@ -53,7 +64,7 @@ function rightsIn(pte: number, access: MmuAccess): number {
 }
 
 export class ShadowPageTable {
-  static readonly AREAS = [2 ** (32 - PAGE_SHIFT + ShadowEntry.Shift), 2 * HINT_COUNT * 4];
+  static readonly AREAS = [2 * WalkField.Pte, 2 * HINT_COUNT * 4];
   /** Byte addresses: of the entries, and for each TLB of a table that guesses a page's TLB entry. */
   readonly entries: number;
   readonly hints: Readonly<Record<TlbName, number>>;
@@ -61,7 +72,6 @@ export class ShadowPageTable {
   isWatched: (start: number, end: number) => boolean = () => false;
 
   private readonly words: Int32Array;
-  private readonly memory: Int32Array;
   private readonly walk = new TableWalk();
   /** The pages that have entries, and for each the address of its PTE. */
   private readonly pages: number[] = [];
@@ -81,7 +91,6 @@ export class ShadowPageTable {
     this.entries = entries;
     this.hints = { itlb: hints, dtlb: hints + 4 * HINT_COUNT };
     this.words = new Int32Array(state.memory.buffer, entries, ShadowPageTable.AREAS[0] / 4);
-    this.memory = new Int32Array(state.memory.buffer, 0, (hints + ShadowPageTable.AREAS[1]) / 4);
     dependencies.onChange((address) => this.tableChanged(address));
   }
 
@@ -140,20 +149,13 @@ export class ShadowPageTable {
     for (const page of this.pages) this.setCodeKey(page, 0);
   }
 
-  /** The TLB has just used `Mmu.entry` for this address. */
-  noteTlbEntry(name: TlbName, address: number): void {
-    const { mmu } = this;
-    this.memory[this.hints[name] / 4 + ((address >>> PAGE_SHIFT) & (HINT_COUNT - 1))] =
-      4 * (mmu.entry - mmu[name].base);
-  }
-
-  /** The byte offset of the guessed entry from the first of its TLB. */
-  hintFor(name: TlbName, address: I32): I32 {
-    return i32.load(i32.and(i32.shrU(address, PAGE_SHIFT - 2), 4 * (HINT_COUNT - 1)), this.hints[name]);
+  /** Where the guess at an address's TLB entry is, which is a byte offset from the first entry. */
+  hintPlace(name: TlbName, address: I32): [index: I32, base: number] {
+    return [i32.and(i32.shrU(address, PAGE_SHIFT - 2), 4 * (HINT_COUNT - 1)), this.hints[name]];
   }
 
   /** A word of the entry for an address. */
-  field(address: I32, field: ShadowEntry): I32 {
+  field(address: I32, field: ShadowEntry | WalkField): I32 {
     return i32.load(i32.shl(i32.shrU(address, PAGE_SHIFT), ShadowEntry.Shift), this.entries + field);
   }
 
@@ -168,11 +170,23 @@ export class ShadowPageTable {
     if ((words[indexOf(page, ShadowEntry.Marks)] | words[indexOf(page, ShadowEntry.Code)]) !== 0) return bank;
 
     if (this.pages.length === MOST_PAGES) return undefined;
+    if (mmu.hasTlbs) this.recordWalk(page);
     this.pages.push(page);
     this.pteAddresses.push(walk.pteAddress | 0);
     for (let level = 0; level <= walk.level; level++) this.dependencies.add(walk.addresses[level]);
     for (let level = 0; level < walk.level; level++) this.descriptors.add(walk.addresses[level] | 0);
     return bank;
+  }
+
+  private recordWalk(page: number): void {
+    const { bus, walk, words } = this;
+    let clocks = MmuClocks.Walk;
+    for (let level = 0; level <= walk.level; level++)
+      clocks += MmuClocks.PerRead + (bus.decodedBankAt(walk.addresses[level])?.waits[Access.Load] ?? 0);
+    words[indexOf(page, WalkField.Pte)] = walk.pte;
+    words[indexOf(page, WalkField.PageMask)] = walk.pageMask;
+    words[indexOf(page, WalkField.PteAddress)] = walk.pteAddress;
+    words[indexOf(page, WalkField.Clocks)] = clocks;
   }
 
   private agrees(tlb: Tlb, page: number): boolean {

@@ -1,6 +1,7 @@
 import type { CacheName } from '../../core/cache/control.js';
 import { Counter } from '../../state/state.js';
 import type { State } from '../../state/state.js';
+import { Mode } from '../codegen/mode.js';
 import { JumpProfile } from '../interpreter/jump-profile.js';
 import type { Entry } from './convention.js';
 
@@ -61,7 +62,8 @@ export class CompilePolicy {
     }
     if (count % this.listedAt === 0) this.recentArrivals += this.listedAt;
     if (this.recentArrivals >= CROWD.arrivals) {
-      const isFilling = this.recentlyListed >= CROWD.newPlaces;
+      // Under an operating system with an MMU, many new places only mean that another program has started.
+      const isFilling = this.recentlyListed >= CROWD.newPlaces && (place.mode & Mode.Translates) === 0;
       this.isCrowded ||= this.wasFilling && !isFilling && this.listed.length >= CROWD.places;
       this.wasFilling = isFilling;
       this.recentArrivals = this.recentlyListed = 0;

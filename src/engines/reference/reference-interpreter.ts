@@ -22,7 +22,7 @@ import { LoadStoreUnit } from './load-store.js';
 
 enum Recent {
   /** Prepared instructions are kept by address and checked against the fetched word, so none goes stale. */
-  Count = 1 << 12,
+  Count = 1 << 14,
 }
 
 /** Behind those, they are kept by word: large programs have far fewer words than addresses. */
