@@ -92,3 +92,6 @@ export { RmapInitiator } from './machine/rmap-initiator.js';
 export type { RmapInitiatorOptions } from './machine/rmap-initiator.js';
 export { Network } from './machine/network.js';
 export type { NetworkCheckpoint, NetworkLimits, NetworkOptions, NetworkStop } from './machine/network.js';
+export { Checker } from './tools/checks/checker.js';
+export type { CheckerOptions } from './tools/checks/checker.js';
+export type { CheckFinding, CheckKind } from './tools/checks/finding.js';

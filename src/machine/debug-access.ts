@@ -120,6 +120,7 @@ export class DebugAccess {
     if (bank === undefined) return;
     bank.writeBytes(address, bytes);
     this.onWrite(address, bytes.length);
+    this.cpu.hooks.debuggerWrote?.(address, bytes.length);
     this.caches?.refresh(bank, address, bytes.length);
   }
 

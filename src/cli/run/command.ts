@@ -12,7 +12,8 @@ import { SYMBOLS_FLAG } from '../symbols-flag.js';
 const STATUSES = `
 Exit status:
   the program's own when it exits (1 for an RTEMS fatal error), 70 after a
-  crash, 124 at a limit, 130 after Ctrl-C, 2 if a file or a flag is refused`;
+  crash, 71 in place of 0 if --check found something, 124 at a limit, 130
+  after Ctrl-C, 2 if a file or a flag is refused`;
 
 export function define(command: Command): void {
   command

@@ -140,7 +140,8 @@ function storyOf(machine: Machine, stop: Stop): Story {
   return { summary: summaries[stop.reason], context, aside };
 }
 
-function frameLines(frames: readonly Frame[]): string[] {
+/** @internal */
+export function frameLines(frames: readonly Frame[]): string[] {
   const rows = frames.map(({ address, symbol = '', source = '' }, index) => [
     `#${index}`,
     hex(address),

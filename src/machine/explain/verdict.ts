@@ -15,6 +15,8 @@ export enum RunStatus {
   /** The runtime gave up, or a non-zero status would read as 0 in eight bits. */
   Failure = 1,
   Crash = 70,
+  /** The program exited with status 0, but a check found something. */
+  Findings = 71,
   /** Something took longer than `--budget` allows. */
   OverBudget = 72,
   Limit = 124,
