@@ -34,7 +34,7 @@ export class Hooks implements Observer {
   beforeInstruction: Observer['beforeInstruction'] = undefined;
   afterInstruction: Observer['afterInstruction'] = undefined;
   access: Observer['access'] = undefined;
-  loaded: Observer['debuggerWrote'] = undefined;
+  debuggerWrote: Observer['debuggerWrote'] = undefined;
   stackMoved: Observer['stackMoved'] = undefined;
   instructionDone: Observer['instructionDone'] = undefined;
   readonly cacheLog: CacheLog;
