@@ -17,6 +17,8 @@ export {
   toSpeedscope,
 } from './library/analysis.js';
 export { replayCapture, setParity } from './library/pins.js';
+export { compareCampaigns, sendTimedInput } from './library/upsets.js';
+export type { CampaignComparison } from './tools/faults/campaign/comparison.js';
 export { InputError } from './text/input-error.js';
 export type { ReadProgramOptions } from './formats/executables/read-program.js';
 export type { ExplainOptions, Explanation, Frame } from './machine/explain/explain.js';
