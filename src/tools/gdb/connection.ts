@@ -20,9 +20,9 @@ import {
 import { RegisterWriter } from './register-writes.js';
 import { STANDARD_REGISTER_COUNT, describeTarget, registersOf } from './registers.js';
 import type { GdbRegister } from './registers.js';
-import { Signal, signalled } from './stops.js';
 import type { StopReport } from './stops.js';
 import type { PointKind, DebugTarget } from './target.js';
+import { Threads } from './threads.js';
 
 export interface ConnectionOptions {
   readonly commands: readonly MonitorCommand[];
@@ -50,6 +50,7 @@ const POINT_KINDS: readonly PointKind[] = ['software', 'hardware', 'write', 'rea
 const PARTS_OF_LOAD = ['X', 'M', 'P', 'g', 'p'];
 /** The packets that may come between the writes with which GDB begins or ends a call. */
 const PARTS_OF_CALL = ['X', 'M', 'm', 'P', 'G', 'H'];
+const UNAVAILABLE_REGISTER = 'xxxxxxxx';
 const CONSOLE_PACKET_BYTES = 1024;
 
 export class Connection {
@@ -57,6 +58,7 @@ export class Connection {
   private readonly registers: readonly GdbRegister[];
   private readonly loads: LoadDetector;
   private readonly writer: RegisterWriter;
+  private readonly threads: Threads;
   private lastSent = '';
   private acknowledges = true;
   /** `target extended-remote`: the session goes on when the program ends, for `run` or `attach`. */
@@ -67,26 +69,25 @@ export class Connection {
 
   private readonly handlers = new Map<string, Handler>(
     Object.entries<Handler>({
-      '?': () => signalled(Signal.TRAP).reply,
+      '?': () => this.threads.atRest(),
       '!': () => ((this.isExtended = true), OK),
-      H: () => OK,
-      T: () => OK,
-      qC: () => 'QC1',
-      qSupported: () => [`PacketSize=${hexDigits(PACKET_BYTES, 1)}`, ...FEATURES.map((name) => `${name}+`)].join(';'),
+      H: (fields) => (this.threads.select(fields), OK),
+      T: (id) => (this.threads.exists(id) ? OK : BAD_PACKET),
+      qC: () => `QC${hexDigits(this.threads.currentId, 1)}`,
+      qfThreadInfo: () => (this.threads.areShown ? this.threads.ids : UNSUPPORTED),
+      qsThreadInfo: () => 'l',
+      qThreadExtraInfo: (id) => toHex(bytesOf(this.threads.describe(id))),
+      qSupported: () => this.features(),
       QStartNoAckMode: () => ((this.acknowledges = false), OK),
       // The program was started for GDB, so to quit GDB is to end it.
       qAttached: () => '0',
-      qXfer: (fields) => this.readDescription(fields),
+      qXfer: (fields) => this.readDocument(fields),
       qRcmd: (fields) => this.monitor(new TextDecoder().decode(fromHex(fields))),
 
-      g: () =>
-        this.registers
-          .slice(0, STANDARD_REGISTER_COUNT)
-          .map(({ read }) => hexDigits(read()))
-          .join(''),
-      G: (fields) => this.writeRegisters(fields),
-      p: (fields) => hexDigits(this.register(fields).read()),
-      P: (fields) => this.writeRegister(fields),
+      g: () => this.readRegisters(this.registers.slice(0, STANDARD_REGISTER_COUNT)),
+      G: (fields) => this.refuseSavedRegisters() ?? this.writeRegisters(fields),
+      p: (fields) => this.readRegisters([this.register(fields)]),
+      P: (fields) => this.refuseSavedRegisters() ?? this.writeRegister(fields),
       m: (fields) => this.readMemory(fields),
       M: (fields) => this.writeMemory(fields, fromHex),
       X: (fields) => this.writeMemory(fields, fromBinary),
@@ -101,9 +102,9 @@ export class Connection {
       bc: () => this.resume((signal) => this.target.runBack(signal)),
       bs: () => this.stopped(this.target.stepBack()),
 
-      vRun: () => (this.restart(), signalled(Signal.TRAP).reply),
+      vRun: () => (this.restart(), this.threads.atRest()),
       // GDB forgets a program that has ended. The machine and its history are still there to attach to.
-      vAttach: () => ((this.hasProgramEnded = false), signalled(Signal.TRAP).reply),
+      vAttach: () => ((this.hasProgramEnded = false), this.threads.atRest()),
       R: () => this.restart(),
       k: () => this.programEnded(),
       vKill: () => (this.reply(OK), this.programEnded()),
@@ -118,6 +119,7 @@ export class Connection {
     this.registers = registersOf(target.machine);
     this.loads = new LoadDetector(target.machine);
     this.writer = new RegisterWriter(target.machine);
+    this.threads = new Threads(target.machine);
     this.reader = new PacketReader({
       packet: (data) => this.answer(data),
       damaged: () => (this.acknowledges ? this.send('-') : this.reply(BAD_PACKET)),
@@ -176,11 +178,16 @@ export class Connection {
     }
   }
 
-  private readDescription(fields: string): string {
-    const range = /^features:read:target\.xml:(.*),(.*)$/.exec(fields);
-    if (!range) return UNSUPPORTED;
-    const rest = describeTarget(this.registers).slice(numberFrom(range[1]));
-    const length = numberFrom(range[2]);
+  private features(): string {
+    const names = [...FEATURES, ...(this.threads.areShown ? ['qXfer:threads:read'] : [])];
+    return [`PacketSize=${hexDigits(PACKET_BYTES, 1)}`, ...names.map((name) => `${name}+`)].join(';');
+  }
+
+  private readDocument(fields: string): string {
+    const [, name, offset, most] = /^(features:read:target\.xml|threads:read:):(.*),(.*)$/.exec(fields) ?? [];
+    if (name === undefined) return UNSUPPORTED;
+    const whole = name.startsWith('threads') ? this.threads.xml : describeTarget(this.registers);
+    const [rest, length] = [whole.slice(numberFrom(offset)), numberFrom(most)];
     return (rest.length > length ? 'm' : 'l') + rest.slice(0, length);
   }
 
@@ -193,6 +200,18 @@ export class Connection {
     const register = this.registers.at(numberFrom(digits));
     if (!register) throw new BadPacket();
     return register;
+  }
+
+  private readRegisters(registers: readonly GdbRegister[]): string {
+    const saved = this.threads.savedRegisters;
+    const values = registers.map(({ name, read }) => (saved ? saved.get(name) : read()));
+    return values.map((value) => (value === undefined ? UNAVAILABLE_REGISTER : hexDigits(value))).join('');
+  }
+
+  private refuseSavedRegisters(): string | undefined {
+    if (!this.threads.savedRegisters) return undefined;
+    this.target.warn('GDB can change the registers of the running task only, and call functions in it only');
+    return BAD_PACKET;
   }
 
   private writeRegister(fields: string): string {
@@ -283,14 +302,17 @@ export class Connection {
 
   private resume(go: (signal: AbortSignal) => Promise<StopReport>): void {
     const abort = new AbortController();
-    const done = go(abort.signal).then((report) => {
+    const done = go(abort.signal).then(async (first) => {
+      let report = first;
+      while (this.threads.isUnwanted(report)) report = await go(abort.signal);
       this.running = undefined;
       if (!this.isClosed) this.stopped(report);
     });
     this.running = { abort, done: done.catch(this.options.fail) };
   }
 
-  private stopped({ reply, message }: StopReport): void {
+  private stopped(report: StopReport): void {
+    const { reply, message } = this.threads.named(report);
     if (message !== undefined) this.print(`radsparc: ${message}`);
     this.reply(reply);
     if (/^[WX]/.test(reply)) this.programEnded();

@@ -63,6 +63,8 @@ export function savedRegistersOf(machine: Machine, layout: RtemsLayout, task: nu
   const pc = ((saved.get('o7') ?? 0) + 8) >>> 0;
   saved.set('g0', 0).set('pc', pc);
   saved.set('npc', (pc + 4) >>> 0);
+  // A task that has never run was called from nowhere, and GDB would make a caller up.
+  if (!memory.isCallAt(pc - 8)) saved.delete('o7');
   for (let depth = 0, frame = saved; depth < DISPATCHER_FRAMES; depth++, frame = callerOf(memory, frame)) {
     if (isInInterruptHandler(machine, frame.get('pc') ?? 0)) return interrupted(memory, layout, frame);
   }

@@ -8,7 +8,7 @@ const ROW_HEIGHT = 22;
 const BAR_HEIGHT = 16;
 const AXIS_HEIGHT = 20;
 /** The names take this share of the width, in per cent. */
-const NAMES_WIDTH = 12;
+const NAMES_WIDTH = 16;
 const COLUMNS = 500;
 /** A column is as dark as its track is busy, in so many steps, and never too faint to see. */
 const SHADES = 8;

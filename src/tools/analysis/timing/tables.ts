@@ -47,7 +47,7 @@ export function taskTable({ tasks, cycles, startUpCycles, clockHz }: TimingAnaly
       ...worstCells(task.longestResponse, clockHz),
       ...stackCells(task.stack),
     ]),
-    note: "A task's load includes its two next columns. Stacks are in bytes.",
+    note: 'Load includes Interrupts and Asleep. Stacks are in bytes.',
   };
 }
 

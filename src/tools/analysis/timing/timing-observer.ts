@@ -30,9 +30,10 @@ export class TimingObserver implements Observer {
   private readonly cpu: Cpu;
   private readonly slots: Int32Array;
   private readonly frameSizes: FrameSizes;
-  /** RTEMS's functions that switch from one context to another, go to the first one, and start a task. */
+  /** RTEMS's functions that switch contexts, go to one without saving the last (two of them), and start a task. */
   private readonly contextSwitch: number;
   private readonly contextRestore: number;
+  private readonly startMultitasking: number;
   private readonly threadStart: number;
   private chargedUntil: number;
   private chargedSleep: number;
@@ -56,13 +57,12 @@ export class TimingObserver implements Observer {
     this.frameSizes = new FrameSizes(new Context(machine));
     this.contextSwitch = addressOf('_CPU_Context_switch');
     this.contextRestore = addressOf('_CPU_Context_restore');
+    this.startMultitasking = addressOf('_SPARC_Start_multitasking');
     this.threadStart = addressOf('_Thread_Start');
     this.chargedUntil = this.switchedAt = machine.cycles;
     this.chargedSleep = machine.iu.counters[Counter.IdleCycles];
     const running = reader.current();
-    if (!running) return;
-    this.tasks.survey();
-    this.switchTo(this.tasks.accountOf(running));
+    if (running) this.switchTo(this.tasks.accountOf(running));
   }
 
   transfer(kind: TransferKind, from: number, to: number): void {
@@ -137,7 +137,8 @@ export class TimingObserver implements Observer {
     const { low, top } = this.stacks.current;
     if (sp - bytes < low || sp > top) this.noteStack(bytes, this.interrupts.handler !== undefined);
     if (to === this.contextSwitch) this.switchTo(this.tasks.at(this.register(Reg.O0 + 1)));
-    else if (to === this.contextRestore) this.switchTo(this.tasks.at(this.register(Reg.O0)));
+    else if (to === this.contextRestore || to === this.startMultitasking)
+      this.switchTo(this.tasks.at(this.register(Reg.O0)));
     else if (to === this.threadStart) this.tasks.survey();
   }
 
@@ -169,15 +170,21 @@ export class TimingObserver implements Observer {
     this.interrupts.leave();
   }
 
+  /** Start-up is over, for the first time or after a reset. */
+  private beginTasks(): void {
+    this.tasks.survey();
+    this.stacks.beginTasks(this.reader.interruptStack());
+    if (!this.hasTaskRun) this.masking.forget();
+    this.hasTaskRun = true;
+  }
+
   private switchTo(next: TaskAccount | undefined): void {
     const { tasks, stacks } = this;
     const { now } = this.cpu.clock;
     this.charge();
     while (this.interrupts.handler !== undefined) this.interrupts.leave();
     if (tasks.current) this.log.add(tasks.current, this.switchedAt, now);
-    else if (next) stacks.beginTasks(this.reader.interruptStack());
-    if (next && !this.hasTaskRun) this.masking.forget();
-    this.hasTaskRun ||= next !== undefined;
+    else if (next) this.beginTasks();
     if (next) next.runs++;
     tasks.current = next;
     stacks.switchTo(next);
