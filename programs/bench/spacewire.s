@@ -90,6 +90,10 @@ next:   cmp     %l0, %g7
         nop
         set     received, %o1
         st      %l1, [%o1]
+        wr      %g0, 0xf80, %psr        ! traps off: "ta 0" will halt
+        mov     1, %g1
+        mov     5, %g2
+        mov     %o0, %g3                ! the exit status
         ta      0
 
         .align  4
