@@ -13,6 +13,7 @@ import { dailyTable, outcomeTables } from '../../tools/faults/campaign/tables.js
 import { modulesIn } from '../devices/identity.js';
 import { statusAfter } from '../exit.js';
 import { jsonText, writeFileAtomically } from '../files.js';
+import { linuxFlagsOf } from '../linux-flags.js';
 import { flagsOf, programAndOptions, promFileOf } from '../machine-flags.js';
 import { withSymbolFiles } from '../symbols-flag.js';
 import type { SymbolsFlags } from '../symbols-flag.js';
@@ -107,7 +108,13 @@ export async function runCampaign(paths: readonly string[], flags: CampaignFlags
   const symbolFlags = flags.symbols?.flatMap((path) => ['--symbols', path]) ?? [];
   const promFlags = promFile === undefined ? [] : ['--prom-file', promFile];
   const sharedFlags = replayFlags(
-    [...flagsOf({ ...options, engine: undefined }), ...symbolFlags, ...promFlags, ...inputFlags],
+    [
+      ...flagsOf({ ...options, engine: undefined }),
+      ...symbolFlags,
+      ...promFlags,
+      ...linuxFlagsOf(flags),
+      ...inputFlags,
+    ],
     plan,
     campaign.timeLimitNs,
   );

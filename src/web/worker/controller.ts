@@ -1,7 +1,7 @@
 import type { Panel } from '../panels/panel.js';
 import { DEFAULT_FOCUS } from '../protocol.js';
 import type { AnalysisView, LoadOutcome, Reply, Request, Settings, Source } from '../protocol.js';
-import { assembleSource, readFile } from './loading.js';
+import { assembleSource, bootable, readFile } from './loading.js';
 import { messageOf } from './page-wording.js';
 import { Presenter } from './presenter.js';
 import { Session } from './session.js';
@@ -124,11 +124,13 @@ export class Controller {
   private async load(content: Source | File, wanted: Settings): Promise<LoadOutcome> {
     const result = content instanceof File ? await readFile(content, wanted) : assembleSource(content, wanted);
     if (result.kind !== 'program') return result;
-    const { program, chip, lines } = result;
+    const { chip, lines } = result;
     // The ERC32 has no SDRAM and only the UT699 has links, so a change of chip may drop those settings.
     const sdramSize = chip === 'erc32' ? undefined : wanted.sdramSize;
     const settings = { ...wanted, sdramSize, links: chip === 'ut699' ? wanted.links : undefined };
-    const session = new Session(program, { ...settings, chip });
+    const options = { ...settings, chip };
+    const program = bootable(result.program, options);
+    const session = new Session(program, options);
     this.presenter = new Presenter(session, lines, this.presenter);
     this.isStarted = false;
     const symbols = new Map(

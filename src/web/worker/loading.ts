@@ -1,8 +1,9 @@
 /** Makes a program, and chooses its chip, from a source or a file. */
 import { isAssemblySource } from '../../formats/executables/read-program.js';
-import { AssemblyError, InputError, assemble, chipFor, readProgram } from '../../index.js';
-import type { AssemblyProblem, ChipName, Program } from '../../index.js';
+import { AssemblyError, InputError, Machine, assemble, chipFor, linuxImage, readProgram } from '../../index.js';
+import type { AssemblyProblem, ChipName, MachineOptions, Program } from '../../index.js';
 import { chipNamedIn, ramStartOf, withGuessedChip } from '../../machine/choose-chip.js';
+import { findKernelHeader } from '../../machine/linux/kernel.js';
 import { decodeText } from '../../text/decoding.js';
 import { quote } from '../../text/input-error.js';
 import { checkLimit } from '../../text/limits.js';
@@ -40,6 +41,11 @@ export function assembleSource(source: Source, settings: Settings): Loadable | (
     problems.push(...error.problems);
   }
   return { kind: 'problems', problems };
+}
+
+/** A Linux kernel is packed with an OpenPROM for this machine. Any other program stays as it is. */
+export function bootable(program: Program, options: MachineOptions): Program {
+  return findKernelHeader(program) === undefined ? program : linuxImage(program, new Machine(options));
 }
 
 export async function readFile(file: File, settings: Settings): Promise<Loadable | (LoadOutcome & { kind: 'source' })> {
