@@ -47,6 +47,8 @@ export type Request =
   | { type: 'check'; source: Source; settings: Settings }
   | { type: 'focus'; focus: Focus }
   | { type: 'move'; motion: Motion }
+  /** To an earlier cycle of the run. */
+  | { type: 'go-back'; cycle: number }
   /** The addresses of all the breakpoints. */
   | { type: 'breakpoints'; addresses: readonly number[] }
   /** `place` is what was typed in a "Go to" box. */

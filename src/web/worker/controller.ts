@@ -99,6 +99,8 @@ export class Controller {
         return void (this.focus = request.focus);
       case 'move':
         return session?.move(request.motion);
+      case 'go-back':
+        return session?.goBackTo(request.cycle);
       case 'breakpoints':
         return session?.setBreakpoints(request.addresses);
       case 'show':

@@ -100,6 +100,12 @@ export class Session {
     this.revision++;
   }
 
+  goBackTo(cycle: number): void {
+    this.pause();
+    this.history.goTo(Math.min(cycle, this.machine.cycles));
+    this.revision++;
+  }
+
   /** Runs for a short while, in the session's direction. */
   slice(): void {
     const { history, machine, stepOver, lineStep } = this;
