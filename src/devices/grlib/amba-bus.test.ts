@@ -31,14 +31,20 @@ test('a record can be read by bytes and halfwords', () => {
 });
 
 test.each([
-  [0x80000400, 'PCI'],
+  [0x80000500, 'PCI'],
   [0xc0000000, 'PCI'],
-  [0xfff10000, 'PCI'],
+  [0xfff00000, 'PCI'],
   [0x90000000, 'debug support unit'],
 ])('a load from %i stops the run and names %s', (address, unit) => {
   const { read, machine } = boardRig({ chip: 'ut699' });
   read(address);
   expect(machine.halt).toMatchObject({ cause: expect.stringContaining(unit) });
+});
+
+test('a scan of the PCI bus times out and reads all ones, with a warning', () => {
+  const { read, machine, warnings } = boardRig({ chip: 'ut699' });
+  expect([read(0xfff10800) >>> 0, read(0x80000400), machine.halt]).toEqual([0xffffffff, 0x100, undefined]);
+  expect(warnings).toEqual([expect.stringContaining('PCI')]);
 });
 
 test('an address that no unit has is a bus error, but never behind the APB bridge', () => {

@@ -1,11 +1,12 @@
 /** The address map of a GRLIB chip, worked out from its list of units. */
-import { hex } from '../../text/numbers.js';
 import { isDouble } from '../../memory/access.js';
 import type { Region } from '../../memory/address-map.js';
 import { BusFault } from '../../memory/transfer.js';
 import type { Transfer } from '../../memory/transfer.js';
+import { hex } from '../../text/numbers.js';
 import type { System } from '../system.js';
 import { answerWith, readsAsZero } from './empty-area.js';
+import { EMPTY_PCI_WARNING, isPciConfiguration, pciRegister } from './pci-scan.js';
 import {
   AHB_IO_START,
   AHB_MASTER_RECORDS,
@@ -107,6 +108,10 @@ function windowRegion(system: System, { unit, device }: BuiltUnit, { start, size
 function notSimulated(system: System, { device, title }: Unit, transfer: Transfer): BusFault {
   const { address, write } = transfer;
   if (address === DSU_TIME_TAG && !write) return answerWith(transfer, system.clock.now % DSU_TIME_TAG_RANGE);
+  if (device === DeviceId.PciBridge && (address < APB_START + APB_BYTES || isPciConfiguration(address))) {
+    system.warn(EMPTY_PCI_WARNING);
+    return answerWith(transfer, isPciConfiguration(address) ? -1 : pciRegister(address % APB_SLOT_BYTES));
+  }
   // Boot code sets up the trace buffers, which a program cannot notice unless it reads them.
   if (device === DeviceId.Dsu3 && write) system.warn(`${title} is not simulated: stores to it have no effect`);
   else system.halt(`the program used ${title} (at ${hex(address)}), which is not simulated`);
