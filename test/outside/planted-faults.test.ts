@@ -60,14 +60,18 @@ describe.each([
   });
 });
 
-test.each(['orbit', 'filter', 'sequencer'])('%s.c has errata of the UT699 only without -mfix-ut699', (name) => {
+test.each([
+  ['orbit', '-O2'],
+  ['filter', '-O0'],
+  ['sort', '-O0'],
+])('%s.c with %s has errata of the UT699 only without -mfix-ut699', (name, level) => {
   const source = join(ROOT, `programs/bench/${name}.c`);
   const unfixed = join(scratchFolder(), 'unfixed.o');
-  const flags = '-m32 -mno-v8plus -mcpu=leon -O2 -g -ffreestanding -fno-math-errno -fno-pic -DROUNDS=1'.split(' ');
-  execFileSync('sparc64-linux-gnu-gcc', [...flags, `-I${ROOT}programs`, '-c', source, '-o', unfixed]);
+  const flags = '-m32 -mno-v8plus -mcpu=leon -g -ffreestanding -fno-math-errno -fno-pic -DROUNDS=1'.split(' ');
+  execFileSync('sparc64-linux-gnu-gcc', [...flags, level, `-I${ROOT}programs`, '-c', source, '-o', unfixed]);
   // The switch does nothing for the handlers of start.S, which are assembly code.
   const errataInC = (file: string) =>
-    findingsOf('ut699', build('ut699', file, '-DROUNDS=1'), ['errata']).filter(
+    findingsOf('ut699', build('ut699', file, level, '-DROUNDS=1'), ['errata']).filter(
       ({ source }) => !source.startsWith('start.S'),
     );
   expect(errataInC(source)).toEqual([]);

@@ -102,6 +102,8 @@ describe('an unwritten value', () => {
     ['swapped into memory and out', 'st %g0, [%g5+4]; swap [%g5+4], %g1; tst %g1; be .+8; nop', []],
     ['beside a written byte', 'stb %g0, [%g5+1]; ldub [%g5+1], %g1; tst %g1; be .+8; nop', []],
     ['in half of a halfword', 'stb %g0, [%g5+1]; ldsh [%g5], %g1; tst %g1; be .+8; nop', BRANCH],
+    ['behind the end of a string in strcmp', 'sth %g0, [%g5]; ld [%g5], %g1; strcmp: cmp %g1, 0; be .+8; nop', []],
+    ['within a string in strcmp', 'strcmp: cmp %g1, 0; be .+8; nop', BRANCH],
     ['as a trap condition', 'tst %g1; tne 5', BRANCH],
     ['as an address that traps', 'ld [%g1 + 1], %g2', ['uninitialised-address']],
     ['as the target of a jump', 'set 1f, %g2; jmp %g1 + %g2; nop; 1:', ['uninitialised-address']],

@@ -86,3 +86,9 @@ export function isUndecided(cond: number, icc: number, unwritten: number): boole
   }
   return false;
 }
+
+/** Whether a word of a string has its terminating zero before its first unwritten byte. */
+export function endsString(word: number, unwritten: number): boolean {
+  for (let lane = 0xff << 24; lane !== 0 && (unwritten & lane) === 0; lane >>>= 8) if ((word & lane) === 0) return true;
+  return false;
+}

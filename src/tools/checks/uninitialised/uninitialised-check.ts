@@ -18,7 +18,7 @@ import type { FindingLog } from '../finding-log.js';
 import { RecentInstructions } from '../recent-instructions.js';
 import { Allocations } from './allocations.js';
 import { Origins } from './origins.js';
-import { ALL_FLAGS, isUndecided, unwrittenFlags, unwrittenResult } from './propagation.js';
+import { ALL_FLAGS, endsString, isUndecided, unwrittenFlags, unwrittenResult } from './propagation.js';
 import { ShadowAccesses } from './shadow-accesses.js';
 import { ShadowMemory } from './shadow-memory.js';
 import { Shadow, ShadowRegisters } from './shadow-registers.js';
@@ -147,7 +147,9 @@ export class UninitialisedCheck implements Observer {
       if (traits & Trait.SetsIcc) unwritten[Shadow.Icc] = 0;
       if (traits & Trait.WritesY) unwritten[Shadow.Y] = 0;
     } else {
+      const isHarmless = traits & Trait.SetsIcc && this.comparesStrings(pc, a, b, unwritten[first], unwritten[second]);
       this.propagate(instruction, a, b, first, second, result);
+      if (isHarmless) unwritten[Shadow.Icc] = 0;
     }
     if (rd === Reg.SP && instruction.rs1 === Reg.SP) this.makeFrame(pc, instruction, a, this.slots[result], to);
   }
@@ -176,6 +178,12 @@ export class UninitialisedCheck implements Observer {
     if (traits & Trait.SetsIcc) registers.set(Shadow.Icc, unwrittenFlags(op, a, b, ua, ub, result), origin);
     if (traits & Trait.WritesY)
       registers.set(Shadow.Y, op === Op.Mulscc ? (ua << 31) | (y >>> 1) : result && -1, origin);
+  }
+
+  /** newlib compares strings a word at a time. The bytes behind the end then steer it, but cannot change its result. */
+  private comparesStrings(pc: number, a: number, b: number, ua: number, ub: number): boolean {
+    const endsInWord = (ua !== 0 && endsString(a, ua)) || (ub !== 0 && endsString(b, ub));
+    return endsInWord && /^strn?cmp$/.test(this.machine.program?.symbols.at(pc)?.name ?? '');
   }
 
   private calculateFloat({ fp, rs1, rs2, rd }: Instruction): void {
