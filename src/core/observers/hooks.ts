@@ -34,8 +34,11 @@ export class Hooks implements Observer {
   beforeInstruction: Observer['beforeInstruction'] = undefined;
   afterInstruction: Observer['afterInstruction'] = undefined;
   access: Observer['access'] = undefined;
+  /** @internal */
   debuggerWrote: Observer['debuggerWrote'] = undefined;
+  /** @internal */
   stackMoved: Observer['stackMoved'] = undefined;
+  /** @internal */
   instructionDone: Observer['instructionDone'] = undefined;
   readonly cacheLog: CacheLog;
   /** Whether the log is written, and nobody else has `cacheAccess` or `cacheMiss`. */

@@ -1,10 +1,11 @@
 /** Says how a run ended, where, and why. */
-import { counted, duration, hex } from '../../text/numbers.js';
-import { printable } from '../../text/printable.js';
-import { formatTable } from '../../text/table.js';
 import { disassemble } from '../../isa/disassemble.js';
 import { Trap, trapName } from '../../isa/traps.js';
 import { RunState } from '../../state/state.js';
+import { counted, duration, hex } from '../../text/numbers.js';
+import { printable } from '../../text/printable.js';
+import { formatTable } from '../../text/table.js';
+import type { Machine, Stop } from '../machine.js';
 import { backtrace } from './backtrace.js';
 import { likelyCause } from './causes.js';
 import { chipAdvice } from './chip-advice.js';
@@ -13,7 +14,6 @@ import { isPastPageFault } from './mmu-causes.js';
 import { FatalSource, describeFatal, fatalCause, fatalTrap } from './rtems.js';
 import { endingOf, lastFault, verdictOf } from './verdict.js';
 import type { Ending, TakenTrap, Verdict } from './verdict.js';
-import type { Machine, Stop } from '../machine.js';
 
 export { verdictOf } from './verdict.js';
 export type { Verdict } from './verdict.js';
@@ -161,7 +161,8 @@ function storeRows(trap: TakenTrap | undefined): string[][] {
   return [['store', `${store} at ${context.machine.describe(storePc)}`]];
 }
 
-export function explain(machine: Machine, stop: Stop, { sourceOf, taskOf }: ExplainOptions = {}): Explanation {
+export function explain(machine: Machine, stop: Stop, options: ExplainOptions = {}): Explanation {
+  const { sourceOf, taskOf } = options;
   const { context, trap, aside, isExit, ...story } = storyOf(machine, stop);
   const summary = printable(story.summary);
   const cause = story.cause && printable(story.cause);

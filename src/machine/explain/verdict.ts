@@ -31,7 +31,9 @@ export interface Verdict {
 }
 
 /** A trap, with the registers of the code that took it. */
-export interface TakenTrap extends Pick<Fault, 'fpQueue' | 'busError' | 'storePc' | 'refusal'> {
+export interface TakenTrap extends Pick<Fault, 'fpQueue' | 'busError' | 'storePc'> {
+  /** @internal */
+  readonly refusal?: Fault['refusal'];
   readonly tt: number;
   readonly context: Context;
 }
