@@ -20,6 +20,7 @@ const isLeon = values.chip === 'ut699';
 const commands = Object.entries({
   plain: radsparc,
   profile: [...radsparc, '--profile'],
+  tasks: [...radsparc, '--tasks'],
   coverage: [...radsparc, '--coverage', 'coverage.info'],
   ...(isLeon && { cache: [...radsparc, '--cache-analysis'] }),
   ...(values.sis && { SIS: [resolve(values.sis), ...(isLeon ? ['-leon3'] : []), '-nouartrx', '-r'] }),

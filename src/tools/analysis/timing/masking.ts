@@ -30,6 +30,11 @@ class Cause {
   constructor(readonly trap?: number) {}
 }
 
+/** The highest level that is kept out. */
+export function maskedLevelOf(psr: number): number {
+  return psr & Psr.ET ? (psr & Psr.PIL) >> PsrShift.PIL : NON_MASKABLE_LEVEL + 1;
+}
+
 export class Masking {
   private readonly cpu: Cpu;
   private lowestLevel = NON_MASKABLE_LEVEL;
@@ -42,13 +47,7 @@ export class Masking {
 
   constructor(private readonly machine: Machine) {
     this.cpu = machine.iu;
-    this.changed(machine.iu.pc);
-  }
-
-  /** The highest level that is kept out. */
-  get level(): number {
-    const psr = this.cpu.slots[Slot.Psr];
-    return psr & Psr.ET ? (psr & Psr.PIL) >> PsrShift.PIL : NON_MASKABLE_LEVEL + 1;
+    this.changed(machine.iu.pc, maskedLevelOf(machine.iu.psr));
   }
 
   /** A software trap is the work of its instruction: RTEMS masks interrupts by one. Other traps are taken as a kind. */
@@ -57,9 +56,9 @@ export class Masking {
     this.begin(tt >= Trap.Software ? this.causeAt(pc) : (this.byTrap[tt] ??= new Cause(tt)), pc);
   }
 
-  /** The instruction at `pc` may have changed the PSR. */
-  changed(pc: number): void {
-    const { level, cause } = this;
+  /** The instruction at `pc` keeps out interrupts up to `level`. */
+  changed(pc: number, level: number): void {
+    const { cause } = this;
     if (level < this.lowestLevel) {
       this.lowestLevel = level;
       this.forget();

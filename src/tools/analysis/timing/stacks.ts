@@ -5,10 +5,8 @@
 import type { AddressRange } from '../../../formats/address-ranges.js';
 import type { StackDepth } from './results.js';
 
-/** A trap handler may put this much on the stack before it calls a function. */
+/** Assembly code may put this much on the stack by other means than SAVE, ADD and SUB. */
 const MOST_UNSEEN_BYTES = 512;
-/** An %fp that is further above the first %sp of a stack is left over from something else. */
-const MOST_FIRST_FRAME_BYTES = 1 << 16;
 const MOST_STACKS = 256;
 
 export class Stack {
@@ -58,16 +56,14 @@ export class Stacks {
     this.current = task?.stack ?? new Stack(0);
   }
 
-  /** The frame from `fp` down to `sp` is about to get one of `bytes` below it. */
-  note(sp: number, fp: number, bytes: number, isInHandler: boolean, now: number): void {
+  /** A frame of `bytes` has been made below `sp`. */
+  note(sp: number, bytes: number, isInHandler: boolean, now: number): void {
     const stacks = this.owner?.stack ? [this.owner.stack, ...this.others] : this.others;
-    // A handler's frame points to the stack that was interrupted, whichever it runs on itself.
-    const caller = isInHandler || fp < sp ? sp : fp;
     const stack =
       stacks.find((each) => each.holds(sp)) ??
-      stacks.find((each) => each.joins(sp) || each.joins(caller)) ??
+      stacks.find((each) => each.joins(sp)) ??
       stacks.find((each) => each.size === undefined && sp > each.top && sp - bytes - MOST_UNSEEN_BYTES <= each.top) ??
-      this.add(caller - sp < MOST_FIRST_FRAME_BYTES ? caller : sp, isInHandler);
+      this.add(sp, isInHandler);
     this.current = stack;
     stack.top = Math.max(stack.top, sp);
     if (sp - bytes >= stack.low) return;

@@ -131,6 +131,12 @@ describe.each(Object.keys(BOARDS))('a bare-metal program on %s', (chip) => {
   });
 });
 
+test('handlers that are not in the file, as in a packed image, are timed all the same', () => {
+  const machine = masker('erc32');
+  machine.program = { ...machine.program, sections: new Map(), segments: [] };
+  expect(analysed(machine).interrupts).toEqual(analysed(masker('erc32')).interrupts);
+});
+
 test('a breakpoint behind a write to the PSR still stops the run, and outlasts the analyser', () => {
   const machine = masker('erc32');
   const analyser = new TimingAnalyser(machine);

@@ -5,7 +5,6 @@ import * as check from '../../../text/arguments.js';
 import { counted } from '../../../text/numbers.js';
 import { taskReaderOf } from '../../tasks/task-reader.js';
 import { ProgramMap } from '../program-map.js';
-import { psrWritesOf } from './psr-writes.js';
 import type { TimelineTrack, TimingAnalysis } from './results.js';
 import { TimelineLog } from './timeline-log.js';
 import { TimingObserver } from './timing-observer.js';
@@ -35,17 +34,13 @@ export class TimingAnalyser {
     private readonly machine: Machine,
     options: TimingOptions = {},
   ) {
-    const { program } = checkMachine(machine, 'the machine');
+    checkMachine(machine, 'the machine');
     const log = (this.log = new TimelineLog(checkOptions(options, 'the options').timeline ?? false));
     const reader = taskReaderOf(machine);
     reader.warnIfUnreadable();
-    const { byArrival, inJumpSlots } = psrWritesOf(program);
-    const observer = (this.observer = new TimingObserver(machine, reader, log, inJumpSlots));
+    this.observer = new TimingObserver(machine, reader, log);
     this.startCycle = machine.cycles;
     this.stopListening = [
-      machine.observe(observer),
-      machine.interruptRequests.add((requests) => observer.interrupts.requested(requests)),
-      ...[...byArrival].map(([arrival, pc]) => machine.breakpoints.probe(arrival, () => observer.psrWritten(pc))),
       ...(options.timeline ? machine.links : [])
         .filter(({ kind }) => kind !== 'uart')
         .map((link) => {
@@ -53,7 +48,7 @@ export class TimingAnalyser {
           const tracks = { in: trackOf('in'), out: trackOf('out') };
           return link.onTraffic((packet, way) => log.add(tracks[way], packet.cycle, packet.cycle, labelOf(packet)));
         }),
-      () => observer.tasks.detach(),
+      () => this.observer.detach(),
     ];
   }
 

@@ -1,25 +1,36 @@
-/** Hears of traps and transfers, and tells the parts of the analysis what concerns them. */
+/**
+ * Hears of traps, of new depths of the stack and of a few probed instructions, and tells the parts of the analysis
+ * what concerns them. Calls and returns run at full speed, unheard.
+ */
 import type { Cpu } from '../../../core/iu/cpu.js';
-import { TransferKind } from '../../../core/observers/observer.js';
+import { Psr, Tbr } from '../../../core/iu/psr.js';
 import type { Observer } from '../../../core/observers/observer.js';
+import type { AddressRange } from '../../../formats/address-ranges.js';
 import { Reg } from '../../../isa/decode.js';
 import { Trap, isInterrupt } from '../../../isa/traps.js';
 import { Context } from '../../../machine/explain/context.js';
 import type { Machine } from '../../../machine/machine.js';
-import { Counter, Slot, physicalRegister } from '../../../state/state.js';
+import { Counter } from '../../../state/state.js';
+import { setQuietStack } from '../../tasks/quiet-stack.js';
 import type { TaskReader } from '../../tasks/task-reader.js';
-import { FrameSizes } from './frame-sizes.js';
 import { Interrupts } from './interrupts.js';
-import { Masking } from './masking.js';
+import { Masking, maskedLevelOf } from './masking.js';
+import { codeBehind, codeOf, probeSitesOf } from './probe-sites.js';
+import type { Code } from './probe-sites.js';
 import type { TimelineTrack } from './results.js';
 import { Stacks } from './stacks.js';
 import { TaskAccounts } from './task-accounts.js';
 import type { TaskAccount } from './task-accounts.js';
 import type { LoggedEvent, TimelineLog } from './timeline-log.js';
+import { TrapReturns, isWindowTrap } from './trap-returns.js';
 
 const SLEEP: TimelineTrack = { name: 'sleep', kind: 'sleep' };
-/** Stands for the address of a function that the program does not have. */
-const NOWHERE = -1;
+/** RTEMS's functions that go to another task, with the register that points to its saved context. */
+const CONTEXT_SWITCHES = {
+  _CPU_Context_switch: Reg.O0 + 1,
+  _CPU_Context_restore: Reg.O0,
+  _SPARC_Start_multitasking: Reg.O0,
+};
 
 export class TimingObserver implements Observer {
   readonly interrupts: Interrupts;
@@ -28,78 +39,80 @@ export class TimingObserver implements Observer {
   readonly tasks: TaskAccounts;
   sleepCycles = 0;
   private readonly cpu: Cpu;
-  private readonly slots: Int32Array;
-  private readonly frameSizes: FrameSizes;
-  /** RTEMS's functions that switch contexts, go to one without saving the last (two of them), and start a task. */
-  private readonly contextSwitch: number;
-  private readonly contextRestore: number;
-  private readonly startMultitasking: number;
-  private readonly threadStart: number;
+  private readonly trapReturns: TrapReturns;
+  private readonly stopListening: (() => void)[];
+  /** The code that has been searched for instructions to probe. */
+  private readonly searched: AddressRange[] = [];
   private chargedUntil: number;
   private chargedSleep: number;
   private switchedAt: number;
-  private seenPsr = 0;
   private hasTaskRun = false;
 
-  /** `psrJumps` has the address of each JMPL whose delay slot writes the PSR. */
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly reader: TaskReader,
     private readonly log: TimelineLog,
-    private readonly psrJumps: ReadonlySet<number>,
   ) {
-    const addressOf = (name: string): number => machine.program?.symbols.linkedAs(name)?.address ?? NOWHERE;
-    this.cpu = machine.iu;
-    this.slots = machine.iu.slots;
+    const { iu: cpu, breakpoints, program } = machine;
+    this.cpu = cpu;
     this.interrupts = new Interrupts(machine.clock, log);
     this.masking = new Masking(machine);
     this.tasks = new TaskAccounts(machine, reader);
-    this.frameSizes = new FrameSizes(new Context(machine));
-    this.contextSwitch = addressOf('_CPU_Context_switch');
-    this.contextRestore = addressOf('_CPU_Context_restore');
-    this.startMultitasking = addressOf('_SPARC_Start_multitasking');
-    this.threadStart = addressOf('_Thread_Start');
     this.chargedUntil = this.switchedAt = machine.cycles;
-    this.chargedSleep = machine.iu.counters[Counter.IdleCycles];
+    this.chargedSleep = cpu.counters[Counter.IdleCycles];
+
+    const onCall = (name: string, listener: () => void): (() => void)[] => {
+      const symbol = program?.symbols.linkedAs(name);
+      return symbol ? [breakpoints.probe(symbol.address, listener)] : [];
+    };
+    this.trapReturns = new TrapReturns(machine, (pc, to) => this.returnFromTrap(pc, to));
+    this.stopListening = [
+      machine.observe(this),
+      machine.interruptRequests.add((requests) => this.interrupts.requested(requests)),
+      ...Object.entries(CONTEXT_SWITCHES).flatMap(([name, register]) =>
+        onCall(name, () => this.switchTo(this.tasks.at(cpu.register(register)))),
+      ),
+      ...onCall('_Thread_Start', () => this.tasks.survey()),
+    ];
+    this.probe(codeOf(program));
+    this.listenBeyondStack();
     const running = reader.current();
     if (running) this.switchTo(this.tasks.accountOf(running));
   }
 
-  transfer(kind: TransferKind, from: number, to: number): void {
-    if (kind === TransferKind.Call) this.call(to);
-    else if (kind === TransferKind.TrapReturn) return this.returnFromTrap(from, to);
-    // Only a PSR that differs from the last one seen is worth the look in the set.
-    if (this.slots[Slot.Psr] !== this.seenPsr) this.afterJump(from);
+  detach(): void {
+    for (const stop of this.stopListening.splice(0)) stop();
+    this.trapReturns.detach();
+    this.tasks.detach();
+    setQuietStack(this.machine, this);
   }
 
   trap(tt: number, pc: number): void {
-    if (!this.cpu.trapsAreOn) return;
+    this.trapReturns.trap(tt, pc, isInterrupt(tt));
+    if (isWindowTrap(tt) || !this.cpu.trapsAreOn) return;
     const { interrupts } = this;
     this.masking.trap(tt, pc);
     if (isInterrupt(tt)) {
+      this.probeUnknownCode();
       this.charge();
-      // RTEMS saves the interrupted registers on the stack that was in use.
-      this.noteStack(this.reader.layout?.interruptFrame?.size ?? 0, true);
       interrupts.enter(tt - Trap.Interrupt, pc);
     } else if (interrupts.handler !== undefined) {
       interrupts.handler.traps++;
     }
   }
 
+  stackMoved(_pc: number, from: number, to: number): void {
+    const { cpu, stacks } = this;
+    const [upper, lower] = [Math.max(from, to), to];
+    if (lower >= stacks.current.low && upper <= stacks.current.top) return;
+    if (cpu.bus.bankAt(cpu.peekTranslation(upper - 4) ?? Infinity) === undefined) return;
+    stacks.note(upper, upper - lower, this.interrupts.handler !== undefined, cpu.clock.now);
+    this.listenBeyondStack();
+  }
+
   reset(): void {
     this.switchTo(undefined);
     this.masking.reset();
-  }
-
-  /** The instruction at `pc` may have changed the PSR. */
-  psrWritten(pc: number): void {
-    const { interrupts, masking } = this;
-    this.seenPsr = this.slots[Slot.Psr];
-    masking.changed(pc);
-    // RTEMS lets interrupts in again when a handler is done, and may then run other tasks before its RETT.
-    while (interrupts.handler !== undefined && this.reader.isRtems && masking.level < interrupts.handler.line.level) {
-      this.leaveHandler();
-    }
   }
 
   /** Brings the accounts up to now. The CPU sleeps until an interrupt comes, so any sleep was the last thing it did. */
@@ -127,32 +140,44 @@ export class TimingObserver implements Observer {
     return [...(track ? [{ track, start: this.switchedAt, end: this.cpu.clock.now }] : []), ...this.interrupts.open];
   }
 
-  private register(register: Reg): number {
-    return this.slots[physicalRegister(register, this.slots[Slot.Cwp])] >>> 0;
+  private probe(code: readonly Code[]): void {
+    const { breakpoints } = this.machine;
+    const { psrWrites, psrWritesBeforeJumps, trapReturns } = probeSitesOf(code);
+    const { cpu, stopListening } = this;
+    for (const { address, bytes } of code)
+      this.searched.push({ start: address, end: address + Math.max(bytes.length, 1) });
+    for (const [at, pc] of psrWrites) stopListening.push(breakpoints.probe(at, () => this.psrWritten(pc, cpu.psr)));
+    for (const pc of psrWritesBeforeJumps) stopListening.push(breakpoints.probe(pc, () => this.foreseePsrWrite(pc)));
+    this.trapReturns.add(trapReturns);
   }
 
-  private call(to: number): void {
-    const sp = this.register(Reg.SP);
-    const bytes = this.frameSizes.at(to);
+  private probeUnknownCode(): void {
+    const table = (this.cpu.tbr & Tbr.TBA) >>> 0;
+    if (this.searched.some(({ start, end }) => table >= start && table < end)) return;
+    this.probe([codeBehind(this.machine, table)]);
+    this.psrWritten(this.cpu.pc, this.cpu.psr);
+  }
+
+  private listenBeyondStack(): void {
     const { low, top } = this.stacks.current;
-    if (sp - bytes < low || sp > top) this.noteStack(bytes, this.interrupts.handler !== undefined);
-    if (to === this.contextSwitch) this.switchTo(this.tasks.at(this.register(Reg.O0 + 1)));
-    else if (to === this.contextRestore || to === this.startMultitasking)
-      this.switchTo(this.tasks.at(this.register(Reg.O0)));
-    else if (to === this.threadStart) this.tasks.survey();
+    setQuietStack(this.machine, this, [low, top]);
   }
 
-  private afterJump(from: number): void {
-    this.seenPsr = this.slots[Slot.Psr];
-    if (this.psrJumps.has(from)) this.psrWritten(from + 4);
+  /** The instruction at `pc` has left this in the PSR. */
+  private psrWritten(pc: number, psr: number): void {
+    const { interrupts } = this;
+    const level = maskedLevelOf(psr);
+    this.masking.changed(pc, level);
+    // RTEMS lets interrupts in again when a handler is done, and may then run other tasks before its RETT.
+    while (interrupts.handler !== undefined && this.reader.isRtems && level < interrupts.handler.line.level) {
+      this.leaveHandler();
+    }
   }
 
-  /** With traps off, %sp may be whatever the trap's window last held. */
-  private noteStack(bytes: number, isInHandler: boolean): void {
+  private foreseePsrWrite(pc: number): void {
     const { cpu } = this;
-    const sp = this.register(Reg.SP);
-    if (!cpu.trapsAreOn || cpu.bus.bankAt(cpu.peekTranslation(sp - 4) ?? Infinity) === undefined) return;
-    this.stacks.note(sp, this.register(Reg.FP), bytes, isInHandler, cpu.clock.now);
+    const write = new Context(this.machine).instructionAt(pc);
+    if (write) this.psrWritten(pc, cpu.register(write.rs1) ^ (cpu.register(write.rs2) + write.immediate));
   }
 
   /** A kernel's handler may return to another task than it interrupted. */
@@ -162,7 +187,7 @@ export class TimingObserver implements Observer {
       if (handler.traps > 0 && to !== handler.pc) handler.traps--;
       else this.leaveHandler();
     }
-    this.psrWritten(from);
+    this.psrWritten(from, this.cpu.psr | Psr.ET);
   }
 
   private leaveHandler(): void {
@@ -180,6 +205,8 @@ export class TimingObserver implements Observer {
 
   private switchTo(next: TaskAccount | undefined): void {
     const { tasks, stacks } = this;
+    // A probe is heard again after an interrupt, and RTEMS may go through two of the functions.
+    if (next !== undefined && next === tasks.current) return;
     const { now } = this.cpu.clock;
     this.charge();
     while (this.interrupts.handler !== undefined) this.interrupts.leave();
@@ -188,6 +215,7 @@ export class TimingObserver implements Observer {
     if (next) next.runs++;
     tasks.current = next;
     stacks.switchTo(next);
+    this.listenBeyondStack();
     this.switchedAt = now;
   }
 }

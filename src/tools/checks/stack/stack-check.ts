@@ -2,6 +2,7 @@
  * Finds the instruction that takes the stack pointer out of its stack. Generated code compares each new stack pointer
  * with the stack that was last looked up, so this hears only of overflows and of changes of stack.
  */
+import { setQuietStack } from '../../tasks/quiet-stack.js';
 import type { Observer } from '../../../core/observers/observer.js';
 import { Reg } from '../../../isa/decode.js';
 import { Context } from '../../../machine/explain/context.js';
@@ -84,7 +85,7 @@ export class StackCheck implements Observer {
 
   private setQuiet(start: number, end: number): void {
     this.quiet = { start, end };
-    this.machine.iu.hooks.setQuietStack(start, end);
+    setQuietStack(this.machine, this, [start, end]);
   }
 
   private report(pc: number, { name, start, end }: Stack, sp: number): void {
