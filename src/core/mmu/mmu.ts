@@ -25,6 +25,7 @@ import { FaultStatus, MMU_WRITABLE_BITS, MmuControl, MmuRegister, statusAfter } 
 import type { MmuFault } from './registers.js';
 import { TLB_SLOTS, Tlb, TlbField } from './tlb.js';
 
+/* eslint-disable @typescript-eslint/no-duplicate-enum-values -- These are amounts, and some are equal. */
 /** The clocks of a translation, as they were recorded from the RTL. */
 export enum MmuClocks {
   /** Every look-up takes these. */

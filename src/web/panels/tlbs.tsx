@@ -42,8 +42,7 @@ function Entries({ name, entries }: { name: TlbName; entries: readonly EntryView
     <table class="lines" aria-label={TLB_TITLES[name]}>
       <thead>
         <tr>
-          <th>Entry</th>
-          <th title="The entry that the next miss replaces">LRU</th>
+          <th title="A dot marks the entry that the next miss replaces">Entry</th>
           <th>Context</th>
           <th>Virtual</th>
           <th>Physical</th>
@@ -57,12 +56,11 @@ function Entries({ name, entries }: { name: TlbName; entries: readonly EntryView
       <tbody>
         {entries.map((entry) => (
           <tr key={entry.index}>
-            <td>{entry.index}</td>
-            <td class="lru">{isReplacedNext(entry) && '●'}</td>
+            <td>{`${isReplacedNext(entry) ? '● ' : ''}${entry.index}`}</td>
             <td>{entry.context}</td>
             <td>{hexDigits(entry.virtualAddress)}</td>
             <td>{hexDigits(entry.physicalAddress)}</td>
-            <td>{byteSize(entry.size)}</td>
+            <td>{byteSize(entry.size).replace(/ (.)iB/, '$1')}</td>
             <td>{`${entry.userRights || '-'}/${entry.supervisorRights}`}</td>
             <td>{flagsOf(entry)}</td>
             {entry.words.map((word) => (
