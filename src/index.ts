@@ -34,6 +34,10 @@ export type { Report } from './machine/report.js';
 export type { ChipName } from './boards/chips.js';
 export type { DeviceDefinition, DeviceHandle } from './devices/user/definition.js';
 export type { DeviceSetup } from './machine/device-setup.js';
+export { runCampaign } from './library/campaigns.js';
+export type { CampaignPlan, CampaignResults } from './library/campaigns.js';
+export type { Row as CampaignRow } from './tools/faults/campaign/campaign.js';
+export type { Summary as CampaignSummary } from './tools/faults/campaign/summary.js';
 export { TestBench } from './tools/testing/test-bench.js';
 export type {
   BenchCheckpoint,
