@@ -1,16 +1,16 @@
 /** Names for addresses: source lines where the program has them, then symbols, then the addresses themselves. */
+import type { AssembledProgram } from '../../assembler/assemble.js';
 import { countStartingBy, disjoint, rangeAt } from '../../formats/address-ranges.js';
 import type { AddressRange } from '../../formats/address-ranges.js';
 import { readSourceLines } from '../../formats/dwarf/source-lines.js';
 import type { LineRange, SourceLine, SourceLines } from '../../formats/dwarf/source-lines.js';
-import { readStabLines } from '../../formats/stabs/stab-lines.js';
-import { hex } from '../../text/numbers.js';
-import { printable } from '../../text/printable.js';
 import { SymbolTable, filesOf } from '../../formats/executables/program.js';
 import type { Program, ProgramSymbol } from '../../formats/executables/program.js';
-import type { AssembledProgram } from '../../assembler/assemble.js';
-import type { Machine } from '../../machine/machine.js';
+import { readStabLines } from '../../formats/stabs/stab-lines.js';
 import { checkMachine } from '../../machine/arguments.js';
+import type { Machine } from '../../machine/machine.js';
+import { hex } from '../../text/numbers.js';
+import { printable } from '../../text/printable.js';
 
 export type { SourceLine };
 
@@ -22,7 +22,7 @@ export interface SymbolRange extends AddressRange {
 }
 
 /** An instruction, for a reader. */
-export interface CodeLocation {
+export interface Place {
   readonly address: number;
   /** `main+0x1c`, or the address. */
   readonly name: string;
@@ -133,7 +133,7 @@ export class ProgramMap {
     return own ? { file: own.file, line: own.line } : this.lineAt(start);
   }
 
-  placeOf(address: number): CodeLocation {
+  placeOf(address: number): Place {
     const range = this.symbolAt(address);
     const offset = range && address > range.start ? `+${hex(address - range.start, 1)}` : '';
     return { address, name: range ? range.name + offset : hex(address), source: this.lineAt(address) };
@@ -163,6 +163,6 @@ export function lineText({ file, line }: SourceLine): string {
 }
 
 /** `main+0x1c (main.c:12)`. */
-export function placeText({ name, source }: CodeLocation): string {
+export function placeText({ name, source }: Place): string {
   return source ? `${name} (${lineText(source)})` : name;
 }

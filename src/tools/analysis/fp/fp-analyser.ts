@@ -2,7 +2,7 @@ import { Flag } from '../../../ieee754/format.js';
 import { disassemble } from '../../../isa/disassemble.js';
 import type { Machine } from '../../../machine/machine.js';
 import { programMapOf } from '../program-map.js';
-import type { CodeLocation, ProgramMap } from '../program-map.js';
+import type { Place, ProgramMap } from '../program-map.js';
 import { FpObserver, Happening } from './fp-observer.js';
 import type { Occurrence } from './fp-observer.js';
 import { STALL_CAUSES } from './stalls.js';
@@ -19,7 +19,7 @@ const FLAGS = {
 export type FpFlagName = keyof typeof FLAGS;
 
 export interface FpInstruction {
-  readonly place: CodeLocation;
+  readonly place: Place;
   /** Its disassembly. */
   readonly instruction: string;
 }
@@ -41,7 +41,7 @@ export interface FirstNan extends FpEvent {
   /** If not, this FPop is the first to be given one, and no FPop had made it. */
   readonly isBornHere: boolean;
   /** The load that brought such a NaN from memory. */
-  readonly loadedAt?: CodeLocation;
+  readonly loadedAt?: Place;
 }
 
 /** Each list of events is in the order of their first times. */

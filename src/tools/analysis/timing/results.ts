@@ -1,5 +1,5 @@
 /** What a `TimingAnalyser` finds, as plain data. All times are in cycles. */
-import type { CodeLocation } from '../program-map.js';
+import type { Place } from '../program-map.js';
 
 /** The length of a worst case, and the cycle at which it began. */
 export interface WorstCase {
@@ -57,8 +57,8 @@ export interface MaskedTiming {
   /** A place in the code, or a trap's name in square brackets. */
   readonly name: string;
   /** The instruction that masked them in the longest case, and the call that led to its function. */
-  readonly by: CodeLocation;
-  readonly caller?: CodeLocation;
+  readonly by: Place;
+  readonly caller?: Place;
   readonly count: number;
   readonly longest: WorstCase;
 }
