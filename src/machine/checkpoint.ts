@@ -1,7 +1,7 @@
 import type { Clock } from '../clock/clock.js';
 import type { Device } from '../devices/device.js';
-import type { BankImage } from '../memory/bank.js';
 import type { Bus } from '../memory/bus.js';
+import type { BankImage } from '../memory/pages.js';
 import { Slot } from '../state/state.js';
 
 /**

@@ -3,10 +3,6 @@ import { Access, laneMask } from './access.js';
 import { PAGE_BYTES, PAGE_WORDS, PageTracker } from './pages.js';
 import type { BankImage } from './pages.js';
 
-export { Access, laneMask } from './access.js';
-export { PAGE_BYTES, PAGE_WORDS } from './pages.js';
-export type { BankImage } from './pages.js';
-
 /**
  * Each word of a bank has a byte of marks. The engines store to a word directly only if its marks are exactly
  * `PlainStore`, so a rare condition costs nothing at any other address.

@@ -6,8 +6,6 @@ import { PAGE_BYTES } from './pages.js';
 import { BusFault, CPU_MASTER, newTransfer } from './transfer.js';
 import type { Transfer } from './transfer.js';
 
-export { BusFault } from './transfer.js';
-
 export interface BankSettings {
   readonly decoded?: number;
   /** By `Access`. */

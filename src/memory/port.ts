@@ -1,4 +1,4 @@
-import type { Access } from './bank.js';
+import type { Access } from './access.js';
 
 /** Address space identifiers. The ERC32 knows only the four ordinary ones; the rest are the LEON3's. */
 export enum Asi {

@@ -1,6 +1,6 @@
 import { Machine } from '../../src/machine/machine.js';
-import { Access } from '../../src/memory/bank.js';
-import { BusFault } from '../../src/memory/bus.js';
+import { Access } from '../../src/memory/access.js';
+import { BusFault } from '../../src/memory/transfer.js';
 import { Slot } from '../../src/state/state.js';
 import { machineWith, recordConsole } from './machine.js';
 

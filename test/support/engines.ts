@@ -1,6 +1,7 @@
 /** Runs code on one of the three engines, and proves that this engine did the work. */
 import { expect } from 'vitest';
-import { Mark, PAGE_BYTES } from '../../src/memory/bank.js';
+import { Mark } from '../../src/memory/bank.js';
+import { PAGE_BYTES } from '../../src/memory/pages.js';
 import { runMode } from '../../src/engines/codegen/mode.js';
 import { Counter } from '../../src/state/state.js';
 import { instructionAt, isHandedOver, isRareTrap } from './hand-overs.js';

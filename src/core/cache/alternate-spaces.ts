@@ -1,4 +1,4 @@
-import type { Access } from '../../memory/bank.js';
+import type { Access } from '../../memory/access.js';
 import { Asi } from '../../memory/port.js';
 import type { DataPort } from '../../memory/port.js';
 import { ASI_BITS, AsiRoute, leon3Route } from '../iu/asi-routes.js';

@@ -1,9 +1,9 @@
-import { Access, laneMask } from '../../memory/bank.js';
-import { BusFault } from '../../memory/bus.js';
+import { Access, laneMask } from '../../memory/access.js';
 import type { Bus } from '../../memory/bus.js';
 import { PAGE_BYTES } from '../../memory/pages.js';
 import { Asi } from '../../memory/port.js';
 import type { MemoryPort, PortStatus } from '../../memory/port.js';
+import { BusFault } from '../../memory/transfer.js';
 import { Counter, Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
 import { MmuClocks } from '../mmu/mmu.js';

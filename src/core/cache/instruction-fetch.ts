@@ -1,8 +1,8 @@
 import { Access } from '../../memory/access.js';
 import { Mark } from '../../memory/bank.js';
-import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
 import { FetchKind } from '../../memory/port.js';
+import { BusFault } from '../../memory/transfer.js';
 import { Counter, Slot } from '../../state/state.js';
 import type { Cpu } from '../iu/cpu.js';
 import { followsJump } from '../iu/interlocks.js';

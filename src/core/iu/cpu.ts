@@ -1,10 +1,10 @@
 import type { Alarm, Clock } from '../../clock/clock.js';
 import { Reg } from '../../isa/decode.js';
 import { Trap, isInterrupt } from '../../isa/traps.js';
-import type { Access } from '../../memory/bank.js';
-import { BusFault } from '../../memory/bus.js';
+import type { Access } from '../../memory/access.js';
 import type { Bus } from '../../memory/bus.js';
 import { PortStatus } from '../../memory/port.js';
+import { BusFault } from '../../memory/transfer.js';
 import { Counter, RunState, Slot, WINDOW_COUNT, physicalRegister } from '../../state/state.js';
 import type { State } from '../../state/state.js';
 import { Hooks } from '../observers/hooks.js';

@@ -2,7 +2,7 @@ import { decode } from '../../isa/decode.js';
 import type { Instruction } from '../../isa/decode.js';
 import { Op, Trait } from '../../isa/instructions.js';
 import { Trap } from '../../isa/traps.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import { Asi } from '../../memory/port.js';
 import { NO_PLAN } from '../fpu/contract.js';
 import type { FloatingPointUnit, FpPlan } from '../fpu/contract.js';

@@ -1,9 +1,10 @@
-import { Access, Mark } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
+import { Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
-import { BusFault } from '../../memory/bus.js';
 import type { Bus } from '../../memory/bus.js';
 import { isSupervisor } from '../../memory/port.js';
 import type { MemoryPort, PortStatus } from '../../memory/port.js';
+import { BusFault } from '../../memory/transfer.js';
 import { Counter, Slot } from '../../state/state.js';
 import type { Cpu } from './cpu.js';
 import { Psr } from './psr.js';

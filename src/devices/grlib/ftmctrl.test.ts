@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { BUS_ERROR, boardRig } from '../../../test/support/board.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 
 const [MCFG1, MCFG2, MCFG3] = [0x80000000, 0x80000004, 0x80000008];
 const [RE, RB, WB] = [0x200, 0x400, 0x800];

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { BUS_ERROR, boardRig } from '../../../test/support/board.js';
 import { MEC, RESET_MCR } from '../../../test/support/mec.js';
 import { machineWith } from '../../../test/support/machine.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 
 test('the registers leave reset with the values of the manual', () => {
   const { read } = boardRig({});

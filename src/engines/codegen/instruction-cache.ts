@@ -2,7 +2,8 @@
 import { Geometry, LineFlag, Part, SPOILED_TAG } from '../../core/cache/arrays.js';
 import { LINE_BYTES, STEPS_AFTER_JUMP, wordsPastTrap } from '../../core/cache/streaming.js';
 import { MissKind } from '../../core/observers/observer.js';
-import { Access, Mark } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
+import { Mark } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, i64, select, v128 } from '../../wasm/expressions.js';

@@ -3,7 +3,7 @@ import { AsiRoute } from '../../core/iu/asi-routes.js';
 import { MEMORY_ACCESSES } from '../../core/iu/decoded-instruction.js';
 import { FpType, Op, Trait } from '../../isa/instructions.js';
 import type { InstructionRow } from '../../isa/instructions.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import { f32, f64, i32, i64 } from '../../wasm/expressions.js';
 import type { Code, I32 } from '../../wasm/expressions.js';
 import { ExitReason } from './backend.js';

@@ -2,8 +2,10 @@
  * Finds an address in the host's memory. In general that is a look-up in the page table. Most instructions only ever
  * reach one bank, though, and the JIT compiles those with that bank's constants.
  */
-import { Mark, PAGE_BYTES } from '../../memory/bank.js';
-import type { Access, Bank } from '../../memory/bank.js';
+import type { Access } from '../../memory/access.js';
+import { Mark } from '../../memory/bank.js';
+import type { Bank } from '../../memory/bank.js';
+import { PAGE_BYTES } from '../../memory/pages.js';
 import { i32 } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';
 import { hostAddress } from './host-memory.js';

@@ -5,7 +5,7 @@
 import { loadKind, loadOverhead, storeKind, storeOverhead } from '../../core/cache/bus-timing.js';
 import { AsiRoute } from '../../core/iu/asi-routes.js';
 import { MmuClocks } from '../../core/mmu/mmu.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import type { Bank } from '../../memory/bank.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';

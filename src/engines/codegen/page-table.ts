@@ -2,9 +2,9 @@
  * The board's address map as generated code sees it: for each page of the address space, where its words and their
  * marks are in the host's memory, and which wait states it has.
  */
-import { PAGE_BYTES } from '../../memory/bank.js';
 import type { Bank } from '../../memory/bank.js';
 import type { Bus } from '../../memory/bus.js';
+import { PAGE_BYTES } from '../../memory/pages.js';
 import type { State } from '../../state/state.js';
 
 export const PAGE_SHIFT = Math.log2(PAGE_BYTES);

@@ -2,7 +2,7 @@ import { Pipeline } from '../../core/cache/bus-timing.js';
 import { Asr17 } from '../../core/iu/ancillary.js';
 import { Psr, Tbr } from '../../core/iu/psr.js';
 import { Reg } from '../../isa/decode.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import { Counter, Slot } from '../../state/state.js';
 import { i32, select } from '../../wasm/expressions.js';
 import type { I32 } from '../../wasm/expressions.js';

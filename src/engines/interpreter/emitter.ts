@@ -1,7 +1,7 @@
 import { Hazard, HazardKind } from '../../core/iu/interlocks.js';
 import { Psr } from '../../core/iu/psr.js';
 import { Trap } from '../../isa/traps.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import type { Bank } from '../../memory/bank.js';
 import { Slot } from '../../state/state.js';
 import type { Counter } from '../../state/state.js';

@@ -5,7 +5,7 @@ import { MmuClocks } from '../../core/mmu/mmu.js';
 import { LAST_LEVEL } from '../../core/mmu/page-tables.js';
 import { decode } from '../../isa/decode.js';
 import { FP_OPERATIONS, Op, Trait } from '../../isa/instructions.js';
-import { Access } from '../../memory/bank.js';
+import { Access } from '../../memory/access.js';
 import type { Bank } from '../../memory/bank.js';
 import { Mode } from '../codegen/mode.js';
 import type { Target } from '../codegen/target.js';

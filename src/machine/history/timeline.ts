@@ -1,5 +1,5 @@
+import { PAGE_BYTES } from '../../memory/pages.js';
 import type { Checkpoint } from '../checkpoint.js';
-import { PAGE_BYTES } from '../../memory/bank.js';
 import type { Moment } from './moment.js';
 
 interface KeptMoment extends Moment {

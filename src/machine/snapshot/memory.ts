@@ -1,8 +1,9 @@
 /** RAM and PROM in a snapshot: the runs of pages that are not blank. */
-import { PAGE_BYTES, PAGE_WORDS } from '../../memory/bank.js';
-import type { Bank, BankImage } from '../../memory/bank.js';
-import type { SnapshotReader, SnapshotWriter } from './container.js';
 import type { Field } from '../../formats/json-field.js';
+import type { Bank } from '../../memory/bank.js';
+import { PAGE_BYTES, PAGE_WORDS } from '../../memory/pages.js';
+import type { BankImage } from '../../memory/pages.js';
+import type { SnapshotReader, SnapshotWriter } from './container.js';
 
 export function saveBank(bank: Bank, image: BankImage, writer: SnapshotWriter): object[] {
   const runs: { address: number; offset: number; length: number }[] = [];

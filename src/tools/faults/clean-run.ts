@@ -1,10 +1,10 @@
 /** The run without upsets, which every other run starts from and is judged against. */
 import type { Link } from '../../devices/links/link.js';
 import { SerialLine } from '../../devices/serial-line.js';
+import { Trap } from '../../isa/traps.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import type { Fault, Machine, Stop } from '../../machine/machine.js';
-import { Trap } from '../../isa/traps.js';
-import { PAGE_BYTES } from '../../memory/bank.js';
+import { PAGE_BYTES } from '../../memory/pages.js';
 import { detectionOf } from './detection.js';
 
 /** Simulated seconds within which a program must end, unless the user gives a limit. */

@@ -1,11 +1,11 @@
 /** What an upset came to, judged by comparing the end of its run with the end of the clean one. */
-import { InputError, quote } from '../../text/input-error.js';
 import { FpuSlot } from '../../core/fpu/core.js';
 import type { Checkpoint } from '../../machine/checkpoint.js';
 import { endingOf, verdictOf } from '../../machine/explain/verdict.js';
 import type { Machine, Stop } from '../../machine/machine.js';
-import { laneMask } from '../../memory/bank.js';
+import { laneMask } from '../../memory/access.js';
 import { Slot } from '../../state/state.js';
+import { InputError, quote } from '../../text/input-error.js';
 import type { CleanRun } from './clean-run.js';
 import type { Detection } from './detection.js';
 import { findRange } from './sites/find-site.js';

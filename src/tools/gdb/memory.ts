@@ -3,8 +3,8 @@ import { AttachedDevice } from '../../devices/user/attached-device.js';
 import type { DeviceDefinition } from '../../devices/user/definition.js';
 import { chipWithRamAt } from '../../machine/choose-chip.js';
 import type { Machine } from '../../machine/machine.js';
-import { Access } from '../../memory/bank.js';
-import { BusFault } from '../../memory/bus.js';
+import { Access } from '../../memory/access.js';
+import { BusFault } from '../../memory/transfer.js';
 import { quote } from '../../text/input-error.js';
 import { unsavedRegisters, writeRegister } from './windows.js';
 

@@ -1,5 +1,5 @@
 import type { CacheName } from '../../../core/cache/control.js';
-import { Access } from '../../../memory/bank.js';
+import { Access } from '../../../memory/access.js';
 import type { Bank } from '../../../memory/bank.js';
 import type { FunctionIndex } from '../../../wasm/function.js';
 import type { HostFunction } from '../../../wasm/module.js';

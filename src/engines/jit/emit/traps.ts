@@ -4,7 +4,7 @@ import { Psr } from '../../../core/iu/psr.js';
 import { Reg } from '../../../isa/decode.js';
 import { Op } from '../../../isa/instructions.js';
 import { Trap } from '../../../isa/traps.js';
-import { Access } from '../../../memory/bank.js';
+import { Access } from '../../../memory/access.js';
 import { Counter, Slot } from '../../../state/state.js';
 import { i32 } from '../../../wasm/expressions.js';
 import type { I32 } from '../../../wasm/expressions.js';

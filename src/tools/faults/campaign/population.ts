@@ -1,12 +1,12 @@
 /** The bits and the cycles that a campaign draws from. */
 import { TLB_ENTRIES } from '../../../core/mmu/tlb.js';
 import type { TlbName } from '../../../core/mmu/tlb.js';
-import { grouped } from '../../../text/numbers.js';
-import { InputError, quote } from '../../../text/input-error.js';
-import { parseCycle } from '../../../text/quantity.js';
-import { Random } from '../../../math/random.js';
 import type { Machine } from '../../../machine/machine.js';
-import { PAGE_BYTES, PAGE_WORDS } from '../../../memory/bank.js';
+import { Random } from '../../../math/random.js';
+import { PAGE_BYTES, PAGE_WORDS } from '../../../memory/pages.js';
+import { InputError, quote } from '../../../text/input-error.js';
+import { grouped } from '../../../text/numbers.js';
+import { parseCycle } from '../../../text/quantity.js';
 import { locate } from '../locate.js';
 import { findVariables } from '../outcome.js';
 import { WAYS, cacheSite } from '../sites/caches.js';
@@ -17,9 +17,9 @@ import { SITE_GROUPS } from '../sites/site.js';
 import type { Site, SiteGroup } from '../sites/site.js';
 import { TLB_PARTS, tlbSite } from '../sites/tlbs.js';
 import type { UpsetTarget } from '../upset.js';
-import { WeightedChoice } from './weighted-choice.js';
 import type { EligibleCycles } from './eligible-cycles.js';
 import type { BurstWeight, Locator, Plan } from './plan.js';
+import { WeightedChoice } from './weighted-choice.js';
 
 /** Sites of one group and one width. They are made when they are drawn. */
 interface Pool {
