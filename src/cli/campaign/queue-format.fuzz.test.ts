@@ -14,7 +14,7 @@ const campaign = new Campaign(
 );
 
 test('a damaged job is refused, or can be run', async () => {
-  const run = (bytes: Uint8Array) => campaignOf(decodeJob(Buffer.from(bytes).toString())).run(0);
+  const run = (bytes: Uint8Array) => campaignOf(decodeJob(Buffer.from(bytes).toString()), []).run(0);
   expect((await fuzz([encodeJob(jobOf(campaign, program))], run, 300)).refused).toBeGreaterThan(0);
 });
 

@@ -61,6 +61,9 @@ describe.each(ENGINE_NAMES)('the UT699 on the %s', (engine) => {
   });
 });
 
-test.each([{ loadToUse: 3 }, { iccToUse: 4 }, { linkToUse: 1 }])('a model with %j is refused, since the hazards cannot hold it', (change) => {
-  expect(() => checkedInterlocks({ ...LEON3FT.interlocks, ...change })).toThrow(RangeError);
-});
+test.each([{ loadToUse: 3 }, { iccToUse: 4 }, { linkToUse: 1 }])(
+  'a model with %j is refused, since the hazards cannot hold it',
+  (change) => {
+    expect(() => checkedInterlocks({ ...LEON3FT.interlocks, ...change })).toThrow(RangeError);
+  },
+);
