@@ -49,7 +49,8 @@ function failures(cases: Case[], engine: EngineName, aexc: number) {
     });
     const start = label(machine, 'cases');
     machine.memory.write(start, new Uint8Array(table.buffer));
-    const { fpu } = machine;
+    // `machine.fpu` is only the library's checked face of it.
+    const { fpu } = machine.engine.target;
     const operate = fpu.operate.bind(fpu);
     fpu.operate = (instruction, address) => (calls++, operate(instruction, address));
     expect(machine.run({ untilCycle: 1e9 })).toMatchObject({ reason: 'error-mode', tt: 0x80 });

@@ -321,7 +321,9 @@ test('two tabs that edit one source each keep their own text', async () => {
 
 test('a source can be made, renamed, downloaded and deleted', async () => {
   await click('New source');
+  await text(editor()).toContain('the exit status');
   await editor().fill('nop ! mine');
+  await text(editor()).toBe('nop ! mine');
   for (const name of ['shared.s', 'mine']) {
     await click('Rename');
     await page.getByLabel('New name').fill(name);
