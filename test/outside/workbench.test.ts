@@ -335,7 +335,9 @@ test('a source can be made, renamed, downloaded and deleted', async () => {
   page.once('dialog', (dialog) => void dialog.accept());
   await click('Delete');
   await text(menu('Program')).not.toMatch(/mine|untitled/);
-  await status().toContain('<stores>');
+  // The first example comes back. It runs up to `stores`, or to a breakpoint that an earlier test left in it.
+  await text(editor()).toContain('stores:');
+  await status().toMatch(/<stores>|^Breakpoint at/);
 });
 
 test('sources that version 0.1.0 stored still open', async () => {
