@@ -16,7 +16,7 @@ function pagedTwins(random, timing: string) {
 describe.each(['accurate', 'fast'])('with the MMU on and %s timing, the three engines agree', (timing) => {
   test('under random page tables, with faults, aliases and context switches', () => {
     const [contexts, traps] = [new Set(), new Set()];
-    const runs = Array.from(fuzzCases(8), ({ random, label: name }) => {
+    const runs = Array.from(fuzzCases(14), ({ random, label: name }) => {
       const twins = pagedTwins(random, timing);
       const { reference } = twins;
       reference.observe({
@@ -28,7 +28,7 @@ describe.each(['accurate', 'fast'])('with the MMU on and %s timing, the three en
       return runInLockstep(twins, random, name);
     });
     expectRealShares(runs, { interpreter: 0.3, jit: 0.15 });
-    expect(contexts.size).toBeGreaterThanOrEqual(2);
+    expect(contexts.size).toBeGreaterThanOrEqual(3);
     expect([...traps]).toEqual(expect.arrayContaining([Trap.InstructionAccess, Trap.DataAccess]));
   });
 
